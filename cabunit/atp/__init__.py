@@ -1,0 +1,1 @@
+"""Braking curves, speed supervision and modes."""

@@ -1,0 +1,56 @@
+"""The `cabunit` command. Only the chosen command's module is imported, so most never load Qt."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from cabunit import __version__
+from cabunit.errors import InputError
+
+# Each is a module of this package with `configure(parser)` and `run(args) -> int`.
+_COMMANDS = {
+    "demo": "drive a simulated train",
+    "run": "run the cab on live ports",
+    "replay": "run the cab on a log or a recording",
+    "fixes": "print a log's valid fixes as CSV",
+    "curve": "calculate the supervision limits for one target",
+    "route": "check, make, export or draw a route",
+    "keys": "make, list and revoke radio keys",
+    "wayside": "run the simulated wayside on a serial port",
+    "campaign": "count overruns in random simulated runs",
+}
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="cabunit", description="The onboard unit of a train. Not certified."
+    )
+    parser.add_argument("--version", action="version", version=f"cabunit {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if name == chosen:
+            module = import_module(f"cabunit.cli.{name}")
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        args = _parser(words[0] if words else None).parse_args(words)
+        status = int(args.run(args))
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"cabunit: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        # The reader has all it wants, as with `| head`. Keep Python's last flush quiet too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 130
+    return status

@@ -1,0 +1,1 @@
+"""Advance start and enforcement of level crossings."""

@@ -1,0 +1,1 @@
+"""Setting a crossing loop's points from the cab."""

@@ -1,0 +1,1 @@
+"""Ports, log files and the live loop."""

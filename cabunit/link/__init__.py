@@ -1,0 +1,1 @@
+"""The authenticated radio link."""

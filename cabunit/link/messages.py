@@ -1,0 +1,123 @@
+"""What the cab and the wayside say to each other. The cab asks; a device answers."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+
+class Kind(StrEnum):
+    LOOP = "loop"
+    SIGNAL = "signal"
+    CROSSING = "crossing"
+    CONTROL = "control"
+
+
+class Device(Struct, frozen=True):
+    """Named as in the route's tables. A loop is one device for both its ends."""
+
+    kind: Kind
+    name: str
+
+
+CONTROL = Device(Kind.CONTROL, "CONTROL")
+
+
+class Poll(Struct, frozen=True, tag="poll"):
+    """Ask for status. Changes nothing."""
+
+
+class SetLoop(Struct, frozen=True, tag="set_loop"):
+    end: str
+    request_id: int  # 0 to 255; a repeat has the same one and restarts nothing
+    valid_s: float  # from now; the wayside must not act on it any later
+
+
+class AdvanceStart(Struct, frozen=True, tag="advance_start"):
+    arrival_s: float  # from now, at the earliest
+
+
+class Withdraw(Struct, frozen=True, tag="withdraw"):
+    """Take back this train's advance start."""
+
+
+Question = Poll | SetLoop | AdvanceStart | Withdraw
+
+
+class Indicator(StrEnum):
+    MAIN = "main"
+    STOP = "stop"
+    LOOP = "loop"
+
+
+class Refusal(StrEnum):
+    LOCAL_CONTROL = "local_control"
+    POINTS_OCCUPIED = "points_occupied"
+    OTHER_TRAIN = "other_train"
+    POINTS_FAILED = "points_failed"
+    UNKNOWN_END = "unknown_end"
+
+
+class LoopStatus(Struct, frozen=True):
+    """One end of a loop."""
+
+    end: str
+    indicator: Indicator
+    release_left_s: float | None = None  # while a time release runs
+    points_failed: bool = False
+
+
+class Aspect(StrEnum):
+    DANGER = "danger"
+    PROCEED = "proceed"
+    DIVERGING = "diverging"
+    OCCUPIED = "occupied"  # a subsidiary aspect, into an occupied section
+
+
+class SignalStatus(Struct, frozen=True):
+    aspect: Aspect
+
+
+class CrossingStatus(Struct, frozen=True):
+    healthy: bool
+    high_speed_enabled: bool  # nothing at the crossing forbids HSOK
+    hsok: bool  # and it holds the asking train's advance start
+
+
+class Restriction(Struct, frozen=True):
+    """Fed by radio. Each answer lists all that its device announces."""
+
+    from_m: float  # along_m, below to_m
+    to_m: float
+    speed_mps: float | None  # None: an emergency restriction, whose speed is not known
+
+
+DeviceStatus = LoopStatus | SignalStatus | CrossingStatus | Restriction
+
+
+class Answer(Struct, frozen=True):
+    statuses: tuple[DeviceStatus, ...]
+    refusal: Refusal | None = None  # of a SetLoop; None acknowledges it
+
+
+class Request(Struct, frozen=True):
+    """Something the cab wants sent now. Wants are restated at every step, never queued."""
+
+    device: Device
+    question: Question
+    every_s: float  # wait this long after this device last answered this kind of question
+    urgent: bool = False  # goes ahead of routine traffic; a SetLoop goes ahead of everything
+
+
+class Sent(Struct, frozen=True):
+    device: Device
+    question: Question  # a Poll where the link first needs the device's challenge
+    frame: bytes
+
+
+class Reply(Struct, frozen=True):
+    """An authentic, fresh answer."""
+
+    device: Device
+    question: Question
+    asked_s: float  # on the cab's clock; the answer is no older than this
+    answer: Answer

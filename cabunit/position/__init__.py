@@ -1,0 +1,1 @@
+"""From receiver bytes to a place on the track."""

@@ -1,0 +1,54 @@
+"""What positioning hands to the rest of the unit."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+from cabunit.route.model import Direction
+
+
+class Fix(Struct, frozen=True):
+    """One valid epoch from a receiver."""
+
+    lat: float
+    lon: float
+    time_of_day_s: float | None = None  # UTC
+    day: int | None = None  # days since 1970-01-01, once a date is known
+    speed_mps: float | None = None
+    track_deg: float | None = None
+    sigma_m: float | None = None  # the receiver's own horizontal standard deviation
+    hdop: float | None = None
+
+
+class GpsState(StrEnum):
+    SEARCHING = "searching"  # no fix yet, or too few consistent ones
+    OK = "ok"
+    DOUBTFUL = "doubtful"  # fixes arrive but are not believed
+    OFF_ROUTE = "off_route"
+    LOST = "lost"
+
+
+class Motion(Struct, frozen=True):
+    speed_mps: float  # never negative
+    error_mps: float  # the true speed may be this much higher
+    acceleration_mps2: float  # of the speed, smoothed; 0 where it is no more than noise
+    standing: bool
+
+
+class Place(Struct, frozen=True):
+    """The antenna on the track now, with the fix's age allowed for."""
+
+    along_m: float
+    min_m: float
+    max_m: float
+    direction: Direction | None  # the last confirmed travel, kept at a stand
+    trusted: bool  # backed by recent consistent fixes; False in dead reckoning
+    lon: float  # of the last fix that was believed
+    lat: float
+
+
+class Position(Struct, frozen=True):
+    gps: GpsState
+    motion: Motion | None  # None when nothing gives a speed; known off the route too
+    place: Place | None
+    speed_conflict: bool = False  # wheel speed and good GPS have disagreed for several seconds

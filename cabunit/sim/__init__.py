@@ -1,0 +1,1 @@
+"""The simulated train, radio and wayside."""
