@@ -1,0 +1,235 @@
+"""Tables as spreadsheets save them, read a row at a time."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, time
+from difflib import get_close_matches
+from itertools import chain, islice
+from typing import BinaryIO
+
+from cabunit.errors import InputError
+from cabunit.files.dates import day_first_of, parse_moment
+from cabunit.files.numbers import could_be_thousands, decimal_mark_of, parse_number
+from cabunit.files.text import WINDOWS_WESTERN, refuse_binary, shown, unicode_encoding
+
+MAX_LINE_CHARS = 100_000
+MAX_TITLE_ROWS = 50
+_HEAD_BYTES = 1 << 20
+_SAMPLE_ROWS = 2000  # read ahead, to learn the decimal mark and the order of day and month
+_DELIMITERS = ",;\t|"
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+
+# A column's name, or several names of which any one will do.
+Required = Sequence[str | tuple[str, ...]]
+
+
+def header_key(text: str) -> str:
+    """`From (km)`, `from_km` and `FROM KM` are one header."""
+    return "".join(filter(str.isalnum, text.casefold().replace("‰", "permille")))
+
+
+def _clean(cell: str) -> str:
+    if not (cell.isascii() and cell.isprintable()):
+        cell = " ".join(unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).split())
+    cell = cell.strip()
+    if cell.startswith('="') and cell.endswith('"'):  # both are ways to keep a cell as text
+        return cell[2:-1]
+    return cell[1:] if re.match(r"'[-=+@\d]", cell) else cell
+
+
+@dataclass(slots=True)
+class Row:
+    """Cells by column name. An absent column reads as an empty cell."""
+
+    table: "Table"
+    line: int  # the row's number as a spreadsheet shows it
+    cells: list[str]
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.table.name}, row {self.line}: {cause}")
+
+    def cell_error(self, column: str, cause: object) -> InputError:
+        text = self.text(column)
+        return self.error(f"{column} {shown(text)} {cause}" if text else f"{column} is empty")
+
+    def text(self, column: str) -> str:
+        if len(self.cells) > self.table.width and any(self.cells[self.table.width :]):
+            raise self.error(
+                f"{len(self.cells)} cells under {self.table.width} headers; put quotes round any "
+                f"cell that contains {self.table.delimiter!r}"
+            )
+        index = self.table.columns.get(column, len(self.cells))
+        return _clean(self.cells[index]) if index < len(self.cells) else ""
+
+    def number(self, column: str) -> float:
+        try:
+            return self.table.parse_number(self.text(column))
+        except ValueError as error:
+            raise self.cell_error(column, error) from None
+
+    def optional_number(self, column: str) -> float | None:
+        return self.number(column) if self.text(column) else None
+
+    def moment(self, column: str) -> datetime | time:
+        """A UTC datetime, or a time where the cell has no date."""
+        try:
+            return parse_moment(self.text(column), self.table.day_first)
+        except ValueError as error:
+            raise self.cell_error(column, error) from None
+
+
+class Table:
+    """Iterate once for the rows. `columns` maps each wanted name to its other spellings.
+
+    Where a file has several spellings of one column, the earliest in that list is taken.
+    """
+
+    def __init__(
+        self,
+        source: bytes | BinaryIO,
+        name: str,
+        columns: Mapping[str, Collection[str]],
+        required: Required = (),
+        code_page: str = WINDOWS_WESTERN,
+    ) -> None:
+        self.name = name
+        self.notes: list[str] = []  # what was assumed, for the caller to pass on as warnings
+        self.columns: dict[str, int] = {}  # those found, each with its index
+        self.headers: list[str] = []
+        self.header_line = 0
+        self.delimiter = ","
+        self._spellings = {
+            column: [header_key(spelling) for spelling in (column, *others)]
+            for column, others in columns.items()
+        }
+        lines = self._lines(io.BytesIO(source) if isinstance(source, bytes) else source, code_page)
+        top = list(islice(lines, MAX_TITLE_ROWS + 1))
+        self._find_header(top, [(need,) if isinstance(need, str) else need for need in required])
+        self.width = len(self.headers)
+        self._rest = self._rows(chain(top[self.header_line :], lines))
+        self._sample = list(islice(self._rest, _SAMPLE_ROWS))
+        self._learn_conventions()
+
+    def __iter__(self) -> Iterator[Row]:
+        return chain(self._sample, self._rest)
+
+    def parse_number(self, text: str) -> float:
+        """For a number that is part of a cell. Raises ValueError."""
+        if self._mark_is_assumed and self.delimiter == ";" and could_be_thousands(text):
+            value = parse_number(text, "," if "," in text else ".")
+            if "." in text and not self._noted_point:
+                self._noted_point = True
+                self.notes.append(f"{self.name}: {text} was read as a fraction, not as thousands")
+            return value
+        if self._mark_is_assumed and "," in text:
+            return parse_number(text, None)
+        if self._mark == "," and "." in text:  # one cell typed with a point is as likely
+            return parse_number(text, None)
+        return parse_number(text, self._mark)
+
+    def _lines(self, stream: BinaryIO, code_page: str) -> Iterator[str]:
+        chunk = stream.read(_HEAD_BYTES)
+        refuse_binary(chunk, self.name)
+        encoding = unicode_encoding(chunk if len(chunk) == _HEAD_BYTES else chunk + b"\n")
+        self.in_code_page = encoding is None
+        # A stray byte in a column that nobody reads must not stop a long log.
+        decoder = io.IncrementalNewlineDecoder(
+            codecs.getincrementaldecoder(encoding or code_page)("replace"), translate=True
+        )
+        rest = ""
+        while chunk:
+            *lines, rest = (rest + decoder.decode(chunk).replace("\x00", "")).split("\n")
+            if max(map(len, [rest, *lines])) > MAX_LINE_CHARS:
+                raise InputError(
+                    f"{self.name}: not a table: a line is over {MAX_LINE_CHARS:,} characters long"
+                )
+            yield from (line + "\n" for line in lines)
+            chunk = stream.read(_HEAD_BYTES)
+        if rest := rest + decoder.decode(b"", final=True):
+            yield rest
+
+    def _match(self, headers: list[str]) -> dict[str, int]:
+        keys = [header_key(header) for header in headers]
+        found = {}
+        for column, spellings in self._spellings.items():
+            if key := next((key for key in spellings if key in keys), None):
+                found[column] = keys.index(key)
+        return found
+
+    def _find_header(self, top: list[str], required: list[tuple[str, ...]]) -> None:
+        missing, best = required, (0, 0)
+        for number, line in enumerate(top, 1):
+            for delimiter in _DELIMITERS:
+                headers = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+                found = self._match(headers)
+                lacks = [need for need in required if not found.keys() & need]
+                if (score := (len(required) - len(lacks), len(found))) > best:
+                    missing, best = lacks, score
+                    self.columns, self.header_line, self.delimiter = found, number, delimiter
+                    self.headers = [_clean(header) for header in headers]
+            if self.columns and not missing:
+                self._check_headers()
+                return
+        wanted = ", ".join(need[0] for need in missing) or ", ".join(self._spellings)
+        if not self.columns:
+            cause = "no header row" if "".join(top).strip() else "the file is empty"
+            raise InputError(f"{self.name}, row 1: {cause}; it needs the columns {wanted}")
+        present = ", ".join(shown(header) for header in self.headers[:20] if header)
+        raise InputError(
+            f"{self.name}, row {self.header_line}: no column {wanted}; the headers are {present}"
+        )
+
+    def _check_headers(self) -> None:
+        where = f"{self.name}, row {self.header_line}"
+        keys = [header_key(header) for header in self.headers]
+        for column, index in self.columns.items():
+            if keys.count(keys[index]) > 1:
+                raise InputError(f"{where}: two columns are headed {column}")
+        known = set(chain.from_iterable(self._spellings.values()))
+        unused = {s[0]: name for name, s in self._spellings.items() if name not in self.columns}
+        for header, key in zip(self.headers, keys, strict=True):
+            if key not in known and (close := get_close_matches(key, unused, 1, 0.8)):
+                self.notes.append(
+                    f"{where}: column {shown(header)} is ignored; is it {unused[close[0]]}?"
+                )
+
+    def _rows(self, lines: Iterator[str]) -> Iterator[Row]:
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
+        is_header = self._header_test()
+        number = self.header_line
+        try:
+            for number, cells in enumerate(reader, self.header_line + 1):
+                content = _clean("".join(cells))
+                if content and not content.startswith("# ") and not is_header(cells):
+                    yield Row(self, number, cells)
+        except csv.Error:
+            raise InputError(
+                f"{self.name}, row {number + 1}: a quotation mark is not closed where its cell ends"
+            ) from None
+
+    def _header_test(self) -> Callable[[list[str]], bool]:
+        """Files that were joined end to end repeat their header."""
+        last = self.headers[-1]
+        return lambda cells: cells[-1].strip() == last and list(map(_clean, cells)) == self.headers
+
+    def _learn_conventions(self) -> None:
+        cells = {
+            _clean(row.cells[index])
+            for column, index in self.columns.items()
+            if column != "name"
+            for row in self._sample
+            if index < len(row.cells)
+        }
+        marks = {decimal_mark_of(cell) for cell in cells if "." in cell or "," in cell} - {None}
+        self._mark_is_assumed = not marks
+        self._mark = "." if not marks else marks.pop() if len(marks) == 1 else None
+        if self._mark is None and self.delimiter == ",":
+            self._mark, self._mark_is_assumed = ".", True
+        self._noted_point = False
+        orders = {day_first_of(cell) for cell in cells} - {None}
+        self.day_first = orders.pop() if len(orders) == 1 else None
