@@ -1,0 +1,44 @@
+"""What ICAPS, crossings, signals and restrictions hand to the monitor, in `x_m`."""
+
+from msgspec import Struct
+
+from cabunit.route.model import Direction
+
+
+class Front(Struct, frozen=True):
+    """The leading end of the train."""
+
+    direction: Direction
+    x_m: float
+    min_m: float
+    max_m: float
+
+
+class Limit(Struct, frozen=True):
+    """A speed over a stretch: a target ahead of it and a ceiling on it."""
+
+    from_m: float
+    to_m: float
+    speed_mps: float
+    cause: str
+    until_rear: bool = True
+    assumed: bool = False  # stands only for want of news, so it is not announced early
+
+
+class Stop(Struct, frozen=True):
+    x_m: float  # the end of authority
+    danger_m: float  # the supervised location
+    cause: str
+    release_mps: float | None = None  # None: calculated
+    assumed: bool = False
+
+
+Target = Limit | Stop
+
+
+def place_of(target: Target) -> float:
+    return target.from_m if isinstance(target, Limit) else target.x_m
+
+
+def speed_of(target: Target) -> float:
+    return target.speed_mps if isinstance(target, Limit) else 0.0

@@ -1,0 +1,127 @@
+"""A train's data, which is also the format of a train file, and its range checks."""
+
+from enum import StrEnum
+from itertools import pairwise
+from typing import Literal
+
+from msgspec import Struct
+
+from cabunit.units import KMH
+
+
+class BrakePosition(StrEnum):
+    PASSENGER_P = "passenger_P"
+    FREIGHT_P = "freight_P"
+    FREIGHT_G = "freight_G"
+
+
+class DecelerationStep(Struct, frozen=True, forbid_unknown_fields=True):
+    up_to_kmh: float
+    emergency_mps2: float
+    service_mps2: float
+
+
+class PercentageBrake(Struct, frozen=True, forbid_unknown_fields=True):
+    """For the conversion model. The factors default to the national values of SUBSET-026 A.3.2."""
+
+    position: BrakePosition
+    percentage: float
+    kv: float = 0.7
+    kr: float = 0.9
+    kt: float = 1.1
+
+
+class GivenBrake(Struct, frozen=True, forbid_unknown_fields=True):
+    """Measured decelerations, for trains outside the conversion model."""
+
+    steps: tuple[DecelerationStep, ...]
+    emergency_build_up_s: float
+    service_build_up_s: float
+    kdry: float
+    kwet: float
+    working_pct: float = 100.0
+
+
+class Train(Struct, frozen=True, forbid_unknown_fields=True):
+    name: str
+    length_m: float
+    max_speed_kmh: float
+    percentage_brake: PercentageBrake | None = None
+    given_brake: GivenBrake | None = None
+    service_brake: bool = True  # whether the unit can command it
+    traction_cut_off_s: float = 2.0
+    rotating_mass_pct: float | None = None
+    reduced_adhesion: bool = False
+    antenna_m: float = 0.0  # behind the front
+    # Only the simulator reads these two.
+    max_acceleration_mps2: float = 0.3
+    power_w_per_kg: float = 4.0
+    version: Literal[1] = 1
+
+    @property
+    def max_speed_mps(self) -> float:
+        return self.max_speed_kmh * KMH
+
+
+def train_problems(train: Train) -> list[str]:
+    """Every reason why this train cannot be supervised."""
+    problems = [
+        *_outside("length_m", train.length_m, 10, 5000),
+        *_outside("max_speed_kmh", train.max_speed_kmh, 10, 400),
+        *_outside("traction_cut_off_s", train.traction_cut_off_s, 0, 30),
+        *_outside("rotating_mass_pct", train.rotating_mass_pct or 0, 0, 50),
+        *_outside("antenna_m", train.antenna_m, 0, train.length_m),
+        *_outside("max_acceleration_mps2", train.max_acceleration_mps2, 0.01, 1.5),
+        *_outside("power_w_per_kg", train.power_w_per_kg, 0.1, 50),
+    ]
+    if not train.name.strip():
+        problems.append("name is empty")
+    if train.percentage_brake and not train.given_brake:
+        problems += _percentage_problems(train, train.percentage_brake)
+    elif train.given_brake and not train.percentage_brake:
+        problems += _given_problems(train, train.given_brake)
+    else:
+        problems.append("give exactly one of [percentage_brake] and [given_brake]")
+    return problems
+
+
+def longest_converted_m(position: BrakePosition) -> float:
+    """The conversion model's limit on length (SUBSET-026 3.13.3.2)."""
+    return 900 if position is BrakePosition.PASSENGER_P else 1500
+
+
+def _percentage_problems(train: Train, brake: PercentageBrake) -> list[str]:
+    beyond_model = [
+        *_outside("length_m", train.length_m, 10, longest_converted_m(brake.position)),
+        *_outside("max_speed_kmh", train.max_speed_kmh, 10, 200),
+    ]
+    return [
+        *(f"{text} for a brake percentage; give decelerations instead" for text in beyond_model),
+        *_outside("percentage", brake.percentage, 30, 250),
+        *_outside("kv", brake.kv, 0.1, 2.54),
+        *_outside("kr", brake.kr, 0.1, 1.55),
+        *_outside("kt", brake.kt, 0.1, 1.55),
+    ]
+
+
+def _given_problems(train: Train, brake: GivenBrake) -> list[str]:
+    problems = [
+        *_outside("emergency_build_up_s", brake.emergency_build_up_s, 0.5, 120),
+        *_outside("service_build_up_s", brake.service_build_up_s, 0.5, 120),
+        *_outside("kdry", brake.kdry, 0.1, 1),
+        *_outside("kwet", brake.kwet, 0.1, 1),
+        *_outside("working_pct", brake.working_pct, 50, 100),
+    ]
+    for step in brake.steps:
+        problems += _outside("up_to_kmh", step.up_to_kmh, 1, 500)
+        problems += _outside("emergency_mps2", step.emergency_mps2, 0.05, 3)
+        problems += _outside("service_mps2", step.service_mps2, 0.05, step.emergency_mps2)
+    if any(low.up_to_kmh >= high.up_to_kmh for low, high in pairwise(brake.steps)):
+        problems.append("steps must be in rising order of up_to_kmh")
+    if not brake.steps or brake.steps[-1].up_to_kmh < train.max_speed_kmh:
+        problems.append(f"steps must reach the maximum speed, {train.max_speed_kmh:g} km/h")
+    return problems
+
+
+def _outside(name: str, value: float, low: float, high: float) -> list[str]:
+    return [] if low <= value <= high else [f"{name} is {value:g}, outside {low:g} to {high:g}"]
