@@ -1,0 +1,80 @@
+"""The names that a route's devices answer to, and the states that each can be given."""
+
+from difflib import get_close_matches
+
+from msgspec import Struct
+
+from cabunit.errors import InputError
+from cabunit.link.messages import CONTROL, Aspect, Device, Kind
+from cabunit.route.model import Route
+from cabunit.sim.wayside.crossing import CrossingState
+from cabunit.sim.wayside.loop import LoopState
+
+SILENT = "silent"
+STATES: dict[Kind, tuple[str, ...]] = {
+    Kind.SIGNAL: (*(state.value for state in Aspect), SILENT),
+    Kind.CROSSING: (*(state.value for state in CrossingState), SILENT),
+    Kind.LOOP: (*(state.value for state in LoopState), SILENT),
+    Kind.CONTROL: ("ok", SILENT),
+}
+_WHOLE_LOOP = (LoopState.OK.value, LoopState.POINTS_STUCK.value, SILENT)
+_NAMES_SHOWN = 12
+
+
+class Named(Struct, frozen=True):
+    name: str
+    device: Device
+    end: str | None = None
+
+
+class Directory:
+    def __init__(self, route: Route) -> None:
+        named = [Named(CONTROL.name, CONTROL)]
+        for approach in route.approaches:
+            loop = Device(Kind.LOOP, approach.name)
+            named += [
+                Named(approach.name, loop),
+                Named(f"{approach.name} {approach.end}", loop, approach.end),
+                Named(approach.label, loop, approach.end),
+            ]
+        named += [Named(each.name, Device(Kind.SIGNAL, each.name)) for each in route.signals]
+        named += [Named(each.name, Device(Kind.CROSSING, each.name)) for each in route.crossings]
+        self.devices = tuple(dict.fromkeys(each.device for each in named))
+        self._named: dict[str, list[Named]] = {}
+        for each in dict.fromkeys(named):
+            self._named.setdefault(_folded(each.name), []).append(each)
+
+    def __deepcopy__(self, memo: object) -> "Directory":
+        return self  # never changed
+
+    def resolve(self, name: str, state: str) -> tuple[list[Named], str]:
+        """The devices of that name that have that state, and the state's own spelling."""
+        candidates = self._named.get(_folded(name))
+        if candidates is None:
+            raise InputError(f"the route has no device {name!r}; it has {self._like(name)}")
+        spelled = _folded(state.replace("-", " ")).replace(" ", "_")
+        if found := [each for each in candidates if spelled in _states(each)]:
+            return found, spelled
+        first = candidates[0]
+        if first.device.kind is Kind.LOOP and spelled in STATES[Kind.LOOP]:
+            ends = [each for (each, *_) in self._named.values() if each.device == first.device]
+            raise InputError(f"{spelled} needs one end of the loop, as in {ends[1].name!r}")
+        valid = ", ".join(dict.fromkeys(one for each in candidates for one in _states(each)))
+        raise InputError(f"{first.device.kind} {first.name} has no state {state!r}; use {valid}")
+
+    def _like(self, name: str) -> str:
+        names = list(dict.fromkeys(device.name for device in self.devices))
+        if len(names) <= _NAMES_SHOWN:
+            return ", ".join(names)
+        close = get_close_matches(_folded(name), map(_folded, names), _NAMES_SHOWN, cutoff=0)
+        shown = ", ".join(self._named[each][0].name for each in close)
+        return f"{shown} and {len(names) - len(close)} more"
+
+
+def _states(named: Named) -> tuple[str, ...]:
+    whole_loop = named.device.kind is Kind.LOOP and named.end is None
+    return _WHOLE_LOOP if whole_loop else STATES[named.device.kind]
+
+
+def _folded(text: str) -> str:
+    return " ".join(text.split()).casefold()

@@ -1,0 +1,163 @@
+"""All of a route's devices behind one radio."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+
+from cabunit.link.auth import Signer
+from cabunit.link.freshness import Rejection
+from cabunit.link.messages import (
+    CONTROL,
+    AdvanceStart,
+    Answer,
+    Aspect,
+    Device,
+    Kind,
+    Restriction,
+    SetLoop,
+    SignalStatus,
+    Withdraw,
+)
+from cabunit.link.responder import Heard, Responder
+from cabunit.link.words import names_by_address
+from cabunit.route.model import Approach, Route
+from cabunit.sim.wayside.crossing import CrossingState, LevelCrossing
+from cabunit.sim.wayside.directory import SILENT, Directory
+from cabunit.sim.wayside.loop import Loop, LoopState
+from cabunit.sim.wayside.restrictions import beyond, fitted
+from cabunit.sim.wayside.view import DeviceView, Trains
+
+
+class Wayside:
+    """Only devices with something to do are stepped, so a long route costs no more than a short.
+
+    `speed` hastens the loops' timers and nothing else.
+    """
+
+    def __init__(self, route: Route, signer: Signer, nonce: int, speed: float = 1.0) -> None:
+        self.restrictions: list[Restriction] = []
+        self._directory = Directory(route)
+        self._responder = Responder(signer, nonce, self._directory.devices)
+        self.device_names = names_by_address(self._directory.devices)  # for `words.describe`
+        self._signals = {signal.name: signal for signal in route.signals}
+        self._aspects: dict[str, Aspect] = {}
+        ends: dict[str, list[Approach]] = {}
+        for approach in route.approaches:
+            ends.setdefault(approach.name, []).append(approach)
+        self._loops = {name: Loop(approaches, speed) for name, approaches in ends.items()}
+        placed = sorted(route.crossings, key=lambda crossing: crossing.along_m)
+        self._in_order = [LevelCrossing(crossing, route.settings) for crossing in placed]
+        self._crossings = dict(zip((each.name for each in placed), self._in_order, strict=True))
+        self._crossings_m = [crossing.along_m for crossing in placed]
+        self._reach_m = max((max(each.approach_m, each.island_m) for each in placed), default=0.0)
+        self._busy: dict[Loop | LevelCrossing, None] = {}  # an ordered set
+        self._silent: set[Device] = set()
+        self._start_s: float | None = None
+        self._now_s = 0.0  # since the first step
+        self._trains: Trains = ()
+
+    @property
+    def rejected(self) -> Counter[Rejection]:
+        return self._responder.rejected
+
+    def step(self, now_s: float, data: bytes, trains: Trains) -> bytes:
+        """Take what the radio heard and where the trains are; return what to transmit."""
+        if self._start_s is None:
+            self._start_s = now_s
+        self._now_s = now_s = now_s - self._start_s
+        self._trains = trains
+        if self._crossings_m:
+            self._wake_crossings()
+        if self._busy:
+            for machine in list(self._busy):
+                machine.step(now_s, trains)
+                if machine.idle:
+                    del self._busy[machine]
+        if not data:
+            return b""
+        return b"".join(
+            self._responder.answer(now_s, heard, self._answer(heard))
+            for heard in self._responder.receive(now_s, data, self._silent)
+        )
+
+    def set_state(self, device_name: str, state: str) -> None:
+        """Takes effect as of the last step."""
+        found, state = self._directory.resolve(device_name, state)
+        for named in found:
+            device = named.device
+            if state == SILENT:
+                self._silent.add(device)
+                continue
+            self._silent.discard(device)
+            if device.kind is Kind.SIGNAL:
+                self._aspects[device.name] = Aspect(state)
+            elif device.kind is Kind.LOOP:
+                self._wake(loop := self._loops[device.name])
+                loop.set_state(LoopState(state), named.end)
+                self._wake(loop)
+            elif device.kind is Kind.CROSSING:
+                self._wake(crossing := self._crossings[device.name])
+                crossing.set_state(CrossingState(state))
+                self._wake(crossing)
+
+    def aspect(self, signal_name: str) -> Aspect:
+        return self._aspects.get(signal_name, Aspect.PROCEED)
+
+    def views(self) -> list[DeviceView]:
+        """In order of place, then control."""
+        views = []
+        for name, loop in self._loops.items():
+            views += loop.views(Device(Kind.LOOP, name) in self._silent)
+        for name, signal in self._signals.items():
+            aspect, silent = self.aspect(name).value, Device(Kind.SIGNAL, name) in self._silent
+            place = signal.along_m, signal.direction
+            views.append(DeviceView(name, Kind.SIGNAL, *place, aspect, aspect, silent))
+        for name, crossing in self._crossings.items():
+            views.append(crossing.view(Device(Kind.CROSSING, name) in self._silent))
+        views.sort(key=lambda view: view.along_m or 0.0)
+        words, silent = f"restrictions: {len(self.restrictions)}", CONTROL in self._silent
+        return [*views, DeviceView(CONTROL.name, Kind.CONTROL, None, None, "ok", words, silent)]
+
+    def _wake_crossings(self) -> None:
+        for train in self._trains:
+            first = bisect_left(self._crossings_m, min(train) - self._reach_m)
+            last = bisect_right(self._crossings_m, max(train) + self._reach_m, first)
+            for crossing in self._in_order[first:last]:
+                self._busy[crossing] = None
+
+    def _wake(self, machine: Loop | LevelCrossing) -> None:
+        """Bring a device up to now: before a change, and after it for its effects."""
+        self._busy[machine] = None
+        machine.step(self._now_s, self._trains)
+
+    def _answer(self, heard: Heard) -> Answer | None:
+        if heard.age_s is None:
+            return None
+        name = heard.device.name
+        match heard.device.kind:
+            case Kind.LOOP:
+                return self._loop_answer(self._loops[name], heard)
+            case Kind.CROSSING:
+                return self._crossing_answer(self._crossings[name], heard, heard.age_s)
+            case Kind.SIGNAL:
+                ahead = fitted(beyond(self._signals[name], self.restrictions))
+                return Answer((SignalStatus(self.aspect(name)), *ahead))
+            case Kind.CONTROL:
+                return Answer(tuple(fitted(self.restrictions)))
+
+    def _loop_answer(self, loop: Loop, heard: Heard) -> Answer:
+        self._wake(loop)
+        refusal = None
+        if isinstance(heard.question, SetLoop):
+            refusal = loop.set_loop(heard.train, heard.question.end)
+        return Answer(loop.statuses(), refusal)
+
+    def _crossing_answer(self, crossing: LevelCrossing, heard: Heard, age_s: float) -> Answer:
+        self._wake(crossing)
+        if heard.live:
+            crossing.hear(heard.train)
+        if isinstance(heard.question, AdvanceStart):
+            crossing.advance_start(heard.train, heard.question.arrival_s - age_s)
+        elif isinstance(heard.question, Withdraw):
+            crossing.withdraw(heard.train)
+        self._wake(crossing)
+        return Answer((crossing.status(heard.train),))
