@@ -103,6 +103,7 @@ class Table:
         self.headers: list[str] = []
         self.header_line = 0
         self.delimiter = ","
+        self._noted_point = False
         self._spellings = {
             column: [header_key(spelling) for spelling in (column, *others)]
             for column, others in columns.items()
@@ -230,6 +231,5 @@ class Table:
         self._mark = "." if not marks else marks.pop() if len(marks) == 1 else None
         if self._mark is None and self.delimiter == ",":
             self._mark, self._mark_is_assumed = ".", True
-        self._noted_point = False
         orders = {day_first_of(cell) for cell in cells} - {None}
         self.day_first = orders.pop() if len(orders) == 1 else None

@@ -45,7 +45,7 @@ class Approach(Struct, frozen=True):
 
     @property
     def label(self) -> str:
-        return f"{self.name} {self.end} END"
+        return f"{self.name} {self.end} END".upper()
 
 
 class SpeedLimit(Struct, frozen=True):

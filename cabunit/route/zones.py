@@ -1,9 +1,12 @@
 """Strike-in zones as polygons."""
 
+import numpy as np
 import shapely
-from pyproj import Proj
 
+from cabunit.route.geometry import LocalPlane
 from cabunit.route.track import Track
+
+_EDGE_M = 500.0  # edges are straight in degrees, so long ones would leave the corridor
 
 
 class Zone:
@@ -22,8 +25,8 @@ class Zone:
 
 def zone_along(track: Track, from_m: float, to_m: float, half_width_m: float) -> Zone:
     """The corridor either side of the track between two places, cut square at its ends."""
-    lon, lat, _ = track.point_at((from_m + to_m) / 2)
-    local = Proj(proj="aeqd", lon_0=lon, lat_0=lat, ellps="WGS84")
-    line = shapely.LineString([local(*vertex) for vertex in track.section(from_m, to_m)])
-    corridor = line.buffer(half_width_m, cap_style="flat")
-    return Zone(shapely.Polygon([local(x, y, inverse=True) for x, y in corridor.exterior.coords]))
+    plane = LocalPlane(*track.point_at((from_m + to_m) / 2)[:2])
+    line = shapely.LineString(plane.flatten(np.array(track.section(from_m, to_m))))
+    corridor = line.simplify(0.1).buffer(half_width_m, quad_segs=4, cap_style="flat")
+    corridor = max(shapely.get_parts(corridor), key=lambda part: part.area)
+    return Zone(shapely.transform(corridor.segmentize(_EDGE_M), plane.restore))
