@@ -1,0 +1,148 @@
+"""The planning strip. Places are fractions of its height, from the train at 0."""
+
+import math
+from functools import cache
+from itertools import pairwise
+
+from cabunit.qt.figures import View, distance_text, limit_text
+from cabunit.qt.labels import place_labels
+from cabunit.state import Ahead, CabState, Feature, Level, Stretch, Symbol
+from cabunit.units import MILE_M, Units
+
+ZOOMS = 6
+USUAL_ZOOM = 3
+_LINEAR_SHARE = 33 / 262  # of the height, for the first fortieth of the range
+_LINES = (0, 1 / 40, 2 / 40, 3 / 40, 4 / 40, 1 / 8, 1 / 4, 1 / 2, 1)
+_URGENCY = {Level.ALARM: 0, Level.CAUTION: 1}
+_MOST_LABELS_TRIED = 16
+_NOTHING = Ahead((), (), (), None)
+
+
+def range_m(zoom: int, units: Units) -> float:
+    return (1000 if units is Units.KMH else MILE_M / 2) * 2.0**zoom
+
+
+def _at(distance_m: float, reach_m: float) -> float:
+    fortieths = 40 * min(1.0, max(0.0, distance_m / reach_m))
+    if fortieths <= 1:
+        return round(_LINEAR_SHARE * fortieths, 3)
+    return round(_LINEAR_SHARE + (1 - _LINEAR_SHARE) * math.log(fortieths, 40), 3)
+
+
+@cache
+def scale_view(zoom: int, units: Units) -> list[View]:
+    reach_m = range_m(zoom, units)
+
+    def text(share: float) -> str:
+        if 0 < share < 1 / 8:
+            return ""
+        if units is Units.KMH and share * reach_m >= 1000:
+            return f"{share * reach_m / 1000:g} km"
+        return distance_text(share * reach_m, units) if share else "0"
+
+    return [{"at": _at(share * reach_m, reach_m), "text": text(share)} for share in _LINES]
+
+
+def _band(from_m: float, to_m: float, reach_m: float, value: float = 0, text: str = "") -> View:
+    return {"from": _at(from_m, reach_m), "to": _at(to_m, reach_m), "value": value, "text": text}
+
+
+def _within(stretches: tuple[Stretch, ...], reach_m: float) -> list[Stretch]:
+    return [s for s in stretches if s.to_m > 0 and s.from_m < reach_m]
+
+
+def _feature_view(feature: Feature, at: float, label_at: float | None, units: Units) -> View:
+    inside = feature.distance_m < 0 < feature.length_m
+    distance_m = feature.distance_m + (feature.length_m if inside else 0)
+    detail = "ends" if inside and not feature.detail else feature.detail
+    shaped = feature.symbol in (Symbol.SIGNAL, Symbol.MLI, Symbol.CROSSING)
+    return {
+        "at": at,
+        "labelAt": label_at,
+        "glyph": f"{feature.symbol}_{feature.state}" if shaped else feature.symbol,
+        "level": feature.level,
+        "name": feature.name,
+        "detail": detail,
+        "distance": distance_text(distance_m, units),
+    }
+
+
+def _features(features: list[Feature], reach_m: float, units: Units, row: float) -> list[View]:
+    """Where labels compete, the nearest wins, then the most restrictive."""
+    places = [_at(feature.distance_m, reach_m) for feature in features]
+    ranked = sorted(range(len(features)), key=lambda i: (i > 0, _URGENCY.get(features[i].level, 2)))
+    labels = place_labels([places[i] for i in ranked[:_MOST_LABELS_TRIED]], row, reach=1.2 * row)
+    label_at = {ranked[rank]: round(at, 3) for rank, at in labels.items()}
+    return [_feature_view(f, places[i], label_at.get(i), units) for i, f in enumerate(features)]
+
+
+def _speeds(state: CabState, limits: list[Stretch], reach_m: float, row: float) -> list[View]:
+    """Where labels compete, the target wins, then the slowest."""
+    target = state.target
+    changes = sorted(
+        (after.value, after.from_m, after.value < before.value, False)
+        for before, after in pairwise(limits)
+        if after.value != before.value
+    )
+    if target and state.ahead and target.distance_m <= reach_m:
+        changes = [(target.speed_mps, target.distance_m, True, not target.early), *changes]
+    changes = changes[:_MOST_LABELS_TRIED]
+    places = [_at(distance_m, reach_m) for _, distance_m, _, _ in changes]
+    labels = place_labels(places, row, reach=0.3 * row)
+    return [
+        {
+            "at": round(labels[index], 3),
+            "text": limit_text(speed_mps, state.units),
+            "glyph": "slower" if slower else "faster",
+            "indicated": indicated,
+        }
+        for index, (speed_mps, _, slower, indicated) in enumerate(changes)
+        if index in labels
+    ]
+
+
+def _profile(state: CabState, limits: list[Stretch], reach_m: float) -> list[View]:
+    target = state.target
+    stop_m = target.distance_m if target and target.speed_mps == 0 else reach_m
+    top_mps = max((limit.value for limit in limits), default=0) or 1
+    return [
+        _band(limit.from_m, min(limit.to_m, stop_m), reach_m, round(limit.value / top_mps, 2))
+        for limit in limits
+        if limit.from_m < stop_m
+    ]
+
+
+def _gradient(stretch: Stretch, reach_m: float) -> View:
+    permille = round(stretch.value)
+    text = f"{permille:+d}".replace("-", "−") if permille else "0"
+    return _band(stretch.from_m, stretch.to_m, reach_m, permille, text)
+
+
+def planning_view(state: CabState, zoom: int, rows: float) -> View:
+    """`rows` is how many labels would fill the strip's height."""
+    ahead = state.ahead or _NOTHING
+    reach_m, row = range_m(zoom, state.units), 1 / max(1.0, rows)
+    features = [f for f in ahead.features if -f.length_m <= f.distance_m <= reach_m]
+    limits = _within(ahead.limits_mps, reach_m)
+    indication_m = ahead.indication_m
+    ends_m = [f.distance_m for f in features if f.symbol is Symbol.BUFFER_STOP]
+
+    def spans(symbol: Symbol) -> list[View]:
+        found = (f for f in features if f.symbol is symbol)
+        return [_band(f.distance_m, f.distance_m + f.length_m, reach_m) for f in found]
+
+    return {
+        "known": state.ahead is not None,
+        "trackTo": _at(min(ends_m, default=reach_m), reach_m) if state.ahead else 0,
+        "features": _features(features, reach_m, state.units, row),
+        "zones": spans(Symbol.ZONE),
+        "loops": spans(Symbol.LOOP),
+        "limits": _profile(state, limits, reach_m),
+        "speeds": _speeds(state, limits, reach_m, row),
+        "gradients": [_gradient(s, reach_m) for s in _within(ahead.gradients_permille, reach_m)],
+        "indication": (
+            _at(indication_m, reach_m)
+            if indication_m is not None and 0 < indication_m <= reach_m
+            else None
+        ),
+    }

@@ -1,0 +1,71 @@
+import QtQuick
+import Kit
+
+// The most important alert. Touching it lists them all.
+CabButton {
+    id: card
+
+    readonly property var alert: Cab.alerts[0] ?? null
+    readonly property bool alarm: alert !== null && alert.level === "alarm"
+    readonly property bool low: height < Theme.px(80)
+    readonly property int textX: Theme.px(38)
+
+    objectName: "alerts"
+    accessibleName: "All messages"
+    face: alarm ? Theme.red : alert ? Theme.raised : Theme.panel
+
+    Item {
+        anchors.fill: parent
+        visible: card.alert !== null
+
+        Glyph {
+            x: Theme.px(8)
+            y: Theme.px(card.low ? 6 : 13)
+            width: Theme.px(22)
+            name: card.alert ? card.alert.level : ""
+            color: card.alarm ? Theme.text : Theme.level(name)
+        }
+        Label {
+            id: title
+            objectName: "alert_text"
+            x: card.textX
+            y: Theme.px(4)
+            width: parent.width - x - Theme.px(6)
+            height: Theme.px(card.low ? 21 : 41)
+            text: card.alert ? card.alert.text : ""
+            size: 17
+            color: card.alert && card.alert.level === "caution" ? Theme.yellow : Theme.text
+            bold: true
+        }
+        Label {
+            objectName: "alert_action"
+            x: card.textX
+            y: title.y + title.height + Theme.px(1)
+            width: title.width
+            height: parent.height - y - Theme.px(3)
+            text: card.alert ? card.alert.action : ""
+            color: card.alarm ? Theme.text : Theme.grey
+            verticalAlignment: Text.AlignTop
+        }
+        Label {
+            objectName: "alert_more"
+            y: parent.height - height - Theme.px(5)
+            width: card.textX
+            height: Theme.px(20)
+            text: Cab.alerts.length > 1 ? "+" + (Cab.alerts.length - 1) : ""
+            size: 16
+            bold: true
+            centred: true
+        }
+    }
+    Label {
+        objectName: "idle_text"
+        anchors.fill: parent
+        anchors.margins: Theme.px(card.low ? 6 : 12)
+        visible: card.alert === null
+        text: Cab.menu.idle
+        size: 12
+        color: Theme.muted
+        centred: true
+    }
+}

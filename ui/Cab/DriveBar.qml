@@ -1,0 +1,61 @@
+pragma ComponentBehavior: Bound
+import QtQuick
+import Kit
+
+// The demo's stand-in for the locomotive's handles, in a colour the cab never uses.
+Rectangle {
+    id: bar
+
+    readonly property bool stacked: height > Theme.px(50)
+
+    objectName: "drive_bar"
+    color: Theme.markPanel
+
+    Rectangle {
+        width: parent.width
+        height: Theme.px(1)
+        color: Theme.mark
+    }
+    Row {
+        id: controls
+        x: Theme.gap
+        y: bar.height - height - Theme.px(2)
+        spacing: Theme.px(3)
+
+        Repeater {
+            model: Cab.drive.controls.length
+
+            CabButton {
+                required property int index
+                readonly property var control: Cab.drive.controls[index]
+
+                objectName: control.name
+                width: Theme.px(bar.stacked ? 68 : 56)
+                height: Theme.px(33)
+                text: control.text
+                caption: control.key
+                size: 11
+                selected: control.selected
+                face: selected ? Theme.mark : Qt.tint(Theme.markPanel, Qt.alpha(Theme.mark, 0.16))
+            }
+        }
+        Label {
+            objectName: "drive_rate"
+            width: Theme.px(44)
+            height: Theme.px(33)
+            text: Cab.drive.rate
+            color: Theme.mark
+            bold: true
+            centred: true
+        }
+    }
+    Label {
+        objectName: "drive_note"
+        x: Theme.gap + (bar.stacked ? 0 : controls.width + Theme.gap)
+        y: Theme.px(2)
+        width: bar.width - x - Theme.gap
+        height: (bar.stacked ? controls.y : bar.height) - y
+        text: Cab.drive.note
+        size: 13
+    }
+}

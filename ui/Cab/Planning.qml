@@ -1,0 +1,211 @@
+pragma ComponentBehavior: Bound
+import QtQuick
+import Kit
+
+// The line ahead, train at the bottom. Repeaters count rows, so moving rebuilds nothing.
+Panel {
+    id: strip
+
+    readonly property var view: Cab.plan
+    readonly property int row: Theme.px(20)
+    readonly property int floor: height - Theme.px(20)
+    readonly property int span: floor - Theme.px(12)
+    readonly property int trackX: Theme.px(54)
+    readonly property int profileX: width - Theme.px(56)
+    readonly property int gradientX: profileX - Theme.px(25)
+
+    function at(fraction: real): int {
+        return Math.round(floor - fraction * span);
+    }
+
+    component Band: Rectangle {
+        required property int index
+        required property var rows
+        readonly property var band: rows[index] ?? {
+            from: 0,
+            to: 0,
+            value: 0,
+            text: ""
+        }
+
+        y: strip.at(band.to)
+        height: strip.at(band.from) - y
+    }
+
+    objectName: "planning"
+
+    Binding {
+        target: Cab
+        property: "planRows"
+        value: strip.span / strip.row
+        when: strip.visible
+        restoreMode: Binding.RestoreNone
+    }
+    Repeater {
+        model: strip.view.limits.length
+
+        Band {
+            rows: strip.view.limits
+            x: strip.profileX
+            width: Math.round(Theme.px(50) * band.value)
+            color: Theme.highlight
+        }
+    }
+    Repeater {
+        model: Cab.scale
+
+        Item {
+            id: line
+
+            required property var modelData
+
+            y: strip.at(modelData.at)
+
+            Rectangle {
+                x: Theme.px(46)
+                width: strip.width - x - Theme.px(6)
+                height: 1
+                color: Theme.raised
+            }
+            Label {
+                y: -height / 2
+                width: Theme.px(42)
+                height: Theme.px(14)
+                text: line.modelData.text
+                size: 11
+                leastSize: 10
+                color: Theme.muted
+                horizontalAlignment: Text.AlignRight
+            }
+        }
+    }
+    Repeater {
+        model: strip.view.gradients.length
+
+        Band {
+            id: gradient
+            rows: strip.view.gradients
+            x: strip.gradientX
+            width: Theme.px(22)
+            height: strip.at(band.from) - y - 1
+            color: band.value > 0 ? Theme.grey : band.value < 0 ? Theme.darkGrey : Theme.raised
+
+            Label {
+                anchors.fill: parent
+                visible: gradient.height >= Theme.px(14)
+                text: gradient.band.text
+                size: 11
+                leastSize: 10
+                color: gradient.band.value > 0 ? Theme.ink : Theme.text
+                centred: true
+            }
+        }
+    }
+    Repeater {
+        model: strip.view.zones.length
+
+        Band {
+            rows: strip.view.zones
+            x: strip.trackX - Theme.px(7)
+            width: 2 * Theme.px(7)
+            color: Qt.alpha(Theme.accent, 0.45)
+        }
+    }
+    Repeater {
+        model: strip.view.loops.length
+
+        Band {
+            rows: strip.view.loops
+            x: strip.trackX - Theme.px(1)
+            width: Theme.px(10)
+            radius: Theme.px(4)
+            color: "transparent"
+            border.width: Theme.px(2)
+            border.color: Theme.grey
+        }
+    }
+    Rectangle {
+        x: strip.trackX - Theme.px(1)
+        y: strip.at(strip.view.trackTo)
+        width: 2 * Theme.px(1)
+        height: strip.floor - y
+        color: Theme.grey
+    }
+    Rectangle {
+        objectName: "indication_line"
+        x: strip.gradientX
+        y: strip.at(strip.view.indication ?? 0) - height / 2
+        width: strip.width - x - Theme.px(6)
+        height: Theme.px(2)
+        visible: strip.view.indication !== null
+        color: Theme.yellow
+    }
+    Repeater {
+        model: strip.view.features.length
+
+        PlanFeature {
+            required property int index
+
+            feature: strip.view.features[index] ?? null
+            x: strip.trackX
+            y: strip.at(feature ? feature.at : 0)
+            width: strip.gradientX - x - Theme.px(4)
+            row: strip.row
+            shift: feature && feature.labelAt !== null ? strip.at(feature.labelAt) - y : 0
+        }
+    }
+    Repeater {
+        model: strip.view.speeds.length
+
+        Item {
+            id: change
+
+            required property int index
+            readonly property var speed: strip.view.speeds[index] ?? {
+                at: 0,
+                text: "",
+                glyph: "slower"
+            }
+            readonly property color ink: speed.indicated ? Theme.yellow : speed.glyph === "slower" ? Theme.text : Theme.grey
+
+            x: strip.profileX + Theme.px(3)
+            y: strip.at(speed.at) - strip.row / 2
+
+            Glyph {
+                y: (strip.row - height) / 2
+                width: Theme.px(13)
+                name: change.speed.glyph
+                color: change.ink
+            }
+            Label {
+                objectName: "plan_speed"
+                x: Theme.px(16)
+                width: Theme.px(34)
+                height: strip.row
+                text: change.speed.text
+                size: 15
+                color: change.ink
+                bold: true
+            }
+        }
+    }
+    Glyph {
+        x: strip.trackX - width / 2
+        y: strip.floor - Theme.px(1)
+        visible: strip.view.known
+        name: "train"
+    }
+    Label {
+        objectName: "plan_missing"
+        x: strip.trackX
+        y: strip.at(0.3)
+        width: strip.width - x - Theme.px(20)
+        height: Theme.px(30)
+        visible: !strip.view.known
+        text: "NO TRACK DATA"
+        size: 16
+        color: Theme.muted
+        bold: true
+        centred: true
+    }
+}

@@ -1,0 +1,96 @@
+import QtQuick
+import Kit
+
+// Where each part goes. Nothing moves when a message comes or goes.
+Item {
+    id: stage
+
+    required property bool portrait
+
+    readonly property int gap: Theme.gap
+    readonly property int inner: width - 2 * gap
+    // Self Test and Data Entry happen at a stand, and take the dial's place too.
+    readonly property bool standing: Cab.page === "self_test" || Cab.page === "data_entry"
+    readonly property int mainY: header.height
+    readonly property int mainHeight: alert.y - gap - mainY
+    readonly property int sideHeight: portrait ? Math.max(3 * (Theme.touch + gap) + Theme.px(44), mainHeight - Theme.px(290)) : mainHeight
+    readonly property int dialHeight: portrait ? mainHeight - sideHeight - gap : mainHeight
+
+    Header {
+        id: header
+        width: parent.width
+        portrait: stage.portrait
+    }
+    DistanceBar {
+        id: distance
+        x: stage.gap
+        y: stage.mainY
+        width: Theme.px(58)
+        height: stage.dialHeight
+        visible: !stage.standing
+    }
+    Dial {
+        x: Math.round((distance.x + distance.width + supervision.x - stage.gap - width) / 2)
+        y: stage.mainY + Math.round((stage.dialHeight - width) / 2)
+        width: Math.min(stage.dialHeight, Theme.px(272))
+        visible: !stage.standing
+    }
+    Supervision {
+        id: supervision
+        x: stage.standing ? stage.gap : stage.portrait ? stage.width - width - stage.gap : Theme.px(342)
+        y: stage.mainY
+        width: Theme.px(122)
+        height: stage.dialHeight
+        showSpeed: stage.standing
+    }
+    Item {
+        readonly property bool below: stage.portrait && !stage.standing
+
+        x: below ? stage.gap : supervision.x + supervision.width + stage.gap
+        y: below ? alert.y - stage.gap - height : stage.mainY
+        width: stage.width - x - stage.gap
+        height: below ? stage.sideHeight : stage.mainHeight
+
+        Planning {
+            anchors.fill: parent
+            visible: Cab.page === ""
+        }
+        Loader {
+            anchors.fill: parent
+            source: ({
+                    menu: "MenuPage.qml",
+                    alerts: "AlertsPage.qml",
+                    checks: "ChecksPage.qml",
+                    self_test: "ChecksPage.qml",
+                    data_entry: "EntryPage.qml"
+                })[Cab.page] ?? ""
+        }
+    }
+    AlertCard {
+        id: alert
+        x: stage.gap
+        y: stage.portrait ? icaps.y - stage.gap - height : icaps.y
+        width: stage.portrait ? stage.inner : Theme.px(252)
+        height: stage.portrait ? Theme.px(60) : icaps.height
+    }
+    IcapsPanel {
+        id: icaps
+        x: stage.portrait ? stage.gap : alert.x + alert.width + stage.gap
+        y: buttons.y - stage.gap - height
+        width: loop.x - stage.gap - x
+        height: Theme.px(stage.portrait ? 124 : 112)
+    }
+    LoopButton {
+        id: loop
+        x: stage.width - width - stage.gap
+        y: icaps.y
+        width: Theme.px(stage.portrait ? 116 : 150)
+        height: stage.portrait ? icaps.height : stage.height - y - stage.gap
+    }
+    ButtonRow {
+        id: buttons
+        x: stage.gap
+        y: stage.height - height - stage.gap
+        width: stage.portrait ? stage.inner : loop.x - 2 * stage.gap
+    }
+}
