@@ -59,13 +59,35 @@ def looks_swapped(points: Points) -> bool:
     return bool(largest_x <= 90 < largest_y <= 180)
 
 
+def _has_no_railways(points: Points) -> bool:
+    lon, lat = np.median(points, axis=0)
+    return bool(not -56 < lat < 80 or (44 < lon < 68 and -11 < lat < 21))
+
+
+def swap_doubt(points: Points) -> str | None:
+    """Swapped, Europe falls in or beside the Arabian Sea, and eastern America in Antarctica."""
+    swapped = points[:, ::-1]
+    if not _has_no_railways(points) or not are_degrees(swapped) or _has_no_railways(swapped):
+        return None
+    return (
+        f"the line starts at {compass_text(*points[0])}, far from any railway; if latitude and "
+        "longitude are swapped, use `cabunit route new --swap`"
+    )
+
+
+def compass_text(lon: float, lat: float) -> str:
+    return f"{abs(lat):.4f} {'S' if lat < 0 else 'N'} {abs(lon):.4f} {'W' if lon < 0 else 'E'}"
+
+
 def are_degrees(points: Points) -> bool:
     return bool((np.abs(points) <= (180, 90)).all())
 
 
 def require_degrees(points: Points, origin: str, crs: str | None) -> None:
     if crs is None and looks_swapped(points):
-        raise InputError(f"{origin}: latitude and longitude are swapped; longitude comes first")
+        raise InputError(
+            f"{origin}: latitude and longitude are swapped; GeoJSON has longitude first"
+        )
     if crs is not None or not are_degrees(points):
         raise InputError(
             f"{origin}: coordinates are not WGS84 degrees; export it as EPSG:4326, or convert a "

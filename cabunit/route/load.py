@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 from cabunit.errors import InputError
 from cabunit.files.disk import read_bytes
@@ -39,8 +39,18 @@ def inspect_route(name_or_path: str, report: Report) -> Route | None:
     path = find_route(str(name_or_path))
     if path.is_dir():
         return _build(read_folder(path, report), str(path), str(path / "track.geojson"), report)
-    sources = {"track.geojson": read_bytes(path), OWN_NAME: os.fsencode(path.stem)}
+    sources = {"track.geojson": _bare_centreline(path), OWN_NAME: os.fsencode(path.stem)}
     return _build(sources, "", str(path), report)
+
+
+def _bare_centreline(path: Path) -> bytes:
+    """As GeoJSON, whatever it was."""
+    data = read_bytes(path)
+    if path.suffix.lower() not in (".gpx", ".kml", ".kmz"):
+        return data
+    from cabunit.route.importing.new import centreline_json  # most runs need no XML parser
+
+    return centreline_json(data, str(path))
 
 
 def _usable(route: Route | None, report: Report) -> Route:
@@ -59,6 +69,7 @@ def _build(
     with report.collecting():
         if "track.geojson" in sources:
             track = read_track(sources["track.geojson"], track_name)
+            report.place(track, track_name)
     reader = Reader(sources, folder, config, track, report)
     errors_before = len(report.errors)
     reader.posts = read_posts(reader)

@@ -1,0 +1,150 @@
+"""`cabunit route`: check, make, export or draw a route."""
+
+import argparse
+import re
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from cabunit.atp.stopping import stopping_distance_m
+from cabunit.atp.train import Train
+from cabunit.errors import InputError
+from cabunit.files.disk import write_atomically, write_folder
+from cabunit.io.trains import load_train
+from cabunit.route.advice import advise
+from cabunit.route.drawing.page import route_html, route_svg
+from cabunit.route.export import export_geojson
+from cabunit.route.geojson import compass_text
+from cabunit.route.load import inspect_route, load_route, route_from_sources
+from cabunit.route.report import Report, listed
+from cabunit.route.summary import counted, summary
+from cabunit.units import Units
+
+_ROUTE_HELP = "a shipped route's name, a route folder or a centreline file"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(metavar="ACTION", required=True)
+
+    check = actions.add_parser("check", help="list every problem; exit 2 if the route is unusable")
+    check.add_argument("route", help=_ROUTE_HELP)
+    check.add_argument("--train", help="judge stopping distances for it (default: demo_train)")
+    check.set_defaults(action=_check)
+
+    new = actions.add_parser("new", help="make a route folder from a map file or a GPS log")
+    # Before Python 3.13 argparse takes a southern point such as -30.6,130.4 for a flag.
+    new._negative_number_matcher = re.compile(r"-\.?\d")
+    new.add_argument("source", help="GeoJSON, GPX, KML, KMZ, Overpass JSON, or an NMEA or CSV log")
+    new.add_argument("folder", help="the folder to make")
+    new.add_argument("--name", help="the route's name (default: the folder's)")
+    new.add_argument("--units", choices=[units.value for units in Units], help="for speeds")
+    new.add_argument("--from", dest="start", type=_spot, metavar="LAT,LON", help="start here")
+    new.add_argument("--to", dest="finish", type=_spot, metavar="LAT,LON", help="end here")
+    new.add_argument("--crs", help="of coordinates that are not degrees, such as EPSG:27700")
+    new.add_argument("--swap", action="store_true", help="the file has latitude or northing first")
+    new.add_argument("--reverse", action="store_true", help="count km from the other end")
+    new.set_defaults(action=_new)
+
+    for name, action, text in (
+        ("export", _export, "write GeoJSON for a GIS"),
+        ("show", _show, "draw a map and a line diagram, as SVG or HTML"),
+    ):
+        writer = actions.add_parser(name, help=text)
+        writer.add_argument("route", help=_ROUTE_HELP)
+        writer.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+        writer.add_argument("--force", action="store_true", help="replace FILE if it exists")
+        writer.set_defaults(action=action)
+
+
+def run(args: argparse.Namespace) -> int:
+    args.action(args)
+    return 0
+
+
+def _spot(text: str) -> tuple[float, float]:
+    try:
+        lat, lon = map(float, text.replace(",", " ").split())
+    except ValueError:
+        raise argparse.ArgumentTypeError("give degrees, as in 48.208,15.624") from None
+    if not (abs(lat) <= 90 and abs(lon) <= 180):
+        raise argparse.ArgumentTypeError("give latitude first, then longitude, in degrees")
+    return lon, lat
+
+
+def _warn(messages: list[str]) -> None:
+    for message in listed(messages):
+        print(f"warning: {message}", file=sys.stderr)
+
+
+def _check(args: argparse.Namespace) -> None:
+    report = Report()
+    route = inspect_route(args.route, report)
+    if route is not None:
+        train = load_train(args.train) if args.train else _demo_train(route.demo_train, report)
+        advise(route, report, train.max_speed_mps, partial(stopping_distance_m, train))
+    _warn(report.warnings)
+    warnings = counted(len(set(report.warnings)), "warning")
+    if route is None or report.errors:
+        errors = counted(len(set(report.errors)), "error")
+        lines = [f"error: {error}" for error in listed(report.errors)]
+        raise InputError("\n".join([f"{args.route} is not usable: {errors}, {warnings}", *lines]))
+    print(f"{route.name}: {summary(route)}\nUsable, with {warnings}.")
+
+
+def _demo_train(name: str, report: Report) -> Train:
+    try:
+        return load_train(name)
+    except InputError as error:
+        report.warnings.append(f"route.toml: demo_train: {error}")
+        return load_train("freight")
+
+
+def _samples(path: str) -> Iterator[tuple[float, float, float]]:
+    from tqdm import tqdm
+
+    from cabunit.io.logs import read_fixes
+
+    for t_s, fix in tqdm(read_fixes(path), unit=" fixes", delay=1, leave=False, disable=None):
+        if fix.speed_mps is None or fix.speed_mps > 0.5:  # a standing receiver's position wanders
+            yield t_s, fix.lon, fix.lat
+
+
+def _new(args: argparse.Namespace) -> None:
+    from cabunit.route.importing.new import Wishes, new_route
+
+    if (args.start is None) != (args.finish is None):
+        raise InputError("--from and --to go together")
+    name = "".join(filter(str.isprintable, args.name or Path(args.folder).resolve().name))[:200]
+    ends = (args.start, args.finish) if args.start else None
+    wishes = Wishes(name, args.units and Units(args.units), args.crs, args.swap, args.reverse, ends)
+    notes: list[str] = []
+    files = new_route(args.source, wishes, _samples, notes)
+    route = route_from_sources(files)
+    write_folder(args.folder, files)
+    _warn([f"{args.source}: {note}" for note in notes])
+    first, last = (compass_text(*route.track.vertices[index]) for index in (0, -1))
+    print(f"{route.name}: {summary(route)}\nKm 0 is at {first}; the line ends at {last}.")
+
+
+def _write(args: argparse.Namespace, data: bytes) -> None:
+    if args.output in (None, "-"):
+        sys.stdout.buffer.write(data)
+    elif Path(args.output).is_file() and not args.force:
+        raise InputError(f"{args.output}: already exists; --force replaces it")
+    else:
+        write_atomically(args.output, data, overwrite=args.force)
+
+
+def _export(args: argparse.Namespace) -> None:
+    _write(args, export_geojson(load_route(args.route)))
+
+
+def _show(args: argparse.Namespace) -> None:
+    if args.output is None and sys.stdout.isatty():
+        raise InputError("name a file to draw in, as in -o route.html")
+    draw = {"": route_svg, ".svg": route_svg, ".html": route_html, ".htm": route_html}
+    suffix = Path(args.output or "").suffix.lower()
+    if suffix not in draw:
+        raise InputError(f"{args.output}: the drawing can be .svg or .html")
+    _write(args, draw[suffix](load_route(args.route)).encode())

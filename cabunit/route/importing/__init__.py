@@ -1,0 +1,1 @@
+"""Making a route folder from the files that railways have."""
