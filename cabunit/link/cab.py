@@ -13,12 +13,12 @@ from cabunit.link.freshness import ANSWER_LIFE_S, CHALLENGE_LIFE_S, Rejection, s
 from cabunit.link.messages import Device, Poll, Question, Reply, Request, Sent, SetLoop
 from cabunit.link.peer import COMMAND, PATIENCE, Peer
 
-_TURNAROUND_S = 0.6  # for both ends to notice a frame and act on it
+_TURNAROUND_S = 0.7  # for both ends to notice a frame and get on the air
 _GAP_S = 0.1  # of quiet inside a frame before the channel counts as free
 _SLOT_S = 0.25
 _SLOTS = 3  # to choose among while another train is about
 _COMPANY_S = 30.0  # for how long a train once heard is taken to be about
-_LONGEST_BACK_OFF_S = 8.0
+_LONGEST_BACK_OFF_S = 6.0
 _LONGEST_QUIET_S = 4.0
 _GAG_BREAK_S = 0.5  # then the cab may talk for this long, whatever it hears
 
@@ -53,6 +53,7 @@ class CabLink:
         self._peers: dict[Device, Peer] = {}
         self._recent: dict[int, _Asked] = {}  # by sequence number
         self._awaited: _Asked | None = None
+        self._after_silence = False  # the last question went unanswered
         self._timeout_s = -math.inf
         self._quiet_s = -math.inf  # others have the channel until then
         self._quiet_since_s = -math.inf
@@ -87,7 +88,7 @@ class CabLink:
             return None
         if self._awaited is not None:
             self._back_off(now_s, self._peers[self._awaited.device])
-            self._awaited = None
+            self._awaited, self._after_silence = None, True
         want = self._choose(now_s, wants)
         return None if want is None else self._send(now_s, want)
 
@@ -98,7 +99,7 @@ class CabLink:
         for want in wants:
             peer = self._peer(now_s, want.device)
             peer.note_want(now_s, want.question)
-            due_s, rank = peer.due_s(want), peer.rank(want)
+            due_s, rank = peer.due_s(want), peer.rank(want, self._after_silence)
             if due_s > now_s or self._too_late(want.question):
                 continue
             if peer.retry_s > now_s:
@@ -161,7 +162,7 @@ class CabLink:
         peer.newest = asked.number
         peer.note_challenge(now_s, tell.stamp)
         if self._awaited is not None and self._awaited.number == asked.number:
-            self._awaited = None
+            self._awaited, self._after_silence = None, False
             self._timeout_s = now_s + self._pause_s(now_s)
         if tell.answer is None:
             self._note_not_obeyed(now_s, peer)
@@ -193,9 +194,9 @@ class CabLink:
         peer.failures += 1
         exchange_s = self._answer_wait_s + self._key_up_s
         if peer.failures < PATIENCE:
-            wait_s = exchange_s * peer.failures * self._draw()
+            wait_s = exchange_s * self._draw()
         else:
-            wait_s = min(5 * exchange_s, _LONGEST_BACK_OFF_S) * (1 + self._draw()) / 2
+            wait_s = min(4 * exchange_s, _LONGEST_BACK_OFF_S) * (1 + self._draw()) / 2
         peer.retry_s = now_s + wait_s
 
     def _pause_s(self, now_s: float) -> float:

@@ -6,9 +6,10 @@ from cabunit.link.codec import STAMPS
 from cabunit.link.freshness import CHALLENGE_LIFE_S, CLOCK_DRIFT
 from cabunit.link.messages import AdvanceStart, Question, Request, SetLoop, Withdraw
 
-PATIENCE = 3  # unanswered in a row before a device stops going ahead of others
+PATIENCE = 5  # unanswered in a row before a device counts as silent
+_URGENT_TRIES = 2
 
-COMMAND, URGENT, ROUTINE = range(3)
+COMMAND, URGENT, ROUTINE, LAST = range(4)
 _UNDOES: dict[type, type] = {AdvanceStart: Withdraw, Withdraw: AdvanceStart}
 
 
@@ -59,10 +60,13 @@ class Peer:
         answered_s = self._answered_s.get(type(want.question))
         return -math.inf if answered_s is None else answered_s + want.every_s
 
-    def rank(self, want: Request) -> int:
+    def rank(self, want: Request, after_silence: bool) -> int:
+        """Devices that do not answer get at most every other turn from those that do."""
         if isinstance(want.question, SetLoop):
             return COMMAND
-        return URGENT if want.urgent and self.failures < PATIENCE else ROUTINE
+        if self.failures >= _URGENT_TRIES:
+            return LAST if after_silence else ROUTINE
+        return URGENT if want.urgent else ROUTINE
 
 
 def _identity(command: SetLoop) -> tuple[str, int]:

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from cabunit.link.codec import air_time_s, unstuffed_bytes
 
 _SENSE_S = 0.02  # a carrier younger than this is not yet heard, so the two collide
-_SLOT_S = 0.05
-_SLOTS = 4  # a modem that found the channel busy waits up to this many slots more
+_HESITATION_S = 0.15  # a modem listens for a random part of this before it keys up
 _BUFFER_BYTES = 4096  # that a modem holds while it waits to send
 _INBOX_BURSTS = 256  # held for a station that is not reading
 
@@ -47,9 +46,10 @@ class Channel:
         if not data:
             return
         self._advance(now_s)
-        burst = self._waiting.setdefault(station, _Burst(station, b"", now_s))
+        if station not in self._waiting:
+            self._waiting[station] = _Burst(station, b"", now_s + self._hesitation_s())
+        burst = self._waiting[station]
         burst.data = (burst.data + data)[:_BUFFER_BYTES]
-        self._advance(now_s)
 
     def receive(self, now_s: float, station: str) -> bytes:
         inbox = self._inboxes.get(station)
@@ -78,7 +78,7 @@ class Channel:
             other.station == burst.station or other.start_s + _SENSE_S <= burst.start_s
             for other in others
         ):
-            burst.start_s = self._clear_s + self._random.randrange(_SLOTS) * _SLOT_S
+            burst.start_s = self._clear_s + self._hesitation_s()
             return
         # Stuffing is left out of the air time so that a run does not depend on its key.
         length = unstuffed_bytes(burst.data)
@@ -89,6 +89,9 @@ class Channel:
         self.busy_s += max(0.0, burst.end_s - max(burst.start_s, self._clear_s))
         self._clear_s = max(self._clear_s, burst.end_s)
         self._on_air.append(self._waiting.pop(burst.station))
+
+    def _hesitation_s(self) -> float:
+        return self._random.random() * _HESITATION_S
 
     def _deliver(self, burst: _Burst) -> None:
         if burst.collided:

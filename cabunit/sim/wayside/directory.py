@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from msgspec import Struct
 
 from cabunit.errors import InputError
+from cabunit.files.text import shown
 from cabunit.link.messages import CONTROL, Aspect, Device, Kind
 from cabunit.route.model import Route
 from cabunit.sim.wayside.crossing import CrossingState
@@ -51,7 +52,7 @@ class Directory:
         """The devices of that name that have that state, and the state's own spelling."""
         candidates = self._named.get(_folded(name))
         if candidates is None:
-            raise InputError(f"the route has no device {name!r}; it has {self._like(name)}")
+            raise InputError(f"the route has no device {shown(name)}; it has {self._like(name)}")
         spelled = _folded(state.replace("-", " ")).replace(" ", "_")
         if found := [each for each in candidates if spelled in _states(each)]:
             return found, spelled
@@ -60,7 +61,9 @@ class Directory:
             ends = [each for (each, *_) in self._named.values() if each.device == first.device]
             raise InputError(f"{spelled} needs one end of the loop, as in {ends[1].name!r}")
         valid = ", ".join(dict.fromkeys(one for each in candidates for one in _states(each)))
-        raise InputError(f"{first.device.kind} {first.name} has no state {state!r}; use {valid}")
+        raise InputError(
+            f"{first.device.kind} {first.name} has no state {shown(state)}; use {valid}"
+        )
 
     def _like(self, name: str) -> str:
         names = list(dict.fromkeys(device.name for device in self.devices))
