@@ -44,7 +44,8 @@ def epochs(stream: BinaryIO) -> Iterator[tuple[float | None, bytes]]:
             new_s = time_of_day_s(text)
             if new_s is None and (text or match[2] == b"GLL"):
                 continue
-            if new_s is not None and time_s is not None and abs(new_s - time_s) < SAME_EPOCH_S:
+            near = new_s is not None and time_s is not None and abs(new_s - time_s) < SAME_EPOCH_S
+            if near and fields[0] != opener:
                 continue
             if stamp is not None:
                 yield time_s, held + block[start : match.start()]

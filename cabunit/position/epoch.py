@@ -32,7 +32,7 @@ _PLACE = ("lat", "lat_dir", "lon", "lon_dir")
 _RMC = _pick(
     "RMC", "status", "mode_indicator", "spd_over_grnd", "true_course", "datestamp", *_PLACE
 )
-_GGA = _pick("GGA", "gps_qual", "horizontal_dil", *_PLACE)
+_GGA = _pick("GGA", "gps_qual", "num_sats", "horizontal_dil", *_PLACE)
 _GNS = _pick("GNS", "mode_indicator", "hdop", *_PLACE)
 _GLL = _pick("GLL", "status", "faa_mode", *_PLACE)
 _VTG = _pick(
@@ -128,12 +128,15 @@ class Epoch:
                 self.day = day_number(date[:2], date[2:4], date[4:])
 
     def _gga(self, fields: Fields) -> None:
-        text, hdop, *place = _GGA(fields)
+        text, satellites, hdop, *place = _GGA(fields)
         if not text:
             return  # says nothing either way
         quality = _number(text, 9)
         self._not_measured |= quality in _NOT_MEASURED_QUALITIES
-        if self._locate(b"GGA", quality in _MEASURED_QUALITIES, place):
+        measured = quality in _MEASURED_QUALITIES
+        if measured and satellites in (b"0", b"00"):
+            return  # no fix by itself, though some receivers never fill in the count
+        if self._locate(b"GGA", measured, place):
             self._dilute(hdop)
 
     def _gns(self, fields: Fields) -> None:

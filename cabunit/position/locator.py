@@ -1,53 +1,252 @@
-"""Fixes and wheel speed to a place on the track."""
+"""Fixes and wheel speed to a place on the track, with a bound that the true place lies inside."""
 
+import cmath
+import math
+
+from cabunit.position.drift import Kinks, Slip
+from cabunit.position.heading import Heading
+from cabunit.position.limits import LOST_S, WHEEL_STALE_S
+from cabunit.position.matcher import Matcher
 from cabunit.position.model import Fix, GpsState, Motion, Place, Position
-from cabunit.route.model import Direction
-from cabunit.route.track import Track
+from cabunit.position.reckoning import Reckoning
+from cabunit.position.speed import Speeds
+from cabunit.position.timing import FixClock
+from cabunit.position.tracker import Path, Tracker, Verdict
+from cabunit.route.track import Foot, Track
+
+_TRUST_OFFSET_M = 75.0  # a centreline 40 m out, and a poor fix
+_TRUST_QUALITY_M = 100.0
+_CHECKED_BOUND_M = 10.0  # when the receiver's speed bears out its positions
+_UNCHECKED_BOUND_M = 27.0  # when nothing could reveal a slow drift along the line
+_RECEIVER_DELAY_S = 0.25  # from a fix to its first byte, which cannot be measured
+_METRES_PER_HDOP = 2.0
+_COURSE_MPS = 1.0  # below this a receiver's course means little
+_FACING_FIXES = 3
 
 
 class Locator:
     def __init__(self, track: Track) -> None:
-        self._track = track
-        self._fix: Fix | None = None
-        self._at_s = 0.0
-        self._along_m: float | None = None
-        self._direction: Direction | None = None
-        self._count = 0
-        self._speed_mps = 0.0
+        self._clock = FixClock()
+        self._tracker = Tracker()
+        self._matcher = Matcher(track)
+        self._speeds = Speeds()
+        self._heading = Heading()
+        self._reckoning: Reckoning | None = None
+        self._newest: tuple[float, Fix] | None = None  # not yet taken in
+        self._last: Fix | None = None
+        self._state = GpsState.SEARCHING  # at the last fix on the path
+        self._on_path_s = -math.inf
+        self._lon = self._lat = self._estimate_m = 0.0
+        self._slip, self._kinks = Slip(), Kinks()
+        self._wheel_mps = 0.0
+        self._wheel_bad_until_s = -math.inf
+        self._facing = 0  # counts fixes at which the cab faced rising (+) or falling (-) along_m
 
     def add_fix(self, now_s: float, fix: Fix) -> None:
-        feet = self._track.passes(fix.lon, fix.lat, 75)
-        along_m = min(feet, key=lambda foot: foot.offset_m).along_m if feet else None
-        if along_m is not None and self._along_m is not None and now_s > self._at_s:
-            self._speed_mps = abs(along_m - self._along_m) / (now_s - self._at_s)
-            if self._speed_mps > 0.5:
-                self._direction = Direction(1 if along_m > self._along_m else -1)
-        if fix.speed_mps is not None:
-            self._speed_mps = fix.speed_mps
-        self._fix, self._at_s, self._along_m = fix, now_s, along_m
-        self._count += 1
+        """A fix waits until something needs it, so that the newest of a backlog replaces it."""
+        if self._newest and now_s > self._newest[0]:
+            self._catch_up()
+        repeated = fix == self._last and fix.time_of_day_s is not None
+        if not repeated and abs(fix.lat) < 90 and abs(fix.lon) <= 180:
+            self._newest = now_s, fix
 
     def add_wheel_speed(self, now_s: float, speed_mps: float) -> None:
-        self._speed_mps = abs(speed_mps)
+        """Positive is the way the cab faces."""
+        self._catch_up()
+        wheel = self._speeds.wheel
+        unbroken = now_s - wheel.at_s < WHEEL_STALE_S
+        if not wheel.add(now_s, now_s, abs(speed_mps)):
+            return
+        mean_mps, self._wheel_mps = (speed_mps + self._wheel_mps) / 2, speed_mps
+        if not wheel.steady:  # sliding, or the sensor has failed: wait for GPS to bear it out
+            self._wheel_bad_until_s = now_s + 10
+        if self._speeds.wheel_dispute.raised or now_s < self._wheel_bad_until_s:
+            return
+        sign = 0 if abs(self._facing) < _FACING_FIXES else 1 if self._facing > 0 else -1
+        if sign and not wheel.standing:
+            self._heading.set(sign * speed_mps)
+        if reckoning := self._reckoning:
+            if not unbroken:
+                reckoning, mean_mps = Reckoning(now_s, *reckoning.at(now_s), 0.0, 0.0), speed_mps
+            if not sign and reckoning.velocity_mps * mean_mps:
+                sign = 1 if reckoning.velocity_mps * mean_mps > 0 else -1
+            self._reckoning = reckoning.rolled(now_s, mean_mps, sign)
 
     def position(self, now_s: float) -> Position:
-        if self._fix is None:
-            return Position(GpsState.SEARCHING, None, None)
-        age_s = now_s - self._at_s
-        motion = Motion(self._speed_mps, 0.3, 0.0, self._speed_mps < 0.2) if age_s < 5 else None
-        if self._along_m is None:
-            return Position(GpsState.OFF_ROUTE, motion, None)
-        if self._count < 3:
-            return Position(GpsState.SEARCHING, motion, None)
-        along_m = self._along_m + (self._direction or 0) * self._speed_mps * age_s
-        half_m, fresh = 10 + 0.75 * age_s**2, age_s < 2.8
-        place = Place(
-            along_m,
-            along_m - half_m,
-            along_m + half_m,
-            self._direction,
-            fresh,
-            self._fix.lon,
-            self._fix.lat,
+        """Asking changes nothing that a later call could show."""
+        if self._newest:
+            self._catch_up()
+        gps = self._gps_state(now_s)
+        motion = self._speeds.motion(now_s, self._clock.interval_s)
+        place = None
+        if self._reckoning:
+            along_m, min_m, max_m = self._reckoning.at(now_s)
+            direction, trusted = self._heading.direction, gps is GpsState.OK
+            place = Place(along_m, min_m, max_m, direction, trusted, self._lon, self._lat)
+        return Position(gps, motion, place, self._speeds.conflict(now_s))
+
+    def _gps_state(self, now_s: float) -> GpsState:
+        arrived_s = self._clock.arrived_s
+        if arrived_s is None:
+            return GpsState.SEARCHING
+        if now_s - arrived_s >= LOST_S:
+            return GpsState.LOST
+        if self._tracker.path is None:
+            return GpsState.SEARCHING
+        excused_s = LOST_S + (self._clock.interval_s if self._tracker.strays == 1 else 0.0)
+        if self._tracker.resuming:
+            return GpsState.SEARCHING
+        if now_s - self._on_path_s >= excused_s and self._state is GpsState.OK:
+            return GpsState.DOUBTFUL
+        return self._state
+
+    def _catch_up(self) -> None:
+        if self._newest is None:
+            return
+        (now_s, fix), self._newest = self._newest, None
+        self._last = fix
+        clock, tracker = self._clock, self._tracker
+        clock.advance(now_s, fix, tracker.path)
+        true_s = now_s - clock.lag_s
+        verdict = tracker.add(clock.time_s, fix)
+        last_mps = self._speeds.receiver.speed_mps
+        lone_stray = tracker.strays == 1 and not tracker.resuming
+        if fix.speed_mps is not None and not lone_stray:
+            self._speeds.receiver.add(true_s, clock.time_s, fix.speed_mps)
+        if verdict is Verdict.STRAY:
+            return
+        path = tracker.path
+        assert path
+        self._on_path_s = now_s
+        self._speeds.derived.add(true_s, path, afresh=verdict is Verdict.RESUMED)
+        motion = self._speeds.motion(true_s, clock.interval_s)
+        assert motion
+        self._match(true_s, verdict, path, fix, motion)
+        self._watch_drift(verdict, path, last_mps)
+        self._estimate(true_s, path, fix, motion)
+        if self._state in (GpsState.OK, GpsState.OFF_ROUTE):
+            self._speeds.compare(now_s)
+        if self._state is GpsState.OK:
+            self._learn_facing(now_s, path)
+
+    def _match(self, true_s: float, verdict: Verdict, path: Path, fix: Fix, motion: Motion) -> None:
+        matcher, heading = self._matcher, self._heading
+        direction = heading.direction or 0
+        last = matcher.foot
+        if verdict is Verdict.CONTINUES:
+            run_m = 0.0 if motion.standing else direction * path.forward_m
+            matcher.follow(path, run_m, direction)
+        else:
+            reckoned = self._reckoning.at(true_s) if self._reckoning else None
+            if verdict is Verdict.RESUMED:
+                matcher.resume(path, reckoned, direction)
+            else:
+                run_m = reckoned[0] - self._estimate_m if reckoned else 0.0
+                jump = self._tracker.jump  # which may only undo a drift
+                matcher.jump(path, min(abs(jump), abs(jump + self._drift())), run_m, direction)
+            last = None
+        foot = matcher.foot
+        if motion.standing or foot is None or matcher.held(path.at_s):
+            heading.stand()
+        elif last and direction:
+            run_m = (path.moved / foot.tangent).real
+            heading.run(run_m, math.sqrt(path.noise_m2), _course(fix, foot))
+        else:
+            self._find_direction(path, fix, foot, continues=last is not None)
+
+    def _find_direction(self, path: Path, fix: Fix, foot: Foot, *, continues: bool) -> None:
+        """With none so far, or after a break in which the train may have reversed."""
+        heading = self._heading
+        had_none = heading.direction is None
+        along_mps = (path.velocity / foot.tangent).real
+        course = _course(fix, foot)
+        if abs(along_mps) > (0.5 if course * along_mps > 0 else 3) * path.speed_sigma_mps:
+            heading.set(along_mps)
+        elif continues:
+            heading.run((path.moved / foot.tangent).real, math.sqrt(path.noise_m2), course)
+        if had_none and heading.direction:
+            self._matcher.reconsider(path)
+            if chosen := self._matcher.foot:
+                heading.set(heading.direction * (chosen.tangent / foot.tangent).real)
+                if abs(chosen.along_m - foot.along_m) > 1:
+                    self._reckoning = None
+
+    def _watch_drift(self, verdict: Verdict, path: Path, last_mps: float) -> None:
+        receiver = self._speeds.receiver
+        if verdict is not Verdict.CONTINUES:
+            self._slip, self._kinks = Slip(), Kinks()
+        elif self._speeds.gps_is_measured():
+            self._slip.add(path, 0.0 if receiver.standing else (last_mps + receiver.speed_mps) / 2)
+        else:
+            self._kinks.add(path)
+
+    def _drift(self) -> complex:
+        return (self._slip if self._speeds.gps_is_measured() else self._kinks).drift
+
+    def _estimate(self, true_s: float, path: Path, fix: Fix, motion: Motion) -> None:
+        matcher = self._matcher
+        foot, held = matcher.foot, matcher.held(path.at_s)
+        quality_m = 3 * max(fix.sigma_m or _METRES_PER_HDOP * (fix.hdop or 0), path.noise_m2**0.5)
+        if held:
+            self._state = GpsState.DOUBTFUL
+            along_m, offset_m, doubt_m = held.along_m, held.offset_m, held.doubt_m
+        elif foot:
+            good = foot.offset_m <= _TRUST_OFFSET_M and quality_m <= _TRUST_QUALITY_M
+            self._state = GpsState.OK if good else GpsState.DOUBTFUL
+            along_m, offset_m, doubt_m = foot.along_m, matcher.worst_offset_m, 0.0
+            if good or self._reckoning is None:
+                self._lon, self._lat = fix.lon, fix.lat
+        else:
+            self._state, self._reckoning = GpsState.OFF_ROUTE, None
+            self._heading = Heading()
+            self._facing = 0
+            return
+        half_m = doubt_m + self._half_bound_m(offset_m, quality_m, motion.speed_mps)
+        min_m, max_m = along_m - half_m, along_m + half_m
+        for other_m, doubt_m in self._other_places():
+            min_m = min(min_m, other_m - doubt_m - _CHECKED_BOUND_M)
+            max_m = max(max_m, other_m + doubt_m + _CHECKED_BOUND_M)
+        if self._reckoning:
+            # The estimate moves no further at once than the bound that was declared for it.
+            was_m, low_m, high_m = self._reckoning.at(true_s)
+            most_m = 0.45 * (high_m - low_m)
+            along_m = min(max(along_m, was_m - most_m), was_m + most_m)
+            min_m, max_m = min(min_m, along_m), max(max_m, along_m)
+        self._estimate_m = along_m
+        direction = self._heading.direction or 0
+        error_mps = motion.error_mps + (0.0 if direction else motion.speed_mps)
+        self._reckoning = Reckoning(
+            true_s, along_m, min_m, max_m, direction * motion.speed_mps, error_mps
         )
-        return Position(GpsState.OK if fresh else GpsState.LOST, motion, place)
+
+    def _other_places(self) -> list[tuple[float, float]]:
+        """Where else the train may be, each with its own doubt."""
+        places = [(rival.along_m, rival.doubt_m) for rival in self._matcher.rivals]
+        if foot := self._matcher.foot:
+            drift = self._drift()
+            places.append((foot.along_m, 0.0))
+            places.append((foot.along_m - (drift / foot.tangent).real, abs(drift) / 4))
+        return places
+
+    def _half_bound_m(self, offset_m: float, quality_m: float, speed_mps: float) -> float:
+        """An error that shows across the line is taken to have a part along it too."""
+        least_m = max(_CHECKED_BOUND_M, quality_m) + _RECEIVER_DELAY_S * speed_mps
+        if self._speeds.gps_is_measured():
+            return least_m + offset_m
+        return max(least_m, _UNCHECKED_BOUND_M, min(3.5 * offset_m, 40 + 1.2 * offset_m))
+
+    def _learn_facing(self, now_s: float, path: Path) -> None:
+        foot = self._matcher.foot
+        if foot and now_s - self._speeds.wheel.at_s < WHEEL_STALE_S and abs(self._wheel_mps) > 0.5:
+            along_mps = (path.velocity / foot.tangent).real
+            if abs(along_mps) > max(2 * path.speed_sigma_mps, abs(self._wheel_mps) / 2):
+                vote = 1 if along_mps * self._wheel_mps > 0 else -1
+                # One contrary fix unsettles it: the driver may have changed ends.
+                self._facing = self._facing + vote if vote * self._facing >= 0 else vote
+
+
+def _course(fix: Fix, foot: Foot) -> int:
+    if fix.track_deg is None or fix.speed_mps is None or fix.speed_mps < _COURSE_MPS:
+        return 0
+    along = (cmath.rect(1, math.radians(90 - fix.track_deg)) / foot.tangent).real
+    return 1 if along > 0.5 else -1 if along < -0.5 else 0

@@ -164,4 +164,6 @@ class NmeaReader:
 def _belongs(epoch: Epoch, address: bytes, time_s: float | None) -> bool:
     if time_s is None or epoch.time_s is None:
         return time_s == epoch.time_s and address not in epoch.addresses
-    return abs(time_s - epoch.time_s) < SAME_EPOCH_S
+    if time_s == epoch.time_s:
+        return True
+    return abs(time_s - epoch.time_s) < SAME_EPOCH_S and address not in epoch.addresses

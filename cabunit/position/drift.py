@@ -1,0 +1,57 @@
+"""Two signs that the fixes are drifting away from the train. Each gives the drift as a vector."""
+
+import math
+from collections import deque
+
+from cabunit.position.tracker import Path
+
+_SLIP_MEMORY_S = 120.0
+_KINK_MEMORY_S = 90.0
+_KINK_MPS = 0.25
+_SMOOTH_MPS = 0.08
+_VIOLENT_MPS = 2.0
+
+
+class Slip:
+    """How far the fixes have moved beyond what the receiver's own speed explains."""
+
+    def __init__(self) -> None:
+        self.drift = 0j
+
+    def add(self, path: Path, speed_mps: float) -> None:
+        if speed_mps and path.velocity:
+            excess_m = path.forward_m - speed_mps * path.interval_s
+            slipped = path.velocity / abs(path.velocity) * excess_m
+        else:
+            slipped = path.moved
+        self.drift = self.drift * math.exp(-path.interval_s / _SLIP_MEMORY_S) + slipped
+
+
+class Kinks:
+    """A train cannot change its velocity at a stroke, so a kink in a smooth path starts a drift."""
+
+    def __init__(self) -> None:
+        self.drift = self._rate = 0j
+        self._velocity: complex | None = None
+        self._changes: deque[complex] = deque(maxlen=6)
+        self._until_s = -math.inf
+
+    def add(self, path: Path) -> None:
+        last, self._velocity = self._velocity, path.raw_velocity
+        if last is None or self._velocity is None:
+            return
+        changes = self._changes
+        changes.append(self._velocity - last)
+        self.drift += self._rate * path.interval_s
+        if path.at_s > self._until_s or abs(changes[-1]) > _VIOLENT_MPS + abs(self._rate):
+            self.drift = self._rate = 0j
+        if len(changes) < 6:
+            return
+        a, b, c, d, e, f = changes  # a kink between two fixes shows in two changes
+        usual = (a + b + e + f) / 4
+        kink = c + d - 2 * usual
+        if abs(kink) > _KINK_MPS and all(abs(x - usual) < _SMOOTH_MPS for x in (a, b, e, f)):
+            self._rate += kink
+            self.drift += 3 * kink * path.interval_s
+            self._until_s = path.at_s + _KINK_MEMORY_S
+            changes.clear()
