@@ -48,9 +48,10 @@ class Line:
             if row.direction is way
         )
         buffers = [
-            Stop(way * row.along_m, way * row.along_m, f"buffer stop {row.name}", row.release_mps)
+            Stop(x_m, x_m, f"buffer stop {row.name}", row.release_mps, passable=False)
             for row in route.buffer_stops
             if row.direction is way
+            for x_m in [way * row.along_m]
         ]
         self.buffer_stops = Spans((stop.x_m, stop.x_m, stop) for stop in buffers)
         self.approaches = Spans(

@@ -37,11 +37,11 @@ _WORKING = tuple(mode for mode in _SWITCHED_IN if mode is not Mode.NON_RECOVERAB
 
 TRANSITIONS = (
     Transition((Mode.SELF_TEST,), Trigger.TEST_PASSED, Mode.DATA_ENTRY),
-    Transition((Mode.DATA_ENTRY,), Trigger.TRAIN_CONFIRMED, _PARTIAL),
+    Transition((Mode.DATA_ENTRY,), Trigger.TRAIN_CONFIRMED, _PARTIAL, at_a_stand=True),
     Transition(_RUNNING, Trigger.DATA_ENTRY, Mode.DATA_ENTRY, at_a_stand=True),
     Transition((_PARTIAL,), Trigger.TRACK_DATA, _FULL),
     Transition((_FULL,), Trigger.NO_TRACK_DATA, _PARTIAL),
-    Transition((*_RUNNING, Mode.DATA_ENTRY), Trigger.SHUNT, Mode.SHUNT, at_a_stand=True),
+    Transition(_RUNNING, Trigger.SHUNT, Mode.SHUNT, at_a_stand=True),
     # Shunting is likely to have changed the formation.
     Transition((Mode.SHUNT,), Trigger.SHUNT, Mode.DATA_ENTRY, at_a_stand=True),
     Transition(_RUNNING, Trigger.PASS_STOP_SIGNAL, Mode.PASS_STOP_SIGNAL, at_a_stand=True),

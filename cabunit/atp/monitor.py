@@ -10,6 +10,7 @@ from cabunit.atp.braking import brakes_of
 from cabunit.atp.limits import steady
 from cabunit.atp.line import Line
 from cabunit.atp.margins import margins_at
+from cabunit.atp.situation import Whereabouts
 from cabunit.atp.slope import Slope
 from cabunit.atp.targets import Front, Limit, Target, place_of
 from cabunit.atp.train import Train
@@ -38,6 +39,7 @@ class Verdict(Struct, frozen=True):
     shown: Assessment | None = None
     early: bool = True  # the shown target's indication point is still ahead
     to_indication_m: float | None = None
+    to_permitted_m: float = inf  # left to run at this speed before the gauge comes down to it
     penalty_s: float | None = None
 
 
@@ -46,6 +48,9 @@ class Monitor:
         self._train = train
         self._settings = settings
         self._brakes = brakes_of(train)
+        safe = self._brakes.safe
+        reached = sum(top_mps < train.max_speed_mps for top_mps, _ in safe) + 1
+        self._weakest_mps2 = min(mps2 for _, mps2 in safe[:reached])
         self._slopes = {line.direction: Slope(line.gradient_stretches, train) for line in lines}
         self._direction: Direction | None = None
         self._watches: dict[Target, LimitWatch | StopWatch] = {}
@@ -58,13 +63,10 @@ class Monitor:
         self._braking_needed = False
         self.verdict = Verdict()
 
-    def can_hold(self, direction: Direction, from_m: float, to_m: float) -> bool:
-        """Whether the emergency brake surely slows the train everywhere on this stretch."""
-        reached = [self._brakes.safe[0][1]]
-        for (top_mps, _), (_, mps2) in zip(self._brakes.safe, self._brakes.safe[1:], strict=False):
-            if top_mps < self._train.max_speed_mps:
-                reached.append(mps2)
-        return min(reached) + self._slopes[direction].worst_mps2(from_m, to_m) > 0
+    def can_hold(self, where: Whereabouts) -> bool:
+        """Whether the emergency brake surely slows the train everywhere within the horizon."""
+        x_m, slope = where.front.x_m, self._slopes[where.front.direction]
+        return self._weakest_mps2 + slope.worst_mps2(x_m, x_m + where.horizon_m) > 0
 
     def reset(self) -> None:
         """Supervision is switched out: nothing is held over."""
@@ -92,13 +94,15 @@ class Monitor:
         excess, cause = excess_over(motion.speed_mps, ceiling.speed_mps, margins), ceiling.cause
         permitted_mps = ceiling.speed_mps
         intervention_mps = ceiling.speed_mps + margins.service_mps
-        to_intervention_m = inf
+        to_intervention_m = to_permitted_m = inf
         for each in found:
             if each.excess > excess:
                 excess, cause = each.excess, each.target.cause
             permitted_mps = min(permitted_mps, each.permitted_mps)
             intervention_mps = min(intervention_mps, each.intervention_mps)
             to_intervention_m = min(to_intervention_m, each.to_intervention_m)
+            if motion.speed_mps >= each.speed_mps:
+                to_permitted_m = min(to_permitted_m, each.to_permitted_m)
 
         monitored = self._monitored(found, permitted_mps)
         self._hold(now_s, motion, excess, cause, braking_to_target=monitored is not None)
@@ -119,6 +123,7 @@ class Monitor:
             monitored or _announced(found, permitted_mps, ceiling),
             early=monitored is None,
             to_indication_m=min(waiting) if waiting and monitored is None else None,
+            to_permitted_m=to_permitted_m,
             penalty_s=penalty_s
             if 0 <= penalty_s <= _PENALTY_SHOWN_S and monitored and brake is Brake.NONE
             else None,

@@ -31,6 +31,7 @@ class Stop(Struct, frozen=True):
     cause: str
     release_mps: float | None = None  # None: calculated
     assumed: bool = False
+    passable: bool = True  # by Pass Stop Signal
 
 
 Target = Limit | Stop

@@ -1,0 +1,1 @@
+"""The link to the locomotive: brakes out, selector, wheel speed and buttons in."""

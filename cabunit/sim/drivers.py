@@ -1,0 +1,98 @@
+"""Scripted drivers. They go by what the cab shows and what the train feels like."""
+
+import random
+from math import inf
+from typing import Protocol
+
+from cabunit.atp.monitor import Verdict
+from cabunit.icaps.texts import Phase
+from cabunit.inputs import Button, Input, Press
+from cabunit.sim.plant import Plant
+from cabunit.unit import CabUnit
+
+_REACTION_S = 1.5
+
+
+class Driver(Protocol):
+    def drive(self, now_s: float, unit: CabUnit, plant: Plant) -> list[Input]:
+        """Set `plant.handle`, and return any presses."""
+
+
+class Hands:
+    """A driver's work at the screen."""
+
+    def __init__(self, *, takes_loops: bool = False, acknowledges: bool = False) -> None:
+        self.takes_loops, self.acknowledges = takes_loops, acknowledges
+        self._due: Button | None = None
+        self._since_s = 0.0
+
+    def presses(self, now_s: float, unit: CabUnit) -> list[Input]:
+        due = self._button_due(now_s, unit)
+        if due is not self._due:
+            self._due, self._since_s = due, now_s
+        if due is None or now_s - self._since_s < _REACTION_S:
+            return []
+        self._due = None
+        return [Press(due)]
+
+    def _button_due(self, now_s: float, unit: CabUnit) -> Button | None:
+        if self.acknowledges and unit.supervisor.can_acknowledge(unit.situation):
+            return Button.ACKNOWLEDGE
+        passage = unit.icaps.current
+        if not self.takes_loops or passage is None:
+            return None
+        first_s, wait_s = passage.first_press_s, unit.setup.route.settings.confirm_from_s
+        due = passage.phase is Phase.OFFER if first_s is None else now_s - first_s >= wait_s
+        return Button.SET_FOR_LOOP if due else None
+
+
+class CarefulDriver:
+    """Runs just under the permitted speed, and brakes as the gauge closes on the needle."""
+
+    def __init__(self, hands: Hands | None = None, under_mps: float = 0.8) -> None:
+        self.hands = hands or Hands()
+        self.top_mps = inf
+        self._under_mps = under_mps
+
+    def drive(self, now_s: float, unit: CabUnit, plant: Plant) -> list[Input]:
+        plant.handle = self._handle(unit.supervisor.verdict, plant)
+        return self.hands.presses(now_s, unit)
+
+    def _handle(self, verdict: Verdict, plant: Plant) -> float:
+        if verdict.permitted_mps is None:
+            return -1.0
+        train = plant.dynamics
+        speed_mps, lag_s = abs(train.speed_mps), train.vehicle.service_s
+        goal_mps = min(verdict.permitted_mps, self.top_mps) - self._under_mps
+        shown = verdict.shown
+        if goal_mps < 0.5 or (shown and not shown.speed_mps and shown.distance_m < 25):
+            return -1.0
+        # A slow brake has to be led: judge by the speed the train will have when it bites.
+        coming_mps = speed_mps + train.acceleration_mps2 * (0.6 * lag_s + 1)
+        handle = (goal_mps - max(coming_mps, speed_mps - 1.5)) / (
+            1.5 if coming_mps < goal_mps else 2
+        )
+        if speed_mps > 0.3:
+            spare_s = verdict.to_permitted_m / speed_mps
+            lead_s = 0.7 * lag_s + 3
+            handle = min(
+                handle, (spare_s - lead_s) / (0.4 * lead_s if spare_s < lead_s else 4 * lead_s)
+            )
+        return min(max(handle, -1.0), 1.0)
+
+
+class RecklessDriver:
+    """Ignores the screen. With a seed, snatches at the handle too; else holds full power."""
+
+    def __init__(self, hands: Hands | None = None, seed: int | None = None) -> None:
+        self.hands = hands or Hands()
+        self._random = None if seed is None else random.Random(seed)
+        self._next_s = 0.0
+
+    def drive(self, now_s: float, unit: CabUnit, plant: Plant) -> list[Input]:
+        if self._random is None:
+            plant.handle = 1.0
+        elif now_s >= self._next_s:
+            self._next_s = now_s + self._random.uniform(2, 25)
+            plant.handle = self._random.choice((1.0, 1.0, 1.0, 0.5, 0.0, 0.0, -0.4))
+        return self.hands.presses(now_s, unit)

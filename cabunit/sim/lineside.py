@@ -1,0 +1,31 @@
+"""The simulated wayside at the far end of a simulated radio channel."""
+
+from collections.abc import Sequence
+from hashlib import sha256
+
+from cabunit.link.auth import KeySigner, Signer
+from cabunit.route.model import Route
+from cabunit.sim.channel import Channel
+from cabunit.sim.wayside import Wayside
+
+CAB, _WAYSIDE = "cab", "wayside"
+
+
+def simulated_signer(seed: int) -> Signer:
+    """For a radio that never leaves this process. It is no secret, so no port may use it."""
+    return KeySigner([sha256(b"simulated radio %d" % seed).digest()])
+
+
+class Lineside:
+    def __init__(self, route: Route, signer: Signer, seed: int) -> None:
+        settings = route.settings
+        self.wayside = Wayside(route, signer, seed % 2**64)
+        self.channel = Channel(settings.radio_bit_rate, settings.radio_key_up_s, seed)
+        self.channel.join(CAB)
+        self.channel.join(_WAYSIDE)
+
+    def step(self, now_s: float, trains: Sequence[tuple[float, float]]) -> None:
+        """Each train is its front's and its rear's `along_m`."""
+        answer = self.wayside.step(now_s, self.channel.receive(now_s, _WAYSIDE), trains)
+        if answer:
+            self.channel.send(now_s, _WAYSIDE, answer)

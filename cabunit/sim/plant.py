@@ -1,0 +1,88 @@
+"""Everything on the other side of the unit's three ports."""
+
+from msgspec import Struct
+
+from cabunit.atp.train import Train
+from cabunit.link.auth import Signer
+from cabunit.loco.protocol import EMERGENCY, SERVICE, TRACTION_CUT, Selector
+from cabunit.route.model import Direction, Route
+from cabunit.sim.antenna import Antenna
+from cabunit.sim.lineside import CAB, Lineside
+from cabunit.sim.locomotive import Locomotive
+from cabunit.sim.physics import Controls, Dynamics, Terrain, Vehicle
+from cabunit.sim.vehicles import vehicle_of
+
+_TRACTION_SIGNS = {Selector.FORWARD: 1, Selector.NEUTRAL: 0, Selector.REVERSE: -1}
+
+
+class Start(Struct, frozen=True):
+    along_m: float  # of the front
+    direction: Direction = Direction.INCREASING
+    speed_mps: float = 0.0
+
+
+class Ports(Struct, frozen=True):
+    """Bytes for the unit."""
+
+    gps: bytes
+    radio: bytes
+    loco: bytes
+
+
+class Plant:
+    def __init__(
+        self,
+        route: Route,
+        train: Train,
+        start: Start,
+        signer: Signer,
+        seed: int,
+        *,
+        vehicle: Vehicle | None = None,
+        has_loco: bool = True,
+        gps_interval_s: float = 1.0,
+    ) -> None:
+        """`vehicle` is the real train, where it is not as its data says."""
+        terrain, vehicle = Terrain(route.gradients), vehicle or vehicle_of(train)
+        self.dynamics = Dynamics(vehicle, terrain, start.along_m, start.direction, start.speed_mps)
+        self.antenna = Antenna(route.track, seed, gps_interval_s)
+        self.lineside = Lineside(route, signer, seed)
+        self.loco = Locomotive() if has_loco else None
+        self.selector = Selector.FORWARD
+        self.handle = 0.0  # 1 is full power, -1 full service brake
+        self.cruising = False  # keeps its speed whatever happens, while a unit starts up
+        self._antenna_m = train.antenna_m
+        self._last_s = 0.0
+        if not start.speed_mps:
+            self.handle = -1.0
+            self.dynamics.hold_brake()
+
+    def hear(self, now_s: float, radio: bytes, loco: bytes) -> None:
+        """Take what the unit sent."""
+        if radio:
+            self.lineside.channel.send(now_s, CAB, radio)
+        if self.loco:
+            self.loco.hear(now_s, loco)
+
+    def step(self, now_s: float) -> Ports:
+        train, step_s, self._last_s = self.dynamics, now_s - self._last_s, now_s
+        if self.cruising:
+            train.front_m += train.facing * train.speed_mps * step_s
+        elif step_s > 0:
+            train.step(step_s, self._controls())
+        self.lineside.step(now_s, [(train.front_m, train.rear_m)])
+        antenna_m = train.front_m - train.facing * self._antenna_m
+        return Ports(
+            self.antenna.sentences(now_s, antenna_m, train.facing * train.speed_mps),
+            self.lineside.channel.receive(now_s, CAB),
+            self.loco.report(self.selector, train.speed_mps) if self.loco else b"",
+        )
+
+    def _controls(self) -> Controls:
+        outputs = self.loco.outputs if self.loco else 0
+        return Controls(
+            max(self.handle, 0.0) * _TRACTION_SIGNS[self.selector],
+            1.0 if outputs & SERVICE else max(-self.handle, 0.0),
+            bool(outputs & EMERGENCY),
+            bool(outputs & TRACTION_CUT),
+        )
