@@ -55,7 +55,7 @@ def read_keys(path: Path | None) -> list[Key]:
         raise InputError(
             f"{path}: no radio keys. Run `{advice}` to make one, or copy the other end's file here"
         )
-    text = decode(read_bytes(path, MB), str(path))
+    text = decode(read_bytes(path, MB), str(path), "latin-1")  # only a comment is not ASCII
     lines = [
         (f"{path}, line {number}", content)
         for number, line in enumerate(text.split("\n"), 1)

@@ -63,12 +63,7 @@ class CabLink:
         if not data:
             return []
         replies = []
-        for stuffed in self._deframer.feed(data):
-            try:
-                packet = codec.decode(stuffed)
-            except codec.MalformedError:
-                self.rejected[Rejection.MALFORMED] += 1
-                continue
+        for packet in self._deframer.packets(data, self.rejected):
             if packet.message.train != self._address:
                 self._give_way(now_s, packet.message)
             elif isinstance(packet.message, Tell) and (

@@ -5,11 +5,13 @@ Every quantity is rounded to its safe side.
 
 import math
 import zlib
+from collections import Counter
 from collections.abc import Iterable
 
 from msgspec import Struct
 
 from cabunit.link.auth import TAG_BYTES
+from cabunit.link.freshness import Rejection
 from cabunit.link.messages import (
     AdvanceStart,
     Answer,
@@ -132,6 +134,16 @@ class Deframer:
         limit = 2 * MAX_FRAME_BYTES + 1
         self._held = rest[:limit]
         return [stuffed[:limit] for stuffed in whole if stuffed]
+
+    def packets(self, data: bytes, rejected: Counter[Rejection]) -> list[Packet]:
+        """Feed and decode, counting what cannot be read."""
+        packets = []
+        for stuffed in self.feed(data):
+            try:
+                packets.append(decode(stuffed))
+            except MalformedError:
+                rejected[Rejection.MALFORMED] += 1
+        return packets
 
 
 def encode(message: Ask | Tell) -> bytes:

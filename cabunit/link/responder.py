@@ -52,12 +52,7 @@ class Responder:
 
     def receive(self, now_s: float, data: bytes, deaf: Container[Device] = ()) -> list[Heard]:
         heard = []
-        for stuffed in self._deframer.feed(data):
-            try:
-                packet = codec.decode(stuffed)
-            except codec.MalformedError:
-                self.rejected[Rejection.MALFORMED] += 1
-                continue
+        for packet in self._deframer.packets(data, self.rejected):
             ask = packet.message
             if not isinstance(ask, Ask):
                 continue

@@ -30,10 +30,11 @@ def test_repetition_of_a_command_does_not_undo_a_later_one(bench):
     start = bench.say(MAIN_ST, AdvanceStart(50)).frame
     bench.cabs[1].receive(1, bench.deliver(start))
     assert bench.view("Main St").warning
+    assert bench.deliver(start) == b""
     bench.ask(MAIN_ST, Withdraw())
     assert bench.deliver(start) == b""
     assert not bench.view("Main St").warning
-    assert bench.wayside.rejected == {"out_of_order": 1}
+    assert bench.wayside.rejected == {"out_of_order": 2}
 
 
 def test_repetition_of_an_answer_gives_no_second_reply(bench):

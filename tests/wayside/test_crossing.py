@@ -90,6 +90,14 @@ def test_with_no_train_positions_a_request_lapses_and_the_crossing_stays_healthy
         assert status(bench) == (HSOK if at_s < 140 else READY)
 
 
+def test_with_no_train_positions_two_trains_in_a_row_leave_the_crossing_healthy():
+    bench = Bench()
+    status(bench, AdvanceStart(80))
+    bench.until(130)
+    status(bench, AdvanceStart(80), train=2)
+    assert view_at(bench, 400).state == "ok"
+
+
 def test_an_open_test_switch_loses_hsok_but_not_a_warning_already_promised():
     bench = Bench()
     status(bench, AdvanceStart(90))

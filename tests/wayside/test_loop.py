@@ -113,6 +113,24 @@ def test_the_points_restore_once_the_train_is_in_clear(route, wait_s):
     assert west_at(bench, 1000 + wait_s + 3.1) == ("main", "normal")
 
 
+def test_a_train_going_the_other_way_does_not_release_the_approach_locking():
+    bench = set_for_loop()
+    bench.place((9500, 10_500))
+    bench.place((8000, 9000))
+    assert west_at(bench, 319.9) == ("stop", "reverse")
+    assert west_at(bench, 320.1) == ("stop", "moving")
+
+
+def test_points_still_reverse_from_an_earlier_train_do_not_shorten_the_release():
+    bench = set_for_loop(ESS)
+    bench.place(ENTERING)
+    bench.place((15_000, 13_500))
+    bench.until(250)
+    assert bench.ask(COOK, WEST, train=2).refusal is None
+    assert west_at(bench, 339.9) == ("stop", "reverse")
+    assert west_at(bench, 340.1) == ("loop", "reverse")
+
+
 def with_a_train_in_the_loop():
     bench = set_for_loop()
     bench.place(ENTERING)

@@ -94,7 +94,7 @@ class End:
 
     def step(self, now_s: float, trains: Trains) -> None:
         self._now_s = now_s
-        was_occupied = self.occupied
+        was_occupied, was_entering = self.occupied, self.entering
         self._detect(trains)
         if self.occupied:
             self._held_s = now_s
@@ -102,6 +102,9 @@ class End:
                 # It ran past the indicator on the main line: nobody is left to want the loop.
                 self._drop_route()
         elif was_occupied and self.points is self.called is Points.REVERSE:
+            if self.for_entry and not was_entering:
+                # Only the passage of the train it was shown to releases the approach locking.
+                self._start_timer(self.approach.release_s)
             self._drop_route()
             self._start_timer(RESTORE_S[self.approach.practice])
         self._drive()
