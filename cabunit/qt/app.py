@@ -1,5 +1,6 @@
 """The Qt application, and QML engines that know the project's modules and font."""
 
+import os
 import signal
 import threading
 from functools import cache
@@ -10,11 +11,14 @@ from PySide6.QtQml import QQmlApplicationEngine
 from PySide6.QtQuick import QQuickWindow
 from PySide6.QtWidgets import QApplication
 
+from cabunit.qt.glyphs import GlyphProvider
 from cabunit.resources import UI_DIR
 
 
 def application() -> QGuiApplication:
     """The existing application, or a new one that Ctrl-C and SIGTERM quit cleanly."""
+    # The screen is light enough to need no GPU, and a missing OpenGL would abort the process.
+    os.environ.setdefault("QT_QUICK_BACKEND", "software")
     existing = QGuiApplication.instance()
     if isinstance(existing, QGuiApplication):
         return existing
@@ -47,6 +51,7 @@ def new_engine() -> QQmlApplicationEngine:
     _load_fonts()
     engine = QQmlApplicationEngine()
     engine.addImportPath(str(UI_DIR))
+    engine.addImageProvider("glyph", GlyphProvider())
     return engine
 
 

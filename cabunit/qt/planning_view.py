@@ -51,10 +51,15 @@ def _within(stretches: tuple[Stretch, ...], reach_m: float) -> list[Stretch]:
     return [s for s in stretches if s.to_m > 0 and s.from_m < reach_m]
 
 
-def _feature_view(feature: Feature, at: float, label_at: float | None, units: Units) -> View:
-    inside = feature.distance_m < 0 < feature.length_m
-    distance_m = feature.distance_m + (feature.length_m if inside else 0)
-    detail = "ends" if inside and not feature.detail else feature.detail
+def _marked_m(feature: Feature) -> float:
+    """A loop or zone is marked at its start, and at its end once the train is inside."""
+    return feature.distance_m + (feature.length_m if feature.distance_m < 0 else 0)
+
+
+def _feature_view(feature: Feature, at: float, label_at: float, units: Units) -> View:
+    distance = distance_text(_marked_m(feature), units)
+    if feature.symbol in (Symbol.LOOP, Symbol.ZONE):
+        distance = f"{feature.symbol} {'ends in' if feature.distance_m < 0 else 'in'} {distance}"
     shaped = feature.symbol in (Symbol.SIGNAL, Symbol.MLI, Symbol.CROSSING)
     return {
         "at": at,
@@ -62,18 +67,22 @@ def _feature_view(feature: Feature, at: float, label_at: float | None, units: Un
         "glyph": f"{feature.symbol}_{feature.state}" if shaped else feature.symbol,
         "level": feature.level,
         "name": feature.name,
-        "detail": detail,
-        "distance": distance_text(distance_m, units),
+        "detail": " · ".join(filter(None, (distance, feature.detail))),
     }
 
 
 def _features(features: list[Feature], reach_m: float, units: Units, row: float) -> list[View]:
     """Where labels compete, the nearest wins, then the most restrictive."""
-    places = [_at(feature.distance_m, reach_m) for feature in features]
+    places = [_at(_marked_m(feature), reach_m) for feature in features]
     ranked = sorted(range(len(features)), key=lambda i: (i > 0, _URGENCY.get(features[i].level, 2)))
     labels = place_labels([places[i] for i in ranked[:_MOST_LABELS_TRIED]], row, reach=1.2 * row)
-    label_at = {ranked[rank]: round(at, 3) for rank, at in labels.items()}
-    return [_feature_view(f, places[i], label_at.get(i), units) for i, f in enumerate(features)]
+    kept = sorted((ranked[rank], round(at, 3)) for rank, at in labels.items())
+    return [_feature_view(features[i], places[i], at, units) for i, at in kept]
+
+
+def _stop_m(state: CabState, reach_m: float) -> float:
+    """No speed is shown beyond a place where the train must stop."""
+    return state.target.distance_m if state.target and state.target.speed_mps == 0 else reach_m
 
 
 def _speeds(state: CabState, limits: list[Stretch], reach_m: float, row: float) -> list[View]:
@@ -82,13 +91,13 @@ def _speeds(state: CabState, limits: list[Stretch], reach_m: float, row: float) 
     changes = sorted(
         (after.value, after.from_m, after.value < before.value, False)
         for before, after in pairwise(limits)
-        if after.value != before.value
+        if after.value != before.value and after.from_m < _stop_m(state, reach_m)
     )
     if target and state.ahead and target.distance_m <= reach_m:
         changes = [(target.speed_mps, target.distance_m, True, not target.early), *changes]
     changes = changes[:_MOST_LABELS_TRIED]
     places = [_at(distance_m, reach_m) for _, distance_m, _, _ in changes]
-    labels = place_labels(places, row, reach=0.3 * row)
+    labels = place_labels(places, 0.62 * row, reach=0.2 * row)  # one line, not two
     return [
         {
             "at": round(labels[index], 3),
@@ -101,12 +110,16 @@ def _speeds(state: CabState, limits: list[Stretch], reach_m: float, row: float) 
     ]
 
 
+def _width(share_of_top_speed: float) -> float:
+    """Squared, like the energy to be lost, so that a modest drop in speed is plain to see."""
+    return round(share_of_top_speed**2, 2)
+
+
 def _profile(state: CabState, limits: list[Stretch], reach_m: float) -> list[View]:
-    target = state.target
-    stop_m = target.distance_m if target and target.speed_mps == 0 else reach_m
+    stop_m = _stop_m(state, reach_m)
     top_mps = max((limit.value for limit in limits), default=0) or 1
     return [
-        _band(limit.from_m, min(limit.to_m, stop_m), reach_m, round(limit.value / top_mps, 2))
+        _band(limit.from_m, min(limit.to_m, stop_m), reach_m, _width(limit.value / top_mps))
         for limit in limits
         if limit.from_m < stop_m
     ]
@@ -123,6 +136,7 @@ def planning_view(state: CabState, zoom: int, rows: float) -> View:
     ahead = state.ahead or _NOTHING
     reach_m, row = range_m(zoom, state.units), 1 / max(1.0, rows)
     features = [f for f in ahead.features if -f.length_m <= f.distance_m <= reach_m]
+    features.sort(key=_marked_m)
     limits = _within(ahead.limits_mps, reach_m)
     indication_m = ahead.indication_m
     ends_m = [f.distance_m for f in features if f.symbol is Symbol.BUFFER_STOP]
@@ -134,6 +148,7 @@ def planning_view(state: CabState, zoom: int, rows: float) -> View:
     return {
         "known": state.ahead is not None,
         "trackTo": _at(min(ends_m, default=reach_m), reach_m) if state.ahead else 0,
+        "dots": [{"from": _at(_marked_m(f), reach_m), "level": f.level} for f in features],
         "features": _features(features, reach_m, state.units, row),
         "zones": spans(Symbol.ZONE),
         "loops": spans(Symbol.LOOP),

@@ -46,6 +46,7 @@ def icaps_view(icaps: IcapsView) -> View:
     place, _, headline = icaps.text.rpartition("\n")
     return {
         "place": place or icaps.location,
+        "twoLines": bool(place),
         "headline": headline,
         "hint": icaps.hint,
         "level": icaps.level,

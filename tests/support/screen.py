@@ -38,7 +38,7 @@ CRUISE = CabState(
     route_text="Nullarbor (illustrative)",
     place_text="km 907.85",
     heading_text="towards COOK",
-    clock_text="14:32:07",
+    clock_text="14:32:07 UTC",
     gps=Note("GPS ±6 m", Level.OK),
     radio=Note("RADIO OK", Level.OK),
     loco=Note("BRAKE LINK OK", Level.OK),
@@ -48,9 +48,9 @@ CRUISE = CabState(
     intervention_mps=116 * KMH,
     ahead=Ahead(
         (
-            Feature(Symbol.ZONE, -900, "Strike-in zone", length_m=1930),
-            Feature(Symbol.MLI, 4030, "COOK MLI", "main", "main", Level.OK),
-            Feature(Symbol.LOOP, 4200, "COOK loop", length_m=1900),
+            Feature(Symbol.ZONE, -900, "COOK WEST END", length_m=1930),
+            Feature(Symbol.MLI, 4030, "MLI", "main", "main", Level.OK),
+            Feature(Symbol.LOOP, 4200, "COOK", length_m=1900),
         ),
         (Stretch(0, 940, 110 * KMH), Stretch(940, 1800, 80 * KMH), Stretch(1800, 9000, 110 * KMH)),
         (Stretch(0, 1400, -4), Stretch(1400, 5000, 2), Stretch(5000, 9000, 0)),
@@ -206,6 +206,9 @@ class Screen:
 
     def item(self, name):
         return find_item(self.window, name)
+
+    def items(self, name):
+        return [i for i in visible_items(self.window.contentItem()) if i.objectName() == name]
 
     def text(self, name):
         return self.item(name).property("text")

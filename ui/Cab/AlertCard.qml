@@ -30,7 +30,7 @@ CabButton {
             objectName: "alert_text"
             x: card.textX
             y: Theme.px(4)
-            width: parent.width - x - Theme.px(6)
+            width: parent.width - x - Theme.px(8)
             height: Theme.px(card.low ? 21 : 41)
             text: card.alert ? card.alert.text : ""
             size: 17

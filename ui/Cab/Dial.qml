@@ -101,7 +101,7 @@ Item {
             objectName: "speed_text"
             anchors.fill: parent
             text: dial.view.speed
-            size: 36 * dial.size
+            size: 34 * dial.size
             color: ["red", "dark"].includes(dial.view.pointer) ? Theme.text : Theme.ink
             bold: true
             centred: true
@@ -109,21 +109,21 @@ Item {
     }
     Column {
         x: 90 * dial.cell
-        y: 222 * dial.cell
+        y: 226 * dial.cell
         width: 100 * dial.cell
 
         Label {
             width: parent.width
             height: 17 * dial.cell
             text: "PERMITTED"
-            size: 13 * dial.size
+            size: 12.5 * dial.size
             color: Theme.muted
             centred: true
         }
         Label {
             objectName: "permitted_text"
             width: parent.width
-            height: 38 * dial.cell
+            height: 36 * dial.cell
             text: dial.view.permittedText
             size: 30 * dial.size
             bold: true

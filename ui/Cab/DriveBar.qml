@@ -19,7 +19,7 @@ Rectangle {
     Row {
         id: controls
         x: Theme.gap
-        y: bar.height - height - Theme.px(2)
+        y: bar.height - height - Theme.px(1)
         spacing: Theme.px(3)
 
         Repeater {
@@ -31,7 +31,7 @@ Rectangle {
 
                 objectName: control.name
                 width: Theme.px(bar.stacked ? 68 : 56)
-                height: Theme.px(33)
+                height: Theme.px(35)
                 text: control.text
                 caption: control.key
                 size: 11
@@ -42,7 +42,7 @@ Rectangle {
         Label {
             objectName: "drive_rate"
             width: Theme.px(44)
-            height: Theme.px(33)
+            height: Theme.px(35)
             text: Cab.drive.rate
             color: Theme.mark
             bold: true

@@ -106,6 +106,7 @@ Item {
         width: Theme.px(62)
         height: header.line
         text: Cab.header.clock
+        size: 13
         color: Theme.grey
         horizontalAlignment: Text.AlignRight
     }

@@ -6,6 +6,7 @@ Panel {
 
     readonly property var view: Cab.icaps
     readonly property int noteHeight: Theme.px(15)
+    readonly property bool roomy: view.notes.length === 0
 
     component Note: Label {
         required property var note
@@ -32,41 +33,44 @@ Panel {
         id: release
         objectName: "icaps_release"
         x: parent.width - width - Theme.px(8)
-        y: Theme.px(4)
+        y: lines.y
         width: text ? Theme.px(100) : 0
-        height: Theme.px(19)
+        height: place.height
         text: panel.view.release
         color: Theme.accent
         bold: true
         horizontalAlignment: Text.AlignRight
     }
     Column {
+        id: lines
         x: Theme.px(14)
-        y: Theme.px(4)
+        y: Theme.px(panel.roomy ? 10 : 4)
         width: parent.width - x - Theme.px(8)
 
         Label {
+            id: place
             objectName: "icaps_place"
             width: parent.width - release.width
-            height: Theme.px(19)
+            height: Theme.px(panel.roomy ? 23 : 19)
             text: panel.view.place
-            size: 16
-            color: Theme.grey
+            size: panel.roomy ? 19 : 16
+            color: panel.view.twoLines ? headline.color : Theme.grey
             bold: true
         }
         Label {
+            id: headline
             objectName: "icaps_text"
             width: parent.width
-            height: Theme.px(28)
+            height: Theme.px(panel.roomy ? 33 : 26)
             text: panel.view.headline
-            size: 23
+            size: panel.roomy ? 26 : 22
             color: ["caution", "alarm"].includes(panel.view.level) ? Theme.level(panel.view.level) : Theme.text
             bold: true
         }
         Label {
             objectName: "icaps_hint"
             width: parent.width
-            height: panel.height - Theme.px(54) - panel.view.notes.length * panel.noteHeight
+            height: panel.height - lines.y - place.height - headline.height - Theme.px(4) - panel.view.notes.length * panel.noteHeight
             text: panel.view.hint
             color: Theme.grey
             verticalAlignment: Text.AlignTop

@@ -21,7 +21,7 @@ CabButton {
         width: parent.width - 2 * x
         height: button.ring ? Math.round(button.height * 0.18) : button.height - 2 * y - Theme.px(Cab.icaps.button ? 16 : 0)
         text: button.ring ? "SET FOR LOOP" : "SET FOR\nLOOP"
-        size: button.ring ? 19 : 27
+        size: button.ring ? 19 : button.width / Theme.unit / 5.5
         color: button.ink
         bold: true
         centred: true

@@ -48,18 +48,21 @@ Item {
         CabButton {
             objectName: "data_entry"
             width: page.third
+            height: Theme.px(54)
             text: "DATA ENTRY"
             size: 13
         }
         CabButton {
             objectName: "temporary_isolation"
             width: page.third
+            height: Theme.px(54)
             text: Cab.buttons.mode === objectName ? "END TEMP. ISOLATION" : "TEMPORARY ISOLATION"
             size: 13
         }
         CabButton {
             objectName: "complete_isolation"
             width: page.third
+            height: Theme.px(54)
             text: Cab.buttons.mode === objectName ? "END COMPLETE ISOLATION" : "COMPLETE ISOLATION"
             size: 13
         }

@@ -7,9 +7,9 @@ Panel {
     id: strip
 
     readonly property var view: Cab.plan
-    readonly property int row: Theme.px(20)
+    readonly property int row: Theme.px(31)
     readonly property int floor: height - Theme.px(20)
-    readonly property int span: floor - Theme.px(12)
+    readonly property int span: floor - Theme.px(16)
     readonly property int trackX: Theme.px(54)
     readonly property int profileX: width - Theme.px(56)
     readonly property int gradientX: profileX - Theme.px(25)
@@ -68,6 +68,7 @@ Panel {
                 color: Theme.raised
             }
             Label {
+                objectName: "plan_scale"
                 y: -height / 2
                 width: Theme.px(42)
                 height: Theme.px(14)
@@ -141,6 +142,19 @@ Panel {
         color: Theme.yellow
     }
     Repeater {
+        model: strip.view.dots.length
+
+        Band {
+            rows: strip.view.dots
+            x: strip.trackX - width / 2
+            y: strip.at(band.from) - width / 2
+            width: 2 * Theme.px(3)
+            height: width
+            radius: width / 2
+            color: Theme.level(band.level ?? "off")
+        }
+    }
+    Repeater {
         model: strip.view.features.length
 
         PlanFeature {
@@ -151,7 +165,7 @@ Panel {
             y: strip.at(feature ? feature.at : 0)
             width: strip.gradientX - x - Theme.px(4)
             row: strip.row
-            shift: feature && feature.labelAt !== null ? strip.at(feature.labelAt) - y : 0
+            shift: feature ? strip.at(feature.labelAt) - y : 0
         }
     }
     Repeater {
@@ -181,7 +195,8 @@ Panel {
                 objectName: "plan_speed"
                 x: Theme.px(16)
                 width: Theme.px(34)
-                height: strip.row
+                y: (strip.row - height) / 2
+                height: Theme.px(19)
                 text: change.speed.text
                 size: 15
                 color: change.ink

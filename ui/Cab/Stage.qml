@@ -13,7 +13,7 @@ Item {
     readonly property bool standing: Cab.page === "self_test" || Cab.page === "data_entry"
     readonly property int mainY: header.height
     readonly property int mainHeight: alert.y - gap - mainY
-    readonly property int sideHeight: portrait ? Math.max(3 * (Theme.touch + gap) + Theme.px(44), mainHeight - Theme.px(290)) : mainHeight
+    readonly property int sideHeight: portrait ? Math.max(3 * (Theme.touch + gap) + Theme.px(36), mainHeight - Theme.px(290)) : mainHeight
     readonly property int dialHeight: portrait ? mainHeight - sideHeight - gap : mainHeight
 
     Header {
@@ -30,16 +30,16 @@ Item {
         visible: !stage.standing
     }
     Dial {
-        x: Math.round((distance.x + distance.width + supervision.x - stage.gap - width) / 2)
+        x: Math.round((distance.x + distance.width + supervision.x - width) / 2) - stage.gap
         y: stage.mainY + Math.round((stage.dialHeight - width) / 2)
-        width: Math.min(stage.dialHeight, Theme.px(272))
+        width: Math.min(stage.dialHeight, Theme.px(268))
         visible: !stage.standing
     }
     Supervision {
         id: supervision
         x: stage.standing ? stage.gap : stage.portrait ? stage.width - width - stage.gap : Theme.px(342)
         y: stage.mainY
-        width: Theme.px(122)
+        width: Theme.px(stage.portrait && !stage.standing ? 138 : 122)
         height: stage.dialHeight
         showSpeed: stage.standing
     }

@@ -34,9 +34,9 @@ Item {
                 id: figure
                 objectName: "target_speed"
                 width: parent.width
-                height: Math.round(card.height * 0.3)
+                height: Math.round(card.height * (column.view.release ? 0.28 : 0.34))
                 text: column.showSpeed ? Cab.dial.speed : column.target ? column.target.speed : ""
-                size: 34
+                size: Math.min(40, 0.8 * height / Theme.unit)
                 color: column.showSpeed || !column.target || column.target.early ? Theme.text : Theme.yellow
                 bold: true
                 centred: true
@@ -46,7 +46,7 @@ Item {
                 width: parent.width
                 height: card.height - figure.height - release.height - Theme.px(21)
                 text: column.showSpeed ? Cab.face.units : column.target ? column.target.cause : ""
-                size: 13
+                size: 15
                 leastSize: 10
                 color: Theme.grey
                 centred: true

@@ -1,10 +1,8 @@
 import QtQuick
-import QtQuick.Shapes
 
 // A symbol by name, drawn on a 24 x 24 grid. Each state has its own shape, so none needs colour.
-Item {
-    id: glyph
-
+// An image, because the software renderer neither caches a Shape nor always clips it.
+Image {
     property string name
     property color color: Theme.text
 
@@ -55,32 +53,6 @@ Item {
 
     width: Theme.px(18)
     height: width
-
-    Shape {
-        width: 24
-        height: 24
-        scale: glyph.width / 24
-        transformOrigin: Item.TopLeft
-        preferredRendererType: Shape.CurveRenderer
-
-        ShapePath {
-            strokeColor: glyph.color
-            strokeWidth: 2.2
-            fillColor: "transparent"
-            capStyle: ShapePath.RoundCap
-            joinStyle: ShapePath.RoundJoin
-
-            PathSvg {
-                path: glyph.path[0]
-            }
-        }
-        ShapePath {
-            strokeWidth: -1
-            fillColor: glyph.color
-
-            PathSvg {
-                path: glyph.path[1]
-            }
-        }
-    }
+    sourceSize: Qt.size(Math.max(1, width), Math.max(1, width))
+    source: `image://glyph/${String(color).slice(1)}/${path[0]}/${path[1]}`
 }

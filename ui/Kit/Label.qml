@@ -13,6 +13,7 @@ Text {
     font.pixelSize: Math.max(1, Theme.px(size))
     font.weight: bold ? Font.Bold : Font.Medium
     font.hintingPreference: Font.PreferVerticalHinting
+    lineHeight: 0.88 // the font leaves room for stacked accents
     fontSizeMode: Text.Fit
     minimumPixelSize: Math.max(1, Theme.px(leastSize))
     wrapMode: Text.WordWrap
