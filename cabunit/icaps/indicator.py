@@ -43,7 +43,7 @@ class Mli:
             self.status = None
 
     def targets(self, *, restricted: bool, passed: bool) -> list[Target]:
-        """`restricted`: the loop was asked for, or the indicator was last heard not set for main."""
+        """`restricted`: the loop was asked for, or the indicator last showed other than main."""
         shows = self.shows
         if not restricted:
             return []
