@@ -9,7 +9,7 @@ _SLIP_MEMORY_S = 120.0
 _KINK_MEMORY_S = 90.0
 _KINK_MPS = 0.25
 _SMOOTH_MPS = 0.08
-_VIOLENT_MPS = 2.0
+_CALM_S = 5.0
 
 
 class Slip:
@@ -28,13 +28,17 @@ class Slip:
 
 
 class Kinks:
-    """A train cannot change its velocity at a stroke, so a kink in a smooth path starts a drift."""
+    """A train cannot change its velocity at a stroke, so a kink in a smooth path starts a drift.
+
+    In a rough path kinks mean nothing, and roughness cancels what they had shown.
+    """
 
     def __init__(self) -> None:
         self.drift = self._rate = 0j
         self._velocity: complex | None = None
         self._changes: deque[complex] = deque(maxlen=6)
-        self._until_s = -math.inf
+        self._rough = 0  # windows in a row that were not smooth
+        self._rough_s = self._kinked_s = -math.inf
 
     def add(self, path: Path) -> None:
         last, self._velocity = self._velocity, path.raw_velocity
@@ -43,15 +47,19 @@ class Kinks:
         changes = self._changes
         changes.append(self._velocity - last)
         self.drift += self._rate * path.interval_s
-        if path.at_s > self._until_s or abs(changes[-1]) > _VIOLENT_MPS + abs(self._rate):
-            self.drift = self._rate = 0j
         if len(changes) < 6:
             return
         a, b, c, d, e, f = changes  # a kink between two fixes shows in two changes
         usual = (a + b + e + f) / 4
         kink = c + d - 2 * usual
-        if abs(kink) > _KINK_MPS and all(abs(x - usual) < _SMOOTH_MPS for x in (a, b, e, f)):
+        roughness_mps = max(abs(a - usual), abs(b - usual), abs(e - usual), abs(f - usual))
+        self._rough = self._rough + 1 if roughness_mps > _SMOOTH_MPS else 0
+        if self._rough > 3:
+            self._rough_s = path.at_s
+        if self._rough > 6 or path.at_s > self._kinked_s + _KINK_MEMORY_S:
+            self.drift = self._rate = 0j
+        if not self._rough and abs(kink) > _KINK_MPS and path.at_s > self._rough_s + _CALM_S:
             self._rate += kink
             self.drift += 3 * kink * path.interval_s
-            self._until_s = path.at_s + _KINK_MEMORY_S
+            self._kinked_s = path.at_s
             changes.clear()

@@ -25,7 +25,7 @@ _MEASURED_QUALITIES = (1, 2, 3, 4, 5, 9)  # 9 is SBAS on NovAtel receivers
 
 def _pick(kind: str, *names: str) -> Callable[[Fields], Fields]:
     indexes = getattr(pynmea2, kind).name_to_idx
-    return itemgetter(*(indexes[name] + 1 for name in names))  # type: ignore[return-value]
+    return itemgetter(*(indexes[name] + 1 for name in names))
 
 
 _PLACE = ("lat", "lat_dir", "lon", "lon_dir")

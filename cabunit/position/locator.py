@@ -39,7 +39,6 @@ class Locator:
         self._lon = self._lat = self._estimate_m = 0.0
         self._slip, self._kinks = Slip(), Kinks()
         self._wheel_mps = 0.0
-        self._wheel_bad_until_s = -math.inf
         self._facing = 0  # counts fixes at which the cab faced rising (+) or falling (-) along_m
 
     def add_fix(self, now_s: float, fix: Fix) -> None:
@@ -55,12 +54,10 @@ class Locator:
         self._catch_up()
         wheel = self._speeds.wheel
         unbroken = now_s - wheel.at_s < WHEEL_STALE_S
-        if not wheel.add(now_s, now_s, abs(speed_mps)):
+        if not self._speeds.add_wheel(now_s, abs(speed_mps)):
             return
         mean_mps, self._wheel_mps = (speed_mps + self._wheel_mps) / 2, speed_mps
-        if not wheel.steady:  # sliding, or the sensor has failed: wait for GPS to bear it out
-            self._wheel_bad_until_s = now_s + 10
-        if self._speeds.wheel_dispute.raised or now_s < self._wheel_bad_until_s:
+        if not self._speeds.wheel_is_sound:
             return
         sign = 0 if abs(self._facing) < _FACING_FIXES else 1 if self._facing > 0 else -1
         if sign and not wheel.standing:
@@ -118,9 +115,9 @@ class Locator:
         path = tracker.path
         assert path
         self._on_path_s = now_s
-        self._speeds.derived.add(true_s, path, afresh=verdict is Verdict.RESUMED)
+        self._speeds.derived.add(true_s, path, clock.step_s, afresh=verdict is Verdict.RESUMED)
         motion = self._speeds.motion(true_s, clock.interval_s)
-        assert motion
+        assert motion  # the path has just given a speed
         self._match(true_s, verdict, path, fix, motion)
         self._watch_drift(verdict, path, last_mps)
         self._estimate(true_s, path, fix, motion)
@@ -209,7 +206,9 @@ class Locator:
         if self._reckoning:
             # The estimate moves no further at once than the bound that was declared for it.
             was_m, low_m, high_m = self._reckoning.at(true_s)
-            most_m = 0.45 * (high_m - low_m)
+            most_m = 0.45 * (high_m - low_m) + max(
+                abs(path.moved) - abs(was_m - self._estimate_m), 0.0
+            )
             along_m = min(max(along_m, was_m - most_m), was_m + most_m)
             min_m, max_m = min(min_m, along_m), max(max_m, along_m)
         self._estimate_m = along_m

@@ -59,7 +59,7 @@ class Matcher:
         expected_m = last.along_m + run_m
         foot: Foot | None = self._track.follow(path.lon, path.lat, expected_m)
         assert foot
-        backwards = (foot.along_m - last.along_m) * direction < -0.5
+        backwards = run_m * direction > 0 and (foot.along_m - last.along_m) * direction < -0.5
         if backwards or foot.offset_m > last.offset_m + 5 + abs(run_m) / 10:
             foot = self._choose(path, LEAVE_M, expected_m, direction)
         if foot is None or foot.offset_m > LEAVE_M:
@@ -95,18 +95,19 @@ class Matcher:
         last, worst_offset_m = self.foot, self.worst_offset_m
         expected_m = last.along_m + run_m if last else self._expected_m()
         self._settle(self._choose(path, LEAVE_M, expected_m, direction))
-        if self._returned():
+        if self._returned(jump_m):
             return
         if last and self.foot and jump_m < _SAME_PLACE_M:
             self.worst_offset_m = max(self.worst_offset_m, worst_offset_m)
         elif last:
             self._doubt(path.at_s, Rival(last.along_m + run_m, 0.0, last.offset_m, 0.0, 0.0))
 
-    def _returned(self) -> bool:
+    def _returned(self, jump_m: float) -> bool:
         """If the fixes are back at an earlier place, all that came between was error."""
         if foot := self.foot:
             for index, rival in enumerate(self.rivals):
-                near = abs(foot.along_m - rival.along_m) < _SAME_PLACE_M + rival.doubt_m
+                near_m = max(_SAME_PLACE_M, jump_m / 10) + rival.doubt_m
+                near = abs(foot.along_m - rival.along_m) < near_m
                 if near and foot.offset_m < rival.offset_m + _SAME_PLACE_M:
                     del self.rivals[index:]
                     return True

@@ -11,6 +11,7 @@ _HOLD_S = 5.0  # how long a speed outlives its source
 _HOLD_STANDING_S = 30.0
 _GOOD_ERROR_MPS = 0.3
 _WHEEL_SPEED_ERROR = 0.02
+_WHEEL_INTERVAL_S = 0.2
 _CONFLICT_S = 4.0
 _STANDING = Motion(0.0, 0.0, 0.0, True)
 
@@ -54,9 +55,9 @@ class MeasuredSpeed(Gauge):
     def add(self, at_s: float, source_s: float, speed_mps: float) -> bool:
         if not 0 <= speed_mps <= 1.5 * TOP_SPEED_MPS:
             return False
-        self.steady = self._could_follow(self._source_s, self.speed_mps, source_s, speed_mps)
+        self.steady = _could_follow(self._source_s, self.speed_mps, source_s, speed_mps)
         if not self.steady and not (
-            self._doubted and self._could_follow(*self._doubted, source_s, speed_mps)
+            self._doubted and _could_follow(*self._doubted, source_s, speed_mps)
         ):
             self._doubted = source_s, speed_mps
             return False
@@ -70,9 +71,9 @@ class MeasuredSpeed(Gauge):
         self.speed_mps, self.at_s, self._source_s, self._doubted = speed_mps, at_s, source_s, None
         return True
 
-    @staticmethod
-    def _could_follow(then_s: float, then_mps: float, now_s: float, now_mps: float) -> bool:
-        return abs(now_mps - then_mps) <= 1.0 + TOP_ACCELERATION_MPS2 * (now_s - then_s)
+
+def _could_follow(then_s: float, then_mps: float, now_s: float, now_mps: float) -> bool:
+    return abs(now_mps - then_mps) <= 1.0 + TOP_ACCELERATION_MPS2 * (now_s - then_s)
 
 
 class DerivedSpeed(Gauge):
@@ -82,10 +83,10 @@ class DerivedSpeed(Gauge):
 
     def __init__(self) -> None:
         super().__init__()
-        self._wandered = 0j  # since the fixes last left a small circle
+        self._wandered = 0j  # from the mean of the fixes since they last left a small circle
         self._still_s = 0.0
 
-    def add(self, at_s: float, path: Path, *, afresh: bool) -> None:
+    def add(self, at_s: float, path: Path, step_s: float, *, afresh: bool) -> None:
         seen_mps = min(abs(path.velocity), TOP_SPEED_MPS)
         sigma_mps = path.speed_sigma_mps
         self.standing = self._stands(path, seen_mps, sigma_mps)
@@ -95,7 +96,7 @@ class DerivedSpeed(Gauge):
             self.speed_mps = seen_mps
             self.trend.clear()
         else:
-            most_mps = TOP_ACCELERATION_MPS2 * path.interval_s
+            most_mps = TOP_ACCELERATION_MPS2 * step_s
             self.speed_mps += min(max(seen_mps - self.speed_mps, -most_mps), most_mps)
         self.standing &= self.speed_mps == 0
         self.trend.add(path.at_s, self.speed_mps, sigma_mps / 2 * min(path.noise_m2, 1.0))
@@ -111,7 +112,7 @@ class DerivedSpeed(Gauge):
             settled = self.standing and self._still_s > 4 * radius_m and seen_mps < 2.5 * sigma_mps
             self._wandered, self._still_s = 0j, 0.0
             return settled or seen_mps < 0.1
-        self._wandered *= max(1 - path.interval_s / 60, 0.0)
+        self._wandered *= max(1 - path.interval_s / min(self._still_s + path.interval_s, 20), 0.0)
         quiet = seen_mps < 2.5 * sigma_mps and (self.standing or self._still_s > 2 * radius_m)
         return seen_mps < 0.1 or quiet
 
@@ -139,6 +140,23 @@ class Speeds:
         self.derived = DerivedSpeed()
         self.wheel_dispute = _Dispute()
         self._receiver_dispute = _Dispute()  # its speed is well below that of its own fixes
+        self._before_wheel_step: tuple[float, float] | None = None
+
+    @property
+    def wheel_is_sound(self) -> bool:
+        return self._before_wheel_step is None and not self.wheel_dispute.raised
+
+    def add_wheel(self, now_s: float, speed_mps: float) -> bool:
+        """After a step the wheel is sliding or dead, until it steps back or GPS agrees."""
+        wheel = self.wheel
+        before = wheel.at_s, wheel.speed_mps
+        if not wheel.add(now_s, now_s, speed_mps):
+            return False
+        if not wheel.steady:
+            earlier = self._before_wheel_step
+            back = earlier and _could_follow(*earlier, now_s, speed_mps)
+            self._before_wheel_step = None if back else earlier or before
+        return True
 
     def compare(self, now_s: float) -> None:
         """Check the sources against each other, at a fix that is believed."""
@@ -150,9 +168,10 @@ class Speeds:
             gps = self._gps()
             allowed_mps = 0.7 + 2 * gps.error_mps + 0.05 * gps.speed_mps
             allowed_mps += abs(self.wheel.trend.acceleration_mps2)  # GPS speed comes a little late
-            self.wheel_dispute.observe(
-                now_s, abs(self.wheel.speed_mps - gps.speed_mps) > allowed_mps
-            )
+            disagree = abs(self.wheel.speed_mps - gps.speed_mps) > allowed_mps
+            self.wheel_dispute.observe(now_s, disagree)
+            if not disagree:
+                self._before_wheel_step = None
 
     def conflict(self, now_s: float) -> bool:
         return self.wheel_dispute.raised and now_s - self.wheel.at_s < _HOLD_S
@@ -172,15 +191,21 @@ class Speeds:
         gps = source.motion(now_s, interval_s)
         if now_s - wheel.at_s >= WHEEL_STALE_S:
             newer = wheel.at_s > source.at_s + LOST_S or gps is None
-            return wheel.motion(now_s, 0.2) if newer and not self.wheel_dispute.raised else gps
+            return wheel.motion(now_s, _WHEEL_INTERVAL_S) if newer and self.wheel_is_sound else gps
         if self.wheel_dispute.raised:  # the higher is the restrictive one; alone, the wheel is none
-            return wheel.motion(now_s, 0.2) if gps and wheel.speed_mps > gps.speed_mps else gps
+            return (
+                wheel.motion(now_s, _WHEEL_INTERVAL_S)
+                if gps and wheel.speed_mps > gps.speed_mps
+                else gps
+            )
+        if self._before_wheel_step and wheel.speed_mps < self._before_wheel_step[1]:
+            return gps
         if gps is None or now_s - source.at_s > 2 * interval_s + 0.5:
-            return wheel.motion(now_s, 0.2)
+            return wheel.motion(now_s, _WHEEL_INTERVAL_S)
         if source is self.derived:
             dead_wheel = gps.speed_mps - gps.error_mps > wheel.speed_mps + 3
-            return gps if dead_wheel else wheel.motion(now_s, 0.2)
+            return gps if dead_wheel else wheel.motion(now_s, _WHEEL_INTERVAL_S)
         # The receiver needs no wheel diameter and does not slip, but the wheel is the better judge
         # of stopping and starting.
         crawling = max(gps.speed_mps, wheel.speed_mps) < 1.5
-        return wheel.motion(now_s, 0.2) if crawling or gps.standing else gps
+        return wheel.motion(now_s, _WHEEL_INTERVAL_S) if crawling or gps.standing else gps

@@ -16,6 +16,7 @@ class FixClock:
 
     def __init__(self) -> None:
         self.time_s = 0.0
+        self.step_s = 0.0  # from the fix before
         self.lag_s = 0.0  # how much later than the promptest fixes the last one came
         self.interval_s = 1.0  # between arrivals, outages aside
         self.arrived_s: float | None = None
@@ -24,10 +25,10 @@ class FixClock:
     def advance(self, now_s: float, fix: Fix, path: Path | None) -> None:
         if self.arrived_s is not None:
             waited_s = now_s - self.arrived_s
-            elapsed_s = max(self._elapsed_s(waited_s, fix, path), 0.001)
-            self.time_s += elapsed_s
+            self.step_s = max(self._elapsed_s(waited_s, fix, path), 0.001)
+            self.time_s += self.step_s
             if waited_s < LOST_S:
-                lag_s = self.lag_s + waited_s * (1 - _LAG_DECAY) - elapsed_s
+                lag_s = self.lag_s + waited_s * (1 - _LAG_DECAY) - self.step_s
                 self.lag_s = min(max(lag_s, 0.0), _MOST_LAG_S)
                 self.interval_s = waited_s
             else:

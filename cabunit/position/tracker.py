@@ -70,7 +70,9 @@ class Path:
         dt = at_s - self.at_s
         variance = self._pp + dt * (2 * self._pv + dt * self._vv) + self.noise_m2
         gate_m = max(_LEAST_GATE_M, _GATE_SIGMAS * math.sqrt(variance))
-        return gate_m + TOP_ACCELERATION_MPS2 * dt * dt / 2
+        # Under steady acceleration the filter trails by about its own response time.
+        response_s = min(self._vv / _WANDER_M2_S3, 2.5)
+        return gate_m + TOP_ACCELERATION_MPS2 * (dt * dt / 2 + response_s**2)
 
     def add(self, at_s: float, miss: complex) -> None:
         dt = at_s - self.at_s
