@@ -1,4 +1,4 @@
-"""The speed dial, the distance bar and the words beside them (ERA_ERTMS_015560, chapter 8)."""
+"""The speed dial, the distance bar and the words beside them (ERA_ERTMS_015560)."""
 
 import math
 from functools import cache

@@ -4,7 +4,7 @@ import math
 from functools import cache
 from itertools import pairwise
 
-from cabunit.qt.figures import View, distance_text, limit_text
+from cabunit.qt.figures import View, distance_text, limit_text, short_unit_m
 from cabunit.qt.labels import place_labels
 from cabunit.state import Ahead, CabState, Feature, Level, Stretch, Symbol
 from cabunit.units import MILE_M, Units
@@ -34,6 +34,9 @@ def scale_view(zoom: int, units: Units) -> list[View]:
     reach_m = range_m(zoom, units)
 
     def text(share: float) -> str:
+        if share == 1 / 40:
+            short_unit = "m" if units is Units.KMH else "yd"
+            return f"{share * reach_m / short_unit_m(units):.0f} {short_unit}"
         if 0 < share < 1 / 8:
             return ""
         if units is Units.KMH and share * reach_m >= 1000:
@@ -94,6 +97,9 @@ def _speeds(state: CabState, limits: list[Stretch], reach_m: float, row: float) 
         if after.value != before.value and after.from_m < _stop_m(state, reach_m)
     )
     if target and state.ahead and target.distance_m <= reach_m:
+        own = (c for c in changes if c[0] == target.speed_mps and c[1] >= target.distance_m)
+        if twin := next(own, None):  # the target stands for its own drop in speed
+            changes.remove(twin)
         changes = [(target.speed_mps, target.distance_m, True, not target.early), *changes]
     changes = changes[:_MOST_LABELS_TRIED]
     places = [_at(distance_m, reach_m) for _, distance_m, _, _ in changes]

@@ -16,7 +16,7 @@ from cabunit.qt.labels import place_labels
 from cabunit.state import Ahead, Alert, Feature, IcapsView, Level, Stretch, Symbol, TargetView
 from cabunit.units import KMH, Units
 
-# ERA_ERTMS_015560, table 4.
+# The colours of ERA_ERTMS_015560.
 YELLOW, ORANGE, RED, DARK_GREY = (223, 223, 0), (234, 145, 0), (191, 0, 2), (85, 85, 85)
 OUTER, INNER = 135, 123  # radii in a dial of 280: the gauge, and its hook-wide part
 
@@ -162,6 +162,11 @@ def test_zoom_halves_and_doubles_the_range_within_its_bounds(screen):
     assert screen.texts("plan_scale")[-1] == "32 km"
     screen.show(replace(CRUISE, units=Units.MPH))
     assert screen.texts("plan_scale")[-1] == "16 mi"
+
+
+def test_a_target_just_short_of_its_restriction_is_labelled_once(screen):
+    screen.show(CONFIRM, target=replace(CONFIRM.target, distance_m=500))
+    assert screen.texts("plan_speed") == ["80", "110"]
 
 
 def test_the_nearest_and_the_restrictive_features_keep_their_labels(screen):

@@ -191,7 +191,8 @@ class Screen:
             self.sent.append, size=size, sound=sound, clock=lambda: self.now_s, **options
         )
         self.window = self.cab.window
-        assert QTest.qWaitForWindowActive(self.window)
+        assert QTest.qWaitForWindowExposed(self.window)
+        QTest.qWaitForWindowActive(self.window, 500)  # never, without a window manager
 
     def close(self):
         self.cab.close()

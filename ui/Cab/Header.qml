@@ -42,7 +42,7 @@ Item {
         id: mode
         x: Theme.gap + (Cab.banner ? Theme.px(85) : 0)
         y: Theme.px(4)
-        width: Theme.px(180)
+        width: Theme.px(168)
         height: Theme.px(26)
         color: Cab.header.level === "alarm" ? Theme.red : Cab.header.level === "caution" ? Theme.yellow : Theme.highlight
 
@@ -103,10 +103,11 @@ Item {
         id: clock
         objectName: "clock_text"
         x: header.width - width - Theme.px(8)
-        width: Theme.px(62)
+        width: Theme.px(82)
         height: header.line
         text: Cab.header.clock
         size: 13
+        wrapMode: Text.NoWrap
         color: Theme.grey
         horizontalAlignment: Text.AlignRight
     }
