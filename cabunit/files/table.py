@@ -42,6 +42,15 @@ def _clean(cell: str) -> str:
     return cell[1:] if re.match(r"'[-=+@\d]", cell) else cell
 
 
+def _first_record(lines: list[str], delimiter: str) -> tuple[list[str], int]:
+    """And how many lines it takes, since a header cell may be wrapped."""
+    reader = csv.reader(lines[:8], delimiter=delimiter, skipinitialspace=True)
+    try:
+        return next(reader, []), reader.line_num
+    except csv.Error:
+        return [], 1
+
+
 @dataclass(slots=True)
 class Row:
     """Cells by column name. An absent column reads as an empty cell."""
@@ -103,16 +112,15 @@ class Table:
         self.headers: list[str] = []
         self.header_line = 0
         self.delimiter = ","
-        self._noted_point = False
         self._spellings = {
             column: [header_key(spelling) for spelling in (column, *others)]
             for column, others in columns.items()
         }
         lines = self._lines(io.BytesIO(source) if isinstance(source, bytes) else source, code_page)
         top = list(islice(lines, MAX_TITLE_ROWS + 1))
-        self._find_header(top, [(need,) if isinstance(need, str) else need for need in required])
+        below = self._find_header(top, [(n,) if isinstance(n, str) else n for n in required])
         self.width = len(self.headers)
-        self._rest = self._rows(chain(top[self.header_line :], lines))
+        self._rest = self._rows(chain(below, lines))
         self._sample = list(islice(self._rest, _SAMPLE_ROWS))
         self._learn_conventions()
 
@@ -121,16 +129,6 @@ class Table:
 
     def parse_number(self, text: str) -> float:
         """For a number that is part of a cell. Raises ValueError."""
-        if self._mark_is_assumed and self.delimiter == ";" and could_be_thousands(text):
-            value = parse_number(text, "," if "," in text else ".")
-            if "." in text and not self._noted_point:
-                self._noted_point = True
-                self.notes.append(f"{self.name}: {text} was read as a fraction, not as thousands")
-            return value
-        if self._mark_is_assumed and "," in text:
-            return parse_number(text, None)
-        if self._mark == "," and "." in text:  # one cell typed with a point is as likely
-            return parse_number(text, None)
         return parse_number(text, self._mark)
 
     def _lines(self, stream: BinaryIO, code_page: str) -> Iterator[str]:
@@ -162,20 +160,22 @@ class Table:
                 found[column] = keys.index(key)
         return found
 
-    def _find_header(self, top: list[str], required: list[tuple[str, ...]]) -> None:
-        missing, best = required, (0, 0)
-        for number, line in enumerate(top, 1):
+    def _find_header(self, top: list[str], required: list[tuple[str, ...]]) -> list[str]:
+        """Returns the lines below it."""
+        missing, best, lines_used = required, (0, 0), 0
+        for number in range(1, len(top) + 1):
             for delimiter in _DELIMITERS:
-                headers = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+                headers, line_count = _first_record(top[number - 1 :], delimiter)
                 found = self._match(headers)
                 lacks = [need for need in required if not found.keys() & need]
                 if (score := (len(required) - len(lacks), len(found))) > best:
                     missing, best = lacks, score
                     self.columns, self.header_line, self.delimiter = found, number, delimiter
                     self.headers = [_clean(header) for header in headers]
+                    lines_used = number - 1 + line_count
             if self.columns and not missing:
                 self._check_headers()
-                return
+                return top[lines_used:]
         wanted = ", ".join(need[0] for need in missing) or ", ".join(self._spellings)
         if not self.columns:
             cause = "no header row" if "".join(top).strip() else "the file is empty"
@@ -226,10 +226,21 @@ class Table:
             for row in self._sample
             if index < len(row.cells)
         }
-        marks = {decimal_mark_of(cell) for cell in cells if "." in cell or "," in cell} - {None}
-        self._mark_is_assumed = not marks
-        self._mark = "." if not marks else marks.pop() if len(marks) == 1 else None
-        if self._mark is None and self.delimiter == ",":
-            self._mark, self._mark_is_assumed = ".", True
+        self._mark = self._decimal_mark(sorted(c for c in cells if "." in c or "," in c))
         orders = {day_first_of(cell) for cell in cells} - {None}
         self.day_first = orders.pop() if len(orders) == 1 else None
+
+    def _decimal_mark(self, cells: list[str]) -> str | None:
+        """None where 1,100 and 1.100 cannot be told from thousands, and so will be refused."""
+        proven = {decimal_mark_of(cell) for cell in cells} - {None}
+        if proven:
+            return proven.pop() if len(proven) == 1 else None
+        points = [cell for cell in cells if could_be_thousands(cell) and "." in cell]
+        commas = [cell for cell in cells if could_be_thousands(cell) and "," in cell]
+        if not commas:
+            if points and self.delimiter == ";":
+                self.notes.append(f"{self.name}: {points[0]} was read as a fraction, not thousands")
+            return "."
+        if points:
+            return "." if self.delimiter == "," else None
+        return "," if self.delimiter == ";" else None

@@ -33,11 +33,10 @@ def unicode_encoding(head: bytes) -> str | None:
     even_zeros, odd_zeros = sample[0::2].count(0), sample[1::2].count(0)
     if abs(even_zeros - odd_zeros) > len(sample) / 4:
         return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)  # it may end inside a character
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)  # it may end mid-character
+    damaged = text.count("\ufffd") - head.count("\ufffd".encode())
+    sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
+    return "utf-8" if damaged == 0 or sound > 2 * damaged else None  # a stray byte is no code page
 
 
 def refuse_binary(head: bytes, name: str) -> None:

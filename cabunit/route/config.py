@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from cabunit.files.text import shown
+from cabunit.files.text import shown, unicode_encoding
 from cabunit.files.toml import check_toml
 from cabunit.route.model import Settings
 from cabunit.route.report import Report
@@ -57,6 +57,8 @@ def read_config(data: bytes, name: str, report: Report) -> Config:
     values, problems = check_toml(data, name, Config, version=VERSION)
     report.errors += problems
     config = msgspec.convert(values, Config)
+    if not config.name.isascii() and unicode_encoding(data) is None:
+        report.warnings.append(f"{name}: read as Western European text; save it as UTF-8")
     try:
         b"\xe9\xe9".decode(config.encoding or "ascii", "replace")
     except (LookupError, ValueError):

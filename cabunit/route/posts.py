@@ -4,6 +4,8 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 
+import numpy as np
+
 _FAR_M = 1e8
 
 
@@ -26,6 +28,7 @@ class Posts:
         ]
         self._spans.append((*knots[-1], float(senses[-1]), _FAR_M))
         self._lead_in = (*knots[0], float(senses[0]), -_FAR_M)
+        self._columns = np.array([self._lead_in, *self._spans]).T.copy()
 
     def __deepcopy__(self, memo: object) -> "Posts":
         return self
@@ -44,15 +47,11 @@ class Posts:
 
     def places_m(self, posted_m: float) -> list[float]:
         """Every place so posted, in order: none inside a jump forward, two after a jump back."""
-        places_m: list[float] = []
-        for start_m, start_posted_m, scale, length_m in (self._lead_in, *self._spans):
-            run_m = (posted_m - start_posted_m) / scale
-            inside = (
-                -1e-6 <= run_m <= length_m + 1e-6 if length_m >= 0 else length_m <= run_m <= 1e-6
-            )
-            if inside and not (places_m and start_m + run_m - places_m[-1] < 1e-3):
-                places_m.append(start_m + run_m)
-        return places_m
+        starts_m, starts_posted_m, scales, lengths_m = self._columns
+        runs_m = (posted_m - starts_posted_m) / scales
+        inside = np.abs(runs_m - lengths_m / 2) <= np.abs(lengths_m) / 2 + 1e-6
+        found_m = (starts_m + runs_m)[inside].tolist()
+        return [m for before, m in pairwise([-np.inf, *found_m]) if m - before > 1e-3]
 
     def along_m(self, posted_m: float) -> float:
         """The first place so posted; for a distance that a jump leaves out, the nearest post."""

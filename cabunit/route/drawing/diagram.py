@@ -75,7 +75,8 @@ class _Strip:
         tip = self._tip(f"{label} {limit.name}".strip(), limit.from_m)
         dashes = " one-way" if limit.direction is Direction.DECREASING else ""
         yield svg.line([(left, y), (right, y)], style + dashes, tip)
-        yield self._labels.place((left + right) / 2, (y - 5, y + 13), label)
+        rows = (y + 13, y - 5) if limit.direction is Direction.INCREASING else (y - 5, y + 13)
+        yield self._labels.place((left + right) / 2, rows, label)
 
     def _loops(self) -> Iterator[str]:
         ends_m: dict[str, list[float]] = {}

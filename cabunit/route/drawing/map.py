@@ -48,9 +48,11 @@ def draw_map(route: Route) -> tuple[list[str], float]:
     for along_m in (0.0, track.length_m):
         x, y = at(along_m)
         posted = route.units.place_text(route.posts.posted_m(along_m))
-        parts.append(labels.place(x, (y + 20, y - 26), posted))
+        inward_y = at(abs(along_m - track.length_m / 20))[1]
+        y += -26 if inward_y > y + 5 else 20  # on the side away from the line
+        parts.append(labels.place(x, [y], posted))
         where = compass_text(*track.point_at(along_m)[:2])
-        parts.append(labels.place(x, (y + 33, y - 14), where, "quiet"))
+        parts.append(labels.place(x, [y + 13], where, "quiet"))
     named = {approach.name: approach.points_m for approach in route.approaches}
     for name, along_m in (named | {stop.name: stop.along_m for stop in route.buffer_stops}).items():
         x, y = at(along_m)
