@@ -45,6 +45,7 @@ from cabunit.position.locator import Locator
 from cabunit.position.model import Fix
 from cabunit.position.nmea import NmeaReader
 from cabunit.raising import raised_alerts
+from cabunit.reading import Reading, reading_of
 from cabunit.route.model import Route
 from cabunit.state import CabState
 from cabunit.view import MODE_BUTTONS, cab_state
@@ -73,6 +74,7 @@ class Output(Struct, frozen=True):
     brake: Brake
     events: tuple[Event, ...]
     verdicts: tuple[bool, ...]  # on the authenticity of each frame checked, for the recorder
+    reading: Reading = Reading()
 
 
 class CabUnit:
@@ -140,7 +142,8 @@ class CabUnit:
             cut = brake is not Brake.NONE or self.supervisor.verdict.traction_cut
             loco = self.loco.heartbeat(now_s, brake, traction_cut=cut)
         verdicts = self.radio.take_verdicts() if self.radio else ()
-        return Output(radio, loco, brake, self._report(now_s), verdicts)
+        reading = reading_of(self, self._journal.first_fix_s)
+        return Output(radio, loco, brake, self._report(now_s), verdicts, reading)
 
     def _sense(self, now_s: float, inputs: Iterable[Input]) -> list[Button | EnterTrain]:
         """Take in the inputs. The driver's are returned, to be judged on the newest position."""

@@ -1,0 +1,197 @@
+"""Reads a recording as far as its hash chain holds. Nothing here runs the unit."""
+
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+import msgspec
+
+from cabunit.errors import InputError
+from cabunit.files.disk import MAX_FILE_BYTES, open_binary
+from cabunit.record import format as form
+from cabunit.record.format import Block, Entry, Header
+
+_MAGIC = b"SQLite format 3\0"
+_ROWS = 2000  # at a time, so that a run still being recorded is not locked out for long
+_UNREADABLE = (sqlite3.Error, msgspec.MsgspecError, UnicodeError)
+
+
+def is_recording(path: Path | str) -> bool:
+    """By content. A pipe is not looked into, since that would eat a log's first bytes."""
+    with suppress(OSError):
+        if Path(path).is_file():
+            with Path(path).open("rb") as file:
+                return file.read(len(_MAGIC)) == _MAGIC
+    return False
+
+
+class Recording:
+    """Held packed, in about the file's size. Never changed, so snapshots share it."""
+
+    def __init__(self, path: Path | str) -> None:
+        self.path = Path(path)
+        self.steps = 0
+        self.closed = False  # the run ended properly
+        self.damage = ""  # why reading stopped early
+        self._streams: list[tuple[int, bytearray]] = []  # each with its number of steps
+        self._unpacked: tuple[int, list[Entry]] = (-1, [])
+        with _opened(self.path) as db:
+            self._files = _read_files(db)
+            self.header = _header(self._files)
+            self.hash = form.files_hash(self._files)
+            self._blocks = 0
+            try:
+                self.damage = self._read_chain(db)
+            except _UNREADABLE as error:
+                self.damage = f"block {self._blocks + 1} cannot be read ({error})"
+
+    def __deepcopy__(self, memo: object) -> "Recording":
+        return self
+
+    def _read_chain(self, db: sqlite3.Connection) -> str:
+        while True:
+            db.execute("BEGIN")  # the head must be of the same moment as the last blocks
+            for block in (blocks := _blocks_after(db, self._blocks)):
+                if fault := self._take(block):
+                    return fault
+            heads = db.execute("SELECT blocks, closed, hash FROM head").fetchall()
+            db.execute("COMMIT")
+            if not blocks or (heads and heads[0][0] == self._blocks):
+                return self._check_head(heads, db)
+
+    def _take(self, block: Block) -> str:
+        number = self._blocks + 1
+        if block.number != number:
+            return f"block {number} is missing"
+        if block.hash != form.block_hash(self.hash, number, block.fresh, block.steps, block.data):
+            also = "the route, the trains, the settings or " if number == 1 else ""
+            return f"{also}block {number} has been changed"
+        steps, data = (0, bytearray()) if block.fresh or number == 1 else self._streams.pop()
+        data += block.data
+        self._streams.append((steps + block.steps, data))
+        self.hash, self._blocks, self.steps = block.hash, number, self.steps + block.steps
+        return ""
+
+    def _check_head(self, heads: list[tuple[object, ...]], db: sqlite3.Connection) -> str:
+        if db.execute("SELECT 1 FROM blocks WHERE number < 1").fetchall():
+            return "a block has been added"
+        for closed in (0, 1):
+            if heads == [(self._blocks, closed, form.head_hash(self.hash, self._blocks, closed))]:
+                self.closed = bool(closed)
+                return ""
+        return f"its end, after block {self._blocks}, is missing or has been changed"
+
+    @property
+    def streams(self) -> int:
+        return len(self._streams)
+
+    def stream(self, index: int) -> list[Entry]:
+        if self._unpacked[0] != index:
+            steps, data = self._streams[index]
+            try:
+                entries = form.decode(_inflated(data), steps)
+            except (zlib.error, msgspec.MsgspecError, OverflowError, UnicodeError) as error:
+                raise InputError(f"{self.path}: its steps cannot be read: {error}") from None
+            self._unpacked = index, entries
+        return self._unpacked[1]
+
+    def entries(self) -> Iterator[Entry]:
+        for index in range(self.streams):
+            yield from self.stream(index)
+
+    def route_sources(self) -> dict[str, bytes]:
+        try:
+            return {
+                name.removeprefix(form.ROUTE): _inflated(data)
+                for name, data in self._files
+                if name.startswith(form.ROUTE)
+            }
+        except zlib.error as error:
+            raise InputError(f"{self.path}: its route is damaged: {error}") from None
+
+
+def read_header(path: Path) -> Header:
+    with _opened(path) as db:
+        return _header(_read_files(db, form.HEADER))
+
+
+def structure_fault(path: Path) -> str:
+    """What SQLite's own check of the file finds, if anything."""
+    with _opened(path) as db:
+        (verdict,) = db.execute("PRAGMA quick_check(1)").fetchone()
+    return "" if verdict == "ok" else " ".join(verdict.split())
+
+
+def _inflated(data: bytes | bytearray) -> bytes:
+    return zlib.decompressobj().decompress(data, MAX_FILE_BYTES)
+
+
+def _read_files(db: sqlite3.Connection, like: str = "%") -> list[tuple[str, bytes]]:
+    rows = db.execute("SELECT name, data FROM files WHERE name LIKE ? ORDER BY rowid", (like,))
+    return msgspec.convert(
+        [(name, data.encode() if isinstance(data, str) else data) for name, data in rows],
+        list[tuple[str, bytes]],
+    )
+
+
+def _header(files: list[tuple[str, bytes]]) -> Header:
+    return msgspec.json.decode(dict(files).get(form.HEADER, b""), type=Header)
+
+
+def _blocks_after(db: sqlite3.Connection, number: int) -> list[Block]:
+    """The next few. At a damaged page, all that can be had before it."""
+    query = "SELECT number, fresh, steps, data, hash FROM blocks WHERE number "
+    try:
+        rows = db.execute(f"{query} > ? ORDER BY number LIMIT {_ROWS}", (number,)).fetchall()
+        return [_block(row) for row in rows]
+    except _UNREADABLE:
+        return [_block(row) for row in db.execute(f"{query} = ?", (number + 1,)).fetchall()]
+
+
+def _block(row: tuple[object, ...]) -> Block:
+    return Block(*msgspec.convert(row, tuple[int, int, int, bytes, bytes], builtin_types=[bytes]))
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[sqlite3.Connection]:
+    open_binary(path).close()  # says why, if it cannot be read at all
+    if not is_recording(path):
+        raise InputError(f"{path}: not a recording")
+    try:
+        with closing(_connect(path)) as db:
+            if db.execute("PRAGMA application_id").fetchone()[0] != form.APPLICATION_ID:
+                raise InputError(f"{path}: an SQLite file, but not a recording")
+            (version,) = db.execute("PRAGMA user_version").fetchone()
+            if version > form.VERSION:
+                raise InputError(
+                    f"{path}: a version {version} recording, which needs a newer cabunit"
+                )
+            yield db
+    except _UNREADABLE as error:
+        raise DamagedError(f"{path}: too damaged to open: {error}") from None
+
+
+class DamagedError(InputError):
+    pass
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    """Writable if it can be, only so that SQLite can undo a commit that was cut short."""
+    try:
+        return _connect_as(path, "mode=rw")
+    except sqlite3.OperationalError:
+        return _connect_as(path, "immutable=1")
+
+
+def _connect_as(path: Path, how: str) -> sqlite3.Connection:
+    db = sqlite3.connect(f"{path.absolute().as_uri()}?{how}", isolation_level=None, uri=True)
+    try:
+        db.execute("PRAGMA query_only = ON")
+        db.execute("PRAGMA writable_schema = ON")  # or a file that was cut short is refused whole
+        db.execute("SELECT count(*) FROM sqlite_master").fetchall()
+    except sqlite3.Error:
+        db.close()
+        raise
+    return db
