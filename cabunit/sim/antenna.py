@@ -23,6 +23,7 @@ class Antenna:
         self.lost = False
         self.offset_m = 0.0  # along the line, with rising along_m
         self.drift_mps = 0.0  # added to the offset
+        self.jump_m = 0.0  # a second offset, which does not drift
 
     def sentences(self, now_s: float, along_m: float, velocity_mps: float) -> bytes:
         """The epoch that is due, if one is. `velocity_mps` is positive with rising `along_m`."""
@@ -34,7 +35,8 @@ class Antenna:
         self._along_error_m = kept * self._along_error_m + gauss(0, fresh_m)
         self._side_error_m = kept * self._side_error_m + gauss(0, fresh_m)
         self.offset_m += self.drift_mps * self._interval_s
-        lon, lat, bearing_deg = self._track.point_at(along_m + self._along_error_m + self.offset_m)
+        error_m = self._along_error_m + self.offset_m + self.jump_m
+        lon, lat, bearing_deg = self._track.point_at(along_m + error_m)
         side_deg = self._side_error_m / _M_PER_DEGREE
         return nmea_epoch(
             lon + side_deg * cos(radians(bearing_deg)) / cos(radians(lat)),

@@ -27,6 +27,7 @@ class Channel:
     def __init__(self, bit_rate: int, key_up_s: float, seed: int) -> None:
         self.loss = 0.0  # the chance that a listener misses a transmission
         self.delay_s = 0.0  # added to each one
+        self.deaf: str | None = None  # a station that hears nothing
         self.busy_s = 0.0
         self.transmissions = 0
         self.collisions = 0  # transmissions spoiled by another
@@ -98,7 +99,7 @@ class Channel:
             self.collisions += 1
             return
         for station, inbox in self._inboxes.items():
-            if station != burst.station and self._random.random() >= self.loss:
+            if station not in (burst.station, self.deaf) and self._random.random() >= self.loss:
                 insort(inbox, (burst.end_s + self.delay_s, burst.data), key=_due_s)
                 del inbox[_INBOX_BURSTS:]
 

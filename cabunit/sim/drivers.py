@@ -5,6 +5,8 @@ from math import inf
 from typing import Protocol
 
 from cabunit.atp.monitor import Verdict
+from cabunit.errors import InputError
+from cabunit.files.text import shown
 from cabunit.icaps.texts import Phase
 from cabunit.inputs import Button, Input, Press
 from cabunit.sim.plant import Plant
@@ -96,3 +98,39 @@ class RecklessDriver:
             self._next_s = now_s + self._random.uniform(2, 25)
             plant.handle = self._random.choice((1.0, 1.0, 1.0, 0.5, 0.0, 0.0, -0.4))
         return self.hands.presses(now_s, unit)
+
+
+class SteadyDriver:
+    """Holds one speed and ignores the screen, as a driver does who expects a clear road."""
+
+    def __init__(self, speed_mps: float, hands: Hands | None = None) -> None:
+        self.hands = hands or Hands()
+        self.speed_mps = speed_mps
+
+    def drive(self, now_s: float, unit: CabUnit, plant: Plant) -> list[Input]:
+        plant.handle = holding_handle(plant, self.speed_mps)
+        return self.hands.presses(now_s, unit)
+
+
+def holding_handle(plant: Plant, goal_mps: float) -> float:
+    """The handle that brings the train to a speed and keeps it there."""
+    if not goal_mps:
+        return -1.0
+    train = plant.dynamics
+    coming_mps = abs(train.speed_mps + train.acceleration_mps2 * 0.6 * train.vehicle.service_s)
+    short_mps = goal_mps - max(coming_mps, abs(train.speed_mps) - 1.5)
+    return min(max(short_mps / (0.5 if short_mps > 0 else 2), -1.0), 1.0)
+
+
+DRIVERS = ("careful", "steady", "reckless", "manual")
+
+
+def named_driver(name: str, speed_mps: float, hands: Hands | None = None) -> Driver | None:
+    """`speed_mps` is what a steady driver holds. Manual is no driver."""
+    if name not in DRIVERS:
+        raise InputError(f"no driver is called {shown(str(name))}; use {', '.join(DRIVERS)}")
+    if name == "steady":
+        return SteadyDriver(speed_mps, hands)
+    if name == "reckless":
+        return RecklessDriver(hands)
+    return CarefulDriver(hands) if name == "careful" else None

@@ -1,16 +1,23 @@
 """Everything on the other side of the unit's three ports."""
 
+from typing import TYPE_CHECKING
+
 from msgspec import Struct
 
 from cabunit.atp.train import Train
 from cabunit.link.auth import Signer
+from cabunit.link.messages import Restriction
 from cabunit.loco.protocol import EMERGENCY, SERVICE, TRACTION_CUT, Selector
 from cabunit.route.model import Direction, Route
 from cabunit.sim.antenna import Antenna
+from cabunit.sim.beacon import DeadBeacon
 from cabunit.sim.lineside import CAB, Lineside
 from cabunit.sim.locomotive import Locomotive
 from cabunit.sim.physics import Controls, Dynamics, Terrain, Vehicle
 from cabunit.sim.vehicles import vehicle_of
+
+if TYPE_CHECKING:
+    from cabunit.sim.faults import Injection
 
 _TRACTION_SIGNS = {Selector.FORWARD: 1, Selector.NEUTRAL: 0, Selector.REVERSE: -1}
 
@@ -48,6 +55,9 @@ class Plant:
         self.antenna = Antenna(route.track, seed, gps_interval_s)
         self.lineside = Lineside(route, signer, seed)
         self.loco = Locomotive() if has_loco else None
+        self.route = route
+        # The faults in force, each with what it has put on the line.
+        self.injected: dict[Injection, Restriction | DeadBeacon | None] = {}
         self.selector = Selector.FORWARD
         self.handle = 0.0  # 1 is full power, -1 full service brake
         self.cruising = False  # keeps its speed whatever happens, while a unit starts up
@@ -70,6 +80,8 @@ class Plant:
             train.front_m += train.facing * train.speed_mps * step_s
         elif step_s > 0:
             train.step(step_s, self._controls())
+        if self.injected:
+            self._pass_dead_beacons(now_s)
         self.lineside.step(now_s, [(train.front_m, train.rear_m)])
         antenna_m = train.front_m - train.facing * self._antenna_m
         return Ports(
@@ -77,6 +89,12 @@ class Plant:
             self.lineside.channel.receive(now_s, CAB),
             self.loco.report(self.selector, train.speed_mps) if self.loco else b"",
         )
+
+    def _pass_dead_beacons(self, now_s: float) -> None:
+        front_m, wayside = self.dynamics.front_m, self.lineside.wayside
+        for fault, effect in list(self.injected.items()):
+            if isinstance(effect, DeadBeacon) and not effect.step(now_s, front_m, wayside):
+                del self.injected[fault]
 
     def _controls(self) -> Controls:
         outputs = self.loco.outputs if self.loco else 0

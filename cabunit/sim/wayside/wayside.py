@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import Counter
 
+from cabunit.errors import InputError
 from cabunit.link.auth import Signer
 from cabunit.link.freshness import Rejection
 from cabunit.link.messages import (
@@ -116,6 +117,17 @@ class Wayside:
         views.sort(key=lambda view: view.along_m or 0.0)
         words, silent = f"restrictions: {len(self.restrictions)}", CONTROL in self._silent
         return [*views, DeviceView(CONTROL.name, Kind.CONTROL, None, None, "ok", words, silent)]
+
+    def view(self, device_name: str) -> DeviceView:
+        """Of a signal, a crossing, control, or one end of a loop."""
+        named = self._directory.resolve(device_name, SILENT)[0][0]
+        name = f"{named.device.name} {named.end}" if named.end else named.device.name
+        views = [view for view in self.views() if view.kind is named.device.kind]
+        for view in views:
+            if view.name == name:
+                return view
+        end = next(view.name for view in views if view.name.startswith(f"{name} "))
+        raise InputError(f"name one end of the loop, as in {end!r}")
 
     def _wake_crossings(self) -> None:
         for train in self._trains:

@@ -1,0 +1,249 @@
+"""What a test does with a cab. Every public name here is promised for good."""
+
+import os
+from collections.abc import Callable
+from math import isfinite
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cabunit.atp.data_entry import braking_of
+from cabunit.errors import InputError
+from cabunit.gestures import GUARDED, HOLD_S
+from cabunit.inputs import Button, EnterTrain, Press, RadioBytes
+from cabunit.link.words import describe
+from cabunit.loco.protocol import Selector
+from cabunit.sim.drivers import named_driver
+from cabunit.sim.faults import Clearance, Injection
+from cabunit.sim.places import along_m, place_text
+from cabunit.sim.world import World
+from cabunit.testing.screen import Screen, screen_of
+
+if TYPE_CHECKING:
+    from PySide6.QtQuick import QQuickWindow
+
+    from cabunit.testing.touchscreen import Touchscreen
+
+__tracebackhide__ = True  # pytest then points at the test's own line
+
+_IN_MENU = (Button.DATA_ENTRY, Button.TEMPORARY_ISOLATION, Button.COMPLETE_ISOLATION)
+_EVENTS_SHOWN = 6
+
+
+class Cab:
+    """Made by the `make_cab` fixture. Time passes only inside its methods."""
+
+    def __init__(self, world: World, touchscreen: "Touchscreen | None") -> None:
+        self._world, self._touchscreen = world, touchscreen
+        self._plant, self._route = world.plant, world.plant.route
+        self._events: list[dict[str, Any]] = []
+        self._frames: list[bytes] = []
+        while world.leading_in:
+            self._step()
+        self._start_s = world.now_s
+
+    # Time
+
+    def wait(self, seconds: float) -> None:
+        """Let time pass, in steps of a quarter of a second."""
+        end_s = self._after(seconds)
+        while self._world.now_s < end_s:
+            self._step()
+
+    def wait_until(self, condition: Callable[[], object], *, timeout_s: float = 900) -> None:
+        """Let time pass until `condition()` is true. The test fails if it never is."""
+        self._run_until(condition, timeout_s, "the condition did not come true")
+
+    def drive_to(self, place: str | float, *, timeout_s: float = 3600) -> None:
+        """Let time pass until the front of the train reaches a place."""
+        train = self._plant.dynamics
+        goal_m = along_m(self._route, place, train.facing)
+        way = -train.facing if self._plant.selector is Selector.REVERSE else train.facing
+        if (behind_m := way * (train.front_m - goal_m)) > abs(train.speed_mps):
+            raise AssertionError(f"{place!r} is {behind_m:.0f} m behind\n{self._situation()}")
+        self._run_until(
+            lambda: way * (train.front_m - goal_m) >= 0, timeout_s, f"{place!r} was not reached"
+        )
+
+    # The driver
+
+    def press(self, button: str) -> None:
+        """Press one of the unit's buttons. A guarded one is held, which takes 2 s."""
+        if button not in tuple(Button):
+            raise InputError(f"no button is called {button!r}; use {', '.join(Button)}")
+        if self._touchscreen is None:
+            self.wait(HOLD_S if button in GUARDED else 0)
+            self._world.send(Press(Button(button)))
+            self._step()
+            return
+        screen = self._shown()
+        if button in _IN_MENU and not screen.shows(button):
+            screen.down("menu")
+            screen.up()
+        self.touch(button)
+
+    def enter_train(
+        self,
+        name: str | None = None,
+        *,
+        length_m: float | None = None,
+        max_speed: float | None = None,
+        braking_pct: float | None = None,
+    ) -> None:
+        """Complete Data Entry for a stored train. The test fails if the unit refuses."""
+        unit = self._world.unit
+        stored = {train.name: train for train in unit.data_entry.stored}
+        train = stored.get(name or next(iter(stored)))
+        if train is None:
+            raise InputError(f"no stored train is called {name!r}; use {', '.join(stored)}")
+        if self.screen.mode != "data_entry":
+            raise AssertionError(f"the unit is not in Data Entry\n{self._situation()}")
+        self._world.send(
+            EnterTrain(
+                train.name,
+                train.length_m if length_m is None else length_m,
+                train.max_speed_mps if max_speed is None else self._route.units.to_mps(max_speed),
+                braking_of(train)[1] if braking_pct is None else braking_pct,
+            )
+        )
+        self._step()
+        if unit.data_entry.problems:
+            raise AssertionError("; ".join(unit.data_entry.problems))
+        self.press(Button.CONFIRM_TRAIN)
+        if self.screen.mode == "data_entry":
+            raise AssertionError(f"the train was not confirmed\n{self._situation()}")
+
+    def set_driver(self, driver: str) -> None:
+        """Hand over to `careful`, `steady`, `reckless` or `manual`."""
+        self._world.driver = named_driver(driver, abs(self._plant.dynamics.speed_mps))
+
+    def set_handle(self, position: float) -> None:
+        """Take over from the driver: 1 is full power, 0 coasts, -1 is full service brake."""
+        if not -1 <= position <= 1:
+            raise InputError(f"the handle goes from -1 to 1, not to {position}")
+        self._world.driver, self._plant.handle = None, position
+
+    def set_selector(self, position: str) -> None:
+        """Move the direction selector to `forward`, `neutral` or `reverse`."""
+        positions = {each.name.lower(): each for each in Selector}
+        if position not in positions:
+            raise InputError(f"the selector has no {position!r}; use {', '.join(positions)}")
+        self._plant.selector = positions[position]
+
+    # The railway
+
+    def inject(
+        self,
+        fault: str,
+        *,
+        device: str | None = None,
+        value: float | str | None = None,
+        place: str | float | None = None,
+        length_m: float | None = None,
+    ) -> None:
+        """Start a fault. One that needs a device takes the next ahead, unless it is named."""
+        Injection(fault, device, value, place, length_m)(self._world)
+
+    def clear(self, fault: str | None = None, *, device: str | None = None) -> None:
+        """End a fault, or all of them."""
+        Clearance(fault, device)(self._world)
+
+    def set_device(self, device: str, state: str) -> None:
+        """Give a signal, crossing or loop a state, as a row of a status file does."""
+        self._plant.lineside.wayside.set_state(device, state)
+
+    def device_state(self, device: str) -> str:
+        """What a signal, crossing or loop end really shows, whatever the cab believes."""
+        return self._plant.lineside.wayside.view(device).state
+
+    def distance_to(self, place: str | float) -> float:
+        """True metres from the front of the train; negative once the place is passed."""
+        train = self._plant.dynamics
+        return train.facing * (along_m(self._route, place, train.facing) - train.front_m)
+
+    @property
+    def true_speed(self) -> float:
+        """In the route's units; negative when the train moves backwards."""
+        return self._route.units.from_mps(self._plant.dynamics.speed_mps)
+
+    # What the cab shows and says
+
+    @property
+    def elapsed_s(self) -> float:
+        return self._world.now_s - self._start_s
+
+    @property
+    def screen(self) -> Screen:
+        return screen_of(self._world.unit.state())
+
+    def events(self, name: str | None = None) -> list[dict[str, Any]]:
+        """The events so far, as the headless commands print them; or those of one name."""
+        return [dict(event) for event in self._events if name in (None, event["event"])]
+
+    def radio(self) -> list[str]:
+        """Every frame that the cab has sent or heard, in words."""
+        names, units = self._plant.lineside.wayside.device_names, self._route.units
+        return [line for data in self._frames for line in describe(data, names, units).split("\n")]
+
+    # With a window
+
+    def touch(self, control: str) -> None:
+        """Put a finger on the control with this object name, and lift it."""
+        screen = self._shown()
+        screen.down(control)
+        if control in GUARDED:
+            self.wait(HOLD_S)
+            screen.refresh()
+        screen.up()
+        self._step()
+
+    def window_texts(self) -> list[str]:
+        """Every text that the window draws."""
+        return self._shown().texts()
+
+    def screenshot(self, path: str | os.PathLike[str]) -> None:
+        self._shown().save(Path(path))
+
+    @property
+    def window(self) -> "QQuickWindow":
+        """Up to date as of this moment."""
+        return self._shown().window
+
+    def _shown(self) -> "Touchscreen":
+        if self._touchscreen is None:
+            raise InputError("this cab has no window; use make_cab(..., window=True)")
+        self._touchscreen.refresh()
+        return self._touchscreen
+
+    def _step(self) -> None:
+        step = self._world.step()
+        self._events += [event.as_dict() for event in step.output.events]
+        self._frames += [item.data for item in step.inputs if isinstance(item, RadioBytes)]
+        if step.output.radio:
+            self._frames.append(step.output.radio)
+
+    def _after(self, seconds: float) -> float:
+        if not (isfinite(seconds) and seconds >= 0):
+            raise InputError(f"a time must be 0 s or more, not {seconds}")
+        return self._world.now_s + seconds - 1e-6
+
+    def _run_until(self, condition: Callable[[], object], timeout_s: float, failure: str) -> None:
+        end_s = self._after(timeout_s)
+        while not condition():
+            if self._world.finished:
+                raise AssertionError(f"{failure} before the route ended\n{self._situation()}")
+            if self._world.now_s >= end_s:
+                raise AssertionError(f"{failure} within {timeout_s:g} s\n{self._situation()}")
+            self._step()
+
+    def _situation(self) -> str:
+        train, route = self._plant.dynamics, self._route
+        place, speed = place_text(route, train.front_m), route.units.speed_text(train.speed_mps)
+        events = [event for event in self._events if event["event"] != "radio_tx"]
+        return "\n".join(
+            [
+                f"After {self.elapsed_s:g} s the train is at {place}, doing {speed}.",
+                repr(self.screen),
+                "The last events:",
+                *(f"  {event}" for event in events[-_EVENTS_SHOWN:]),
+            ]
+        )
