@@ -1,17 +1,18 @@
 """loops.csv: one row for each approach to a crossing loop."""
 
 from collections import defaultdict
+from functools import partial
 from itertools import pairwise
 
-from msgspec import Struct
 from msgspec.structs import replace
+from shapely import Polygon
 
 from cabunit.files.table import Required, Row, header_key
 from cabunit.route.distances import distance_choices, distance_columns
 from cabunit.route.model import Approach, Direction, Practice
 from cabunit.route.read_zones import DrawnZones, end_name
 from cabunit.route.reader import Reader, bounded, each, speed_columns
-from cabunit.route.zones import zone_along
+from cabunit.route.zones import Zone, zone_along
 from cabunit.units import KMH
 
 MAX_END_BYTES = 12  # it goes over the radio as text
@@ -26,26 +27,12 @@ _COLUMNS = {
 }
 
 
-class _Entry(Struct, frozen=True):
-    """An approach before it has its polygon."""
-
-    name: str
-    end: str
-    direction: Direction
-    points_m: float
-    mli_m: float
-    zone_start_m: float
-    zone_end_m: float
-    practice: Practice
-    release_s: float
-    turnout_mps: float
-    loop_length_m: float | None
-
-
 def read_loops(reader: Reader, half_width_m: float) -> tuple[Approach, ...]:
     errors_before = len(reader.report.errors)
     required: Required = ["name", "end", *map(distance_choices, _PLACES)]
-    entries = reader.items("loops.csv", _COLUMNS, required, _entry)
+    entries = reader.items(
+        "loops.csv", _COLUMNS, required, partial(_entry, half_width_m=half_width_m)
+    )
     every_row_read = len(reader.report.errors) == errors_before
     reader.refuse_duplicates(entries, lambda entry: f"{entry.name} {entry.end} END")
     loops = defaultdict(list)
@@ -56,7 +43,7 @@ def read_loops(reader: Reader, half_width_m: float) -> tuple[Approach, ...]:
     for ends in loops.values():
         _check_ends(reader, ends)
         for entry in ends if reader.track else ():
-            approaches.append(drawn.applied(_approach(reader, entry, ends, half_width_m)))
+            approaches.append(drawn.applied(_completed(entry, ends)))
             reader.report.place(approaches[-1], reader.report.origin(entry))
     if every_row_read and reader.track:
         drawn.refuse_unused()
@@ -64,7 +51,7 @@ def read_loops(reader: Reader, half_width_m: float) -> tuple[Approach, ...]:
     return tuple(sorted(approaches, key=lambda approach: approach.points_m))
 
 
-def _entry(reader: Reader, row: Row) -> _Entry:
+def _entry(reader: Reader, row: Row, half_width_m: float) -> Approach:
     name, end, points_m, mli_m, start_m, end_m, practice, turnout_mps, length_m = each(
         lambda: reader.name(row),
         lambda: _end(reader, row),
@@ -89,8 +76,12 @@ def _entry(reader: Reader, row: Row) -> _Entry:
     if (points_m - mli_m) * direction < 0:
         raise row.error(f"the MLI is beyond the points; {order}")
     release_s = bounded(row, "release_s", 1, 600, default=RELEASE_S[practice])
+    track = reader.track
+    zone = zone_along(track, start_m, end_m, half_width_m) if track else Zone(Polygon())
     places_m = points_m, mli_m, start_m, end_m
-    return _Entry(name, end, direction, *places_m, practice, release_s, turnout_mps, length_m)
+    return Approach(
+        name, end, direction, *places_m, zone, practice, release_s, turnout_mps, length_m
+    )
 
 
 def _end(reader: Reader, row: Row) -> str:
@@ -108,22 +99,18 @@ def _practice(row: Row) -> Practice:
     raise row.cell_error("practice", "must be anpr-749 or ess-08-02")
 
 
-def _approach(reader: Reader, entry: _Entry, ends: list[_Entry], half_width_m: float) -> Approach:
-    assert reader.track is not None
+def _completed(entry: Approach, ends: list[Approach]) -> Approach:
+    """With what the loop's other rows say about it."""
     others = [other for other in ends if other.direction != entry.direction]
     lengths_m = [
         *(end.loop_length_m for end in (entry, *others)),
         *(abs(other.points_m - entry.points_m) for other in others),
     ]
     # One spelling of the name, since both ends are one device on the radio.
-    entry = replace(entry, name=ends[0].name, loop_length_m=next(filter(None, lengths_m), None))
-    zone = zone_along(reader.track, entry.zone_start_m, entry.zone_end_m, half_width_m)
-    return Approach(
-        zone=zone, **{field: getattr(entry, field) for field in entry.__struct_fields__}
-    )
+    return replace(entry, name=ends[0].name, loop_length_m=next(filter(None, lengths_m), None))
 
 
-def _check_ends(reader: Reader, ends: list[_Entry]) -> None:
+def _check_ends(reader: Reader, ends: list[Approach]) -> None:
     for first, second in pairwise(ends):
         row = reader.report.row_of(first)
         between_m = (second.points_m - first.points_m) * first.direction
