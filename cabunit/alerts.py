@@ -45,6 +45,7 @@ MESSAGES = {
     "F03": _alarm("F03 Equipment failed: {}", _ISOLATE),
     "trip": _alarm("Passed {} at stop", "Acknowledge at a stand and tell the signaller"),
     "roll_away": _alarm("Rolling away", "Apply the brake, then acknowledge at a stand"),
+    "too_close": _alarm("Too close to {}", "Acknowledge at a stand to release the brake"),
     "esr_brake": _alarm("Emergency speed restriction", "Acknowledge to cancel the brake"),
     "emergency": Message(
         "Too fast for {}", "The emergency brake releases at a stand", Level.ALARM, Sound.TONE

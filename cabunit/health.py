@@ -3,7 +3,7 @@
 from math import inf
 
 from cabunit.atp.faults import Fault
-from cabunit.atp.situation import Whereabouts
+from cabunit.atp.situation import Situation
 from cabunit.position.model import GpsState, Position
 from cabunit.state import Level, Note
 
@@ -41,16 +41,16 @@ class Senses:
         return bound_m(position) > self._widest_m
 
     def faults(
-        self, position: Position, where: Whereabouts | None, missed: str, *, loco_lost: bool
+        self, position: Position, situation: Situation, missed: str, *, loco_lost: bool
     ) -> dict[Fault, str]:
         faults = {}
         if missed:
             faults[Fault.BEACON_MISSED] = missed
         if not self.too_wide(position):
-            self._on_fitted_track = where is not None and where.fitted
+            self._on_fitted_track = situation.where is not None and situation.where.fitted
         elif self._on_fitted_track:
             faults[Fault.POSITION_LOST] = ""
-        if position.motion:
+        if situation.motion:
             self._had_speed = True
         elif self._had_speed:
             faults[Fault.SPEED_UNKNOWN] = ""

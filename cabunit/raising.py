@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 _APPLICATIONS = {
     Application.TRIP: "trip",
     Application.ROLL_AWAY: "roll_away",
+    Application.TOO_CLOSE: "too_close",
     Application.ESR: "esr_brake",
 }
 _MODES = {

@@ -15,6 +15,7 @@ from cabunit.atp.roll_away import RollAway
 from cabunit.atp.self_test import core_checks
 from cabunit.atp.signals import Signals
 from cabunit.atp.situation import Passed, Situation
+from cabunit.atp.speed_bound import SpeedBound
 from cabunit.atp.supervisor import SUPERVISED, Findings, Supervisor
 from cabunit.atp.targets import Target
 from cabunit.atp.train import Train
@@ -91,6 +92,7 @@ class CabUnit:
         self._locator = Locator(route.track)
         self._orientation = Orientation(route)
         self._senses = Senses(settings.position_bound_m)
+        self._speed_bound = SpeedBound(self._orientation.steepest_permille)
         self._roll_away = RollAway(settings.roll_away_m)
         self._journal = Journal()
         self._auto_confirm = setup.confirmed
@@ -138,7 +140,8 @@ class CabUnit:
         radio = self._transmit(now_s)
         brake = self.supervisor.brake
         loco = b""
-        if self.loco:
+        # Until its test begins the unit is silent, which keeps the brakes on.
+        if self.loco and (self._testing or self.supervisor.mode is not Mode.SELF_TEST):
             cut = brake is not Brake.NONE or self.supervisor.verdict.traction_cut
             loco = self.loco.heartbeat(now_s, brake, traction_cut=cut)
         verdicts = self.radio.take_verdicts() if self.radio else ()
@@ -201,6 +204,8 @@ class CabUnit:
         if self._host_checks is None:
             return
         if not self._testing:
+            if any(check.awaited for check in self._host_checks.values()):
+                return
             self._testing = True
             self.own_checks = core_checks(self.setup.route, self.data_entry.stored)
             if self.loco:
@@ -231,9 +236,10 @@ class CabUnit:
         where = self._orientation.whereabouts(position.place)
         # A bound that is too wide is still braked to until the driver has taken over.
         taken_over = self.supervisor.mode not in (Mode.FULL_SUPERVISION, Mode.RECOVERABLE_FAULT)
-        if taken_over and self._senses.too_wide(position):
-            where = None
-        return Situation(now_s, position.motion, where)
+        lost = self._senses.too_wide(position)
+        train = self.supervisor.train
+        motion = self._speed_bound.motion(now_s, position.motion, train, place_lost=lost)
+        return Situation(now_s, motion, None if lost and taken_over else where)
 
     def _act(self, action: Button | EnterTrain) -> None:
         if isinstance(action, EnterTrain):
@@ -287,7 +293,7 @@ class CabUnit:
             track_targets,
             [*self.icaps.targets(), *self.crossings.targets],
             passed,
-            self._senses.faults(self.position, where, self.signals.missed, loco_lost=loco_lost),
+            self._senses.faults(self.position, situation, self.signals.missed, loco_lost=loco_lost),
             waiting=self.radio is not None and (self.signals.waiting or self.crossings.waiting),
             rolled_away=self._rolled_away(),
             esr_met=esr_met,

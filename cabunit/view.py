@@ -37,7 +37,7 @@ def mode_text(mode: Mode) -> str:
 
 def cab_state(unit: "CabUnit", chimes: int) -> CabState:
     route, supervisor, situation = unit.setup.route, unit.supervisor, unit.situation
-    verdict, train, motion = supervisor.verdict, supervisor.train, situation.motion
+    verdict, train, motion = supervisor.verdict, supervisor.train, unit.position.motion
     shown = verdict.shown
     return CabState(
         units=route.units,

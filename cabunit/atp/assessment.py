@@ -18,6 +18,7 @@ from cabunit.units import KMH
 # Overspeed starts where the digits first differ, and ends at the limit itself. Without the gap,
 # noise on a train held exactly at its limit would make the status flicker.
 _OVERSPEED_MPS = 0.5 * KMH
+_LEAST_ALLOWED_ERROR_MPS = worst_speed_error_mps(0.0)
 
 
 class Excess(IntEnum):
@@ -35,14 +36,15 @@ class Assessment(Struct, frozen=True):
     excess: Excess
     permitted_mps: float
     intervention_mps: float
-    distance_m: float  # as shown
+    distance_m: float  # from the safe front, as the planning strip measures too
     to_indication_m: float  # these three are negative once passed
     to_permitted_m: float
     to_intervention_m: float  # infinite if the train is slow enough already
     release_mps: float | None = None
+    to_danger_m: float = inf  # from the safe front to the supervised location
 
 
-def excess_over(speed_mps: float, limit_mps: float, margins: Margins) -> Excess:
+def _excess_over(speed_mps: float, limit_mps: float, margins: Margins) -> Excess:
     over_mps = speed_mps - limit_mps
     if over_mps <= 0:
         return Excess.NONE
@@ -53,6 +55,24 @@ def excess_over(speed_mps: float, limit_mps: float, margins: Margins) -> Excess:
     if over_mps > margins.warning_mps:
         return Excess.WARNING
     return Excess.OVERSPEED if over_mps > _OVERSPEED_MPS else Excess.MARGINAL
+
+
+def excess_of(motion: Motion, limit_mps: float, margins: Margins, gain_mps: float = 0.0) -> Excess:
+    """The margins allow for an ordinary speed error; any more counts as speed.
+
+    So does `gain_mps`, for a train that is already too fast.
+    """
+    speed_mps = motion.speed_mps
+    measured = _excess_over(speed_mps, limit_mps, margins)
+    doubt_mps = _unusual_error_mps(motion) + (gain_mps if measured > Excess.MARGINAL else 0.0)
+    possible = _excess_over(speed_mps + doubt_mps, limit_mps, margins) if doubt_mps else measured
+    return possible if possible >= Excess.WARNING else measured
+
+
+def _unusual_error_mps(motion: Motion) -> float:
+    if motion.error_mps <= _LEAST_ALLOWED_ERROR_MPS or motion.standing:
+        return 0.0
+    return max(motion.error_mps - worst_speed_error_mps(motion.speed_mps), 0.0)
 
 
 def _excess_by_place(to_permitted_m: float, to_warning_m: float, to_service_m: float) -> Excess:
@@ -73,18 +93,14 @@ class LimitWatch:
         speed_mps = limit.speed_mps
         self._margins = margins_at(speed_mps, settings.margins)
         self._guarded = Guarded(train, brakes, slope, limit.from_m, speed_mps, self._margins)
-        at_speed = steady(speed_mps, worst_speed_error_mps(speed_mps))
-        self._shown_short_m = self._guarded.limits(at_speed).permitted_m
 
     def assess(self, front: Front, motion: Motion) -> Assessment:
         limit = self._limit
         distance_m = limit.from_m - front.max_m
         limits = self._guarded.limits(motion, distance_m)
-        by_speed = excess_over(motion.speed_mps, limit.speed_mps, self._margins)
-        if by_speed > Excess.MARGINAL:
-            by_speed = excess_over(
-                self._entry_mps(motion, distance_m), limit.speed_mps, self._margins
-            )
+        by_speed = excess_of(
+            motion, limit.speed_mps, self._margins, self._gain_mps(motion, distance_m)
+        )
         by_place = Excess.EMERGENCY
         if distance_m >= limits.emergency_m:
             by_place = _excess_by_place(
@@ -98,20 +114,22 @@ class LimitWatch:
             min(by_speed, by_place),
             limits.permitted_mps,
             limits.service_mps,
-            max(distance_m - self._shown_short_m, 0.0),
+            max(distance_m, 0.0),
             distance_m - limits.indication_m,
             distance_m - limits.permitted_m,
             distance_m - limits.service_m if by_speed >= Excess.SERVICE else inf,
         )
 
-    def _entry_mps(self, motion: Motion, distance_m: float) -> float:
-        """The speed a train that is already too fast reaches before a brake could act.
+    def _gain_mps(self, motion: Motion, distance_m: float) -> float:
+        """The speed that a train adds before a brake could act.
 
         The standard compares the present speed with the margins. A long train gaining speed just
         under the emergency margin would then cross it while its brake was still building up.
         """
+        if motion.acceleration_mps2 <= 0 or not motion.speed_mps:
+            return 0.0
         rising_s = min(self._guarded.build_up_s, max(distance_m, 0.0) / motion.speed_mps)
-        return motion.speed_mps + max(motion.acceleration_mps2, 0.0) * rising_s
+        return motion.acceleration_mps2 * rising_s
 
 
 class StopWatch:
@@ -134,11 +152,11 @@ class StopWatch:
         to_permitted_m = min(end_m - end.permitted_m, danger_m - danger.permitted_m)
         to_service_m = min(end_m - end.service_m, danger_m - danger.service_m)
         release_mps, from_end_m, from_danger_m = self._release_for(front, motion)
-        too_fast = motion.speed_mps > release_mps
+        too_fast = motion.speed_mps + _unusual_error_mps(motion) > release_mps
         releasing = release_mps > 0 and (end_m < from_end_m or danger_m < from_danger_m)
         # A calculated release speed promises a stop inside the overlap, but assumes a steady
         # speed. So the emergency curve stays in force beneath it.
-        guarded = too_fast or (stop.release_mps is None and motion.speed_mps > 0)
+        guarded = too_fast or (stop.release_mps is None and not motion.standing)
         excess = Excess.NONE
         if (guarded and danger_m < danger.emergency_m) or (too_fast and releasing):
             excess = Excess.EMERGENCY
@@ -151,11 +169,12 @@ class StopWatch:
             excess,
             min(end.permitted_mps, danger.permitted_mps),
             max(min(end.service_mps, danger.service_mps), release_mps),
-            max(min(end_m, danger_m), 0.0),
+            max(stop.x_m - front.max_m, 0.0),
             min(end_m - end.indication_m, danger_m - danger.indication_m),
             to_permitted_m,
             to_service_m if too_fast else inf,
             release_mps or None,
+            danger_m,
         )
 
     def _release_for(self, front: Front, motion: Motion) -> tuple[float, float, float]:

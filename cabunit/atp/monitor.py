@@ -5,7 +5,7 @@ from math import inf
 
 from msgspec import Struct
 
-from cabunit.atp.assessment import Assessment, Excess, LimitWatch, StopWatch, excess_over
+from cabunit.atp.assessment import Assessment, Excess, LimitWatch, StopWatch, excess_of
 from cabunit.atp.braking import brakes_of
 from cabunit.atp.limits import steady
 from cabunit.atp.line import Line
@@ -21,6 +21,8 @@ from cabunit.route.model import Direction, Settings
 _SETTLE_S = 1.0  # back within the limits for this long before anything is revoked
 _PENALTY_SHOWN_S = 30.0
 _EARLY_M = 8000.0
+# A train can move this far from a stand before it is seen to move and is stopped again.
+_RESTART_M = 15.0
 
 
 class Ceiling(Struct, frozen=True):
@@ -41,6 +43,7 @@ class Verdict(Struct, frozen=True):
     to_indication_m: float | None = None
     to_permitted_m: float = inf  # left to run at this speed before the gauge comes down to it
     penalty_s: float | None = None
+    too_close: str = ""  # the stop for which a train is being braked with no room to start again
 
 
 class Monitor:
@@ -91,7 +94,7 @@ class Monitor:
         ceiling = self._lowest(ceiling, front, targets)
         found = self._assess(front, motion, ceiling, targets) if front else []
         margins = margins_at(ceiling.speed_mps, self._settings.margins)
-        excess, cause = excess_over(motion.speed_mps, ceiling.speed_mps, margins), ceiling.cause
+        excess, cause = excess_of(motion, ceiling.speed_mps, margins), ceiling.cause
         permitted_mps = ceiling.speed_mps
         intervention_mps = ceiling.speed_mps + margins.service_mps
         to_intervention_m = to_permitted_m = inf
@@ -124,6 +127,7 @@ class Monitor:
             early=monitored is None,
             to_indication_m=min(waiting) if waiting and monitored is None else None,
             to_permitted_m=to_permitted_m,
+            too_close=_too_close(found) if self._emergency and not motion.standing else "",
             penalty_s=penalty_s
             if 0 <= penalty_s <= _PENALTY_SHOWN_S and monitored and brake is Brake.NONE
             else None,
@@ -253,6 +257,10 @@ class Monitor:
         ):
             return permitted_mps
         return min(permitted_mps, max(last.permitted_mps, motion.speed_mps, monitored.speed_mps))
+
+
+def _too_close(found: list[Assessment]) -> str:
+    return next((each.target.cause for each in found if each.to_danger_m < _RESTART_M), "")
 
 
 def _restrictiveness(each: Assessment) -> tuple[float, float, float]:

@@ -17,7 +17,7 @@ _PROVING_M = 15.0
 class Orientation:
     def __init__(self, route: Route) -> None:
         self.lines = {direction: Line(route, direction) for direction in Direction}
-        self._steepest_permille = max((abs(row.permille) for row in route.gradients), default=0.0)
+        self.steepest_permille = max((abs(row.permille) for row in route.gradients), default=0.0)
         self._train: Train | None = None
         self._indication_m: dict[int, float] = {}
         self._doubted_at_m: float | None = None
@@ -35,7 +35,7 @@ class Orientation:
         whole_mps = ceil(speed_mps)
         if self._train and whole_mps not in self._indication_m:
             self._indication_m[whole_mps] = min(
-                indication_distance_m(self._train, whole_mps, -self._steepest_permille),
+                indication_distance_m(self._train, whole_mps, -self.steepest_permille),
                 _MOST_HORIZON_M,
             )
         return self._indication_m.get(whole_mps, 0.0)

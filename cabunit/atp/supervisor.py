@@ -34,6 +34,7 @@ class Application(StrEnum):
 
     TRIP = "trip"
     ROLL_AWAY = "roll_away"
+    TOO_CLOSE = "too_close"
     ESR = "esr"  # the one that can be cancelled on the move
 
 
@@ -180,6 +181,7 @@ class Supervisor:
             return
         self._authority.withhold(passed, situation.where)
         if passed.at_stop and not authorised:
+            self.applications.pop(Application.TOO_CLOSE, None)
             self.applications[Application.TRIP] = passed.name
 
     def _note_faults(self, faults: Mapping[Fault, str]) -> None:
@@ -205,6 +207,8 @@ class Supervisor:
         self.verdict = self.monitor.update(
             situation.now_s, situation.motion, front, self._ceiling(), targets
         )
+        if self.verdict.too_close and Application.TRIP not in self.applications:
+            self.applications[Application.TOO_CLOSE] = self.verdict.too_close
 
     @staticmethod
     def _lift_one_stop(targets: list[Target], within_m: float) -> None:

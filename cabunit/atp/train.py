@@ -53,9 +53,9 @@ class Train(Struct, frozen=True, forbid_unknown_fields=True):
     rotating_mass_pct: float | None = None
     reduced_adhesion: bool = False
     antenna_m: float = 0.0  # behind the front
-    # Only the simulator reads these two.
-    max_acceleration_mps2: float = 0.3
-    power_w_per_kg: float = 4.0
+    # These two bound the speed that a train can gain unseen. The defaults suit any train.
+    max_acceleration_mps2: float = 1.2
+    power_w_per_kg: float = 20.0
     version: Literal[1] = 1
 
     @property

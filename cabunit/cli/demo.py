@@ -10,6 +10,7 @@ from cabunit.cli.common import (
     stored_trains,
     wants_window,
 )
+from cabunit.cli.recording import add_record_arguments, recorded
 from cabunit.route.load import load_route
 from cabunit.sim.demo import Demo
 
@@ -18,6 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--route", default="nullarbor", help=f"{ROUTE_HELP} (default: nullarbor)")
     parser.add_argument("--train", help=f"{TRAIN_HELP} (default: the route's own)")
     parser.add_argument("--headless", action="store_true", help=HEADLESS_HELP)
+    add_record_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -25,11 +27,13 @@ def run(args: argparse.Namespace) -> int:
     trains = stored_trains(args.train or route.demo_train)
     window = wants_window(args)
     demo = Demo(route, trains, scripted=not window)
-    if window:
-        from cabunit.qt.player import Player
+    with recorded(args, demo.unit.setup) as keeper:
+        if window:
+            from cabunit.qt.player import Player
 
-        Player(demo, "DEMO").play()
-        return 0
-    while not demo.finished:
-        print_events(demo.step().output.events)
+            Player(demo, "DEMO", keeper.add, checks=keeper.checks).play()
+            return 0
+        while not demo.finished:
+            keeper.add(step := demo.step())
+            print_events(step.output.events)
     return 0

@@ -1,6 +1,7 @@
 """The `cabunit` command. Only the chosen command's module is imported, so most never load Qt."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -14,12 +15,17 @@ _COMMANDS = {
     "demo": "drive a simulated train",
     "run": "run the cab on live ports",
     "replay": "run the cab on a log or a recording",
+    "record": "list, verify or export recordings",
+    "debrief": "write a recorded run up as a page for its trainer",
     "fixes": "print a log's valid fixes as CSV",
     "curve": "calculate the supervision limits for one target",
     "route": "check, make, export or draw a route",
     "keys": "make, list and revoke radio keys",
+    "ports": "list the serial ports",
+    "doctor": "check an installation, and say how to mend it",
     "wayside": "run the simulated wayside on a serial port",
     "campaign": "count overruns in random simulated runs",
+    "scenario": "list, check or run training scenarios",
 }
 
 
@@ -40,6 +46,8 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not crash an ASCII terminal
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         args = _parser(words[0] if words else None).parse_args(words)
         status = int(args.run(args))

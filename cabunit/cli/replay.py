@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from cabunit.cli.common import (
@@ -13,15 +14,21 @@ from cabunit.cli.common import (
     stored_trains,
     wants_window,
 )
+from cabunit.cli.recording import add_record_arguments, recorded, say
 from cabunit.errors import InputError
+from cabunit.files.disk import open_binary
 from cabunit.io.logs import read_log
 from cabunit.io.status_file import read_status_file
+from cabunit.record.playback import RecordedRun, is_recording, open_recording
 from cabunit.route.load import load_route
 from cabunit.sim.log_run import LogRun
+from cabunit.sim.run import Step
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("log", type=Path, metavar="LOG", help="an NMEA, GPX or CSV log")
+    parser.add_argument(
+        "log", type=Path, metavar="LOG", help="an NMEA, GPX or CSV log, or a recording"
+    )
     parser.add_argument("--route", help=ROUTE_HELP)
     parser.add_argument("--train", help=f"{TRAIN_HELP}; giving it completes Data Entry")
     parser.add_argument("--status", type=Path, metavar="FILE", help="a CSV of t,device,state")
@@ -34,26 +41,75 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="press Set for Loop this long after the first fix; may be repeated",
     )
     parser.add_argument("--headless", action="store_true", help=HEADLESS_HELP)
+    add_record_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    return _replay_recording(args) if is_recording(args.log) else _replay_log(args)
+
+
+def _replay_log(args: argparse.Namespace) -> int:
     replay = _log_run(args)
+    with recorded(args, replay.unit.setup) as keeper:
+        if wants_window(args):
+            from cabunit.qt.player import Player
+
+            Player(replay, "REPLAY", keeper.add, checks=keeper.checks).play()
+            return 0
+        if not args.train:
+            say("with no --train, speed is not supervised")
+        for step in _steps(replay):
+            keeper.add(step)
+            print_events(step.output.events)
+    if replay.unit.last_fix is None:
+        say(f"{args.log} holds no valid fix")
+    return 0
+
+
+def _replay_recording(args: argparse.Namespace) -> int:
+    for flag in ("press", "status", "record"):
+        if getattr(args, flag):
+            raise InputError(
+                f"{args.log}: a recording replays as it happened, so takes no --{flag}"
+            )
+    replay = open_recording(args.log)
+    if args.route or args.train:
+        say("a recording has its own route and train, and those are used")
     if wants_window(args):
         from cabunit.qt.player import Player
 
         Player(replay, "REPLAY").play()
-        return 0
-    if not args.train:
-        print("cabunit: with no --train, speed is not supervised", file=sys.stderr)
-    while not replay.finished:
-        print_events(replay.step().output.events)
-    if replay.unit.last_fix is None:
-        print(f"cabunit: {args.log} holds no valid fix", file=sys.stderr)
-    return 0
+    else:
+        for step in _steps(replay):
+            print_events(step.output.events)
+            if replay.difference:
+                break
+    if replay.difference:
+        release = replay.recording.header.release
+        say(f"{args.log}, made by cabunit {release}: {replay.difference}")
+    elif replay.shortfall:
+        say(f"{args.log}: the replay ends early: {replay.shortfall}")
+    return 1 if replay.difference or replay.shortfall else 0
+
+
+def _steps(replay: LogRun | RecordedRun) -> Iterator[Step]:
+    """With a bar, unless the events themselves are running up the terminal."""
+    if sys.stdout.isatty() or not sys.stderr.isatty():
+        while not replay.finished:
+            yield replay.step()
+        return
+    from tqdm import tqdm
+
+    start_s, total = replay.now_s, int(replay.end_s - replay.now_s)
+    with tqdm(total=total, unit=" s", delay=0.5, leave=False) as bar:
+        while not replay.finished:
+            yield replay.step()
+            bar.update(min(int(replay.now_s - start_s), total) - bar.n)
 
 
 def _log_run(args: argparse.Namespace) -> LogRun:
     if not args.route:
+        open_binary(args.log).close()  # a recording's name mistyped needs no --route
         raise InputError(f"{args.log}: a GPS log needs --route")
     route = load_route(args.route)
     return LogRun(

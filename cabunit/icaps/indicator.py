@@ -7,6 +7,7 @@ from cabunit.link.messages import Indicator, LoopStatus
 from cabunit.route.model import Approach, Settings
 
 _STATUS_AGE_S = 20.0
+_STOP_AGE_S = 60.0  # longer, since forgetting a red indicator allows it to be passed
 _TURNOUT_M = 100.0  # where the loop's length is not known
 
 
@@ -39,7 +40,8 @@ class Mli:
 
     def update(self, now_s: float, *, reached: bool) -> None:
         self.reached = reached
-        if not reached and now_s - self.heard_s > _STATUS_AGE_S:
+        oldest_s = _STOP_AGE_S if self.shows is Indicator.STOP else _STATUS_AGE_S
+        if not reached and now_s - self.heard_s > oldest_s:
             self.status = None
 
     def targets(self, *, restricted: bool, passed: bool) -> list[Target]:

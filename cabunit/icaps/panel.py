@@ -56,7 +56,7 @@ def panel(
     notes = [
         *([] if has_radio or not passage.pressable else [Note(texts.NO_RADIO_NOTE, Level.CAUTION)]),
         *_too_long(passage, train),
-        *_release_speed(passage, situation, route),
+        *_release_speed(passage, situation, route, train),
     ]
     location = "" if "\n" in text else passage.approach.label
     level = WORDINGS[phase].level
@@ -72,7 +72,9 @@ def _too_long(passage: Passage, train: Train | None) -> list[Note]:
     return [Note(texts.TOO_LONG_NOTE.format(train_m=train.length_m, loop_m=loop_m), Level.CAUTION)]
 
 
-def _release_speed(passage: Passage, situation: Situation, route: Route) -> list[Note]:
+def _release_speed(
+    passage: Passage, situation: Situation, route: Route, train: Train | None
+) -> list[Note]:
     """The steady speed that arrives just as the points are free to move."""
     if situation.where is None or passage.phase not in _BEFORE_THE_LOOP:
         return []
@@ -80,6 +82,9 @@ def _release_speed(passage: Passage, situation: Situation, route: Route) -> list
     if passage.phase is Phase.ACKNOWLEDGED:
         left_s = passage.release_ends_s - situation.now_s
     distance_m = passage.mli.x_m - situation.where.front.x_m
-    if not 0 < distance_m < left_s * _FASTEST_ADVICE_MPS:
+    if distance_m <= 0:
         return []
+    # A figure above the train's maximum must not read as advice.
+    if distance_m > left_s * (train.max_speed_mps if train else _FASTEST_ADVICE_MPS):
+        return [Note(texts.RELEASE_FIRST_NOTE)]
     return [Note(texts.MEET_RELEASE_NOTE.format(speed=route.units.speed_text(distance_m / left_s)))]

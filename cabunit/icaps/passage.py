@@ -116,7 +116,8 @@ class Passage:
         if where is None or where.front.max_m < self.mli.x_m:
             return False
         # A train drawn right up to a red indicator must still hear it clear.
-        return self.mli.shows in (Indicator.MAIN, Indicator.LOOP) or not situation.standing
+        drawn_up = situation.standing and where.front.x_m < self.mli.x_m
+        return self.mli.shows in (Indicator.MAIN, Indicator.LOOP) or not drawn_up
 
     def _locate(self, situation: Situation, where: Whereabouts | None) -> None:
         self._valid_s = 0.0

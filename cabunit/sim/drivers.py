@@ -67,7 +67,9 @@ class CarefulDriver:
         speed_mps, lag_s = abs(train.speed_mps), train.vehicle.service_s
         goal_mps = min(verdict.permitted_mps, self.top_mps) - self._under_mps
         shown = verdict.shown
-        if goal_mps < 0.5 or (shown and not shown.speed_mps and shown.distance_m < 25):
+        # A long train that has all but stopped is not started again for the last few metres.
+        near_m = 25 + (6 * lag_s if speed_mps < 2.5 else 0)
+        if goal_mps < 0.5 or (shown and not shown.speed_mps and shown.distance_m < near_m):
             return -1.0
         # A slow brake has to be led: judge by the speed the train will have when it bites.
         coming_mps = speed_mps + train.acceleration_mps2 * (0.6 * lag_s + 1)

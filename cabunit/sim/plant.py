@@ -55,7 +55,7 @@ class Plant:
         self.antenna = Antenna(route.track, seed, gps_interval_s)
         self.lineside = Lineside(route, signer, seed)
         self.loco = Locomotive() if has_loco else None
-        self.route = route
+        self.route, self.max_speed_mps = route, train.max_speed_mps
         # The faults in force, each with what it has put on the line.
         self.injected: dict[Injection, Restriction | DeadBeacon | None] = {}
         self.selector = Selector.FORWARD

@@ -98,9 +98,9 @@ class End:
         self._detect(trains)
         if self.occupied:
             self._held_s = now_s
-            if self.entering and self.points is Points.NORMAL and self.train is not None:
-                # It ran past the indicator on the main line: nobody is left to want the loop.
-                self._drop_route()
+        elif was_entering and self.points is Points.NORMAL and self.train is not None:
+            # It ran past the indicator on the main line: nobody is left to want the loop.
+            self._drop_route()
         elif was_occupied and self.points is self.called is Points.REVERSE:
             if self.for_entry and not was_entering:
                 # Only the passage of the train it was shown to releases the approach locking.

@@ -1,0 +1,1 @@
+"""Random closed-loop runs, judged against what really happened."""
