@@ -18,12 +18,13 @@ class Slip:
     def __init__(self) -> None:
         self.drift = 0j
 
-    def add(self, path: Path, speed_mps: float) -> None:
-        if speed_mps and path.velocity:
-            excess_m = path.forward_m - speed_mps * path.interval_s
-            slipped = path.velocity / abs(path.velocity) * excess_m
+    def add(self, path: Path, speed_mps: float, ahead: complex) -> None:
+        """`ahead` is a unit vector in the direction of travel, for fixes that do not show it."""
+        run_m = speed_mps * path.interval_s
+        if speed_mps and abs(path.velocity) > max(speed_mps / 2, 4 * path.speed_sigma_mps):
+            slipped = path.velocity / abs(path.velocity) * (path.forward_m - run_m)
         else:
-            slipped = path.moved
+            slipped = path.moved - ahead * run_m
         self.drift = self.drift * math.exp(-path.interval_s / _SLIP_MEMORY_S) + slipped
 
 

@@ -3,6 +3,7 @@
 from cabunit.route.model import Direction
 
 _LEAST_M = 2.0
+_WANDER_M = 8.0
 _SIGMAS = 4.0
 _COURSE_FIXES = 2
 
@@ -22,13 +23,16 @@ class Heading:
         self.direction = Direction.INCREASING if sign > 0 else Direction.DECREASING
         self.stand()
 
-    def run(self, run_m: float, noise_m: float, course: int) -> None:
-        """`course` is the sense of the receiver's own course on the line, or 0 if it gave none."""
+    def run(self, run_m: float, noise_m: float, course: int, *, sure: bool) -> None:
+        """`course` is the sense of the receiver's own course on the line, or 0 if it gave none.
+
+        `sure` says that the motion was measured, and is not just the fixes wandering.
+        """
         self._against_m += run_m
         if self.direction and self._against_m * self.direction > 0:
             self._against_m = 0.0
         self._courses = self._courses + course if course * self._courses > 0 else course
         agreed = abs(self._courses) >= _COURSE_FIXES and self._courses * self._against_m > 0
         needed_m = _LEAST_M if agreed else max(_LEAST_M, _SIGMAS * noise_m)
-        if abs(self._against_m) > needed_m:
+        if abs(self._against_m) > needed_m + (0.0 if sure else _WANDER_M):
             self.set(self._against_m)

@@ -1,6 +1,5 @@
 """Fixes and wheel speed to a place on the track, with a bound that the true place lies inside."""
 
-import cmath
 import math
 
 from cabunit.position.drift import Kinks, Slip
@@ -12,12 +11,12 @@ from cabunit.position.reckoning import Reckoning
 from cabunit.position.speed import Speeds
 from cabunit.position.timing import FixClock
 from cabunit.position.tracker import Path, Tracker, Verdict
-from cabunit.route.track import Foot, Track
+from cabunit.route.track import Foot, Track, unit_vector
 
 _TRUST_OFFSET_M = 75.0  # a centreline 40 m out, and a poor fix
-_TRUST_QUALITY_M = 100.0
+_TRUST_ERROR_M = 100.0
 _CHECKED_BOUND_M = 10.0  # when the receiver's speed bears out its positions
-_UNCHECKED_BOUND_M = 27.0  # when nothing could reveal a slow drift along the line
+_UNCHECKED_BOUND_M = 29.0  # when nothing could reveal a slow drift along the line
 _RECEIVER_DELAY_S = 0.25  # from a fix to its first byte, which cannot be measured
 _METRES_PER_HDOP = 2.0
 _COURSE_MPS = 1.0  # below this a receiver's course means little
@@ -131,8 +130,7 @@ class Locator:
         direction = heading.direction or 0
         last = matcher.foot
         if verdict is Verdict.CONTINUES:
-            run_m = 0.0 if motion.standing else direction * path.forward_m
-            matcher.follow(path, run_m, direction)
+            matcher.follow(path, 0.0 if motion.standing else path.forward_m, direction)
         else:
             reckoned = self._reckoning.at(true_s) if self._reckoning else None
             if verdict is Verdict.RESUMED:
@@ -143,24 +141,26 @@ class Locator:
                 matcher.jump(path, min(abs(jump), abs(jump + self._drift())), run_m, direction)
             last = None
         foot = matcher.foot
-        if motion.standing or foot is None or matcher.held(path.at_s):
+        if held := matcher.held(path.at_s):
+            foot, last = Foot(held.along_m, held.offset_m, matcher.tangent(held)), None
+        if motion.standing or foot is None:
             heading.stand()
-        elif last and direction:
-            run_m = (path.moved / foot.tangent).real
-            heading.run(run_m, math.sqrt(path.noise_m2), _course(fix, foot))
-        else:
-            self._find_direction(path, fix, foot, continues=last is not None)
+            return
+        if last:
+            most_m = 2 * abs(path.moved)  # a change of pass is not a distance run
+            run_m = min(max(foot.along_m - last.along_m, -most_m), most_m)
+            sure = self._speeds.gps_is_measured()
+            heading.run(run_m, math.sqrt(path.noise_m2), _course(fix, foot), sure=sure)
+        if not (last and direction):
+            self._find_direction(path, fix, foot, had_none=not (direction or held))
 
-    def _find_direction(self, path: Path, fix: Fix, foot: Foot, *, continues: bool) -> None:
+    def _find_direction(self, path: Path, fix: Fix, foot: Foot, *, had_none: bool) -> None:
         """With none so far, or after a break in which the train may have reversed."""
         heading = self._heading
-        had_none = heading.direction is None
         along_mps = (path.velocity / foot.tangent).real
         course = _course(fix, foot)
         if abs(along_mps) > (0.5 if course * along_mps > 0 else 3) * path.speed_sigma_mps:
             heading.set(along_mps)
-        elif continues:
-            heading.run((path.moved / foot.tangent).real, math.sqrt(path.noise_m2), course)
         if had_none and heading.direction:
             self._matcher.reconsider(path)
             if chosen := self._matcher.foot:
@@ -173,7 +173,9 @@ class Locator:
         if verdict is not Verdict.CONTINUES:
             self._slip, self._kinks = Slip(), Kinks()
         elif self._speeds.gps_is_measured():
-            self._slip.add(path, 0.0 if receiver.standing else (last_mps + receiver.speed_mps) / 2)
+            speed_mps = 0.0 if receiver.standing else (last_mps + receiver.speed_mps) / 2
+            foot, direction = self._matcher.foot, self._heading.direction or 0
+            self._slip.add(path, speed_mps, foot.tangent * direction if foot else 0j)
         else:
             self._kinks.add(path)
 
@@ -188,7 +190,8 @@ class Locator:
             self._state = GpsState.DOUBTFUL
             along_m, offset_m, doubt_m = held.along_m, held.offset_m, held.doubt_m
         elif foot:
-            good = foot.offset_m <= _TRUST_OFFSET_M and quality_m <= _TRUST_QUALITY_M
+            error_m = max(quality_m, abs(self._drift()))
+            good = foot.offset_m <= _TRUST_OFFSET_M and error_m <= _TRUST_ERROR_M
             self._state = GpsState.OK if good else GpsState.DOUBTFUL
             along_m, offset_m, doubt_m = foot.along_m, matcher.worst_offset_m, 0.0
             if good or self._reckoning is None:
@@ -222,9 +225,10 @@ class Locator:
         """Where else the train may be, each with its own doubt."""
         places = [(rival.along_m, rival.doubt_m) for rival in self._matcher.rivals]
         if foot := self._matcher.foot:
-            drift = self._drift()
             places.append((foot.along_m, 0.0))
-            places.append((foot.along_m - (drift / foot.tangent).real, abs(drift) / 4))
+            drift = self._drift()
+            drift_m = (drift / foot.tangent).real
+            places += [(at_m - drift_m, doubt_m + abs(drift) / 4) for at_m, doubt_m in places]
         return places
 
     def _half_bound_m(self, offset_m: float, quality_m: float, speed_mps: float) -> float:
@@ -247,5 +251,5 @@ class Locator:
 def _course(fix: Fix, foot: Foot) -> int:
     if fix.track_deg is None or fix.speed_mps is None or fix.speed_mps < _COURSE_MPS:
         return 0
-    along = (cmath.rect(1, math.radians(90 - fix.track_deg)) / foot.tangent).real
+    along = (unit_vector(fix.track_deg) / foot.tangent).real
     return 1 if along > 0.5 else -1 if along < -0.5 else 0

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 from cabunit.position.tracker import Path
-from cabunit.route.track import Foot, Track
+from cabunit.route.track import Foot, Track, unit_vector
 
 JOIN_M = 200.0  # from the line
 LEAVE_M = 250.0
@@ -32,6 +32,10 @@ class Rival:
     held_until_s: float
     until_s: float
 
+    def carry(self, run_m: float) -> None:
+        self.along_m += run_m
+        self.doubt_m += _RUN_ERROR * abs(run_m)
+
 
 class Matcher:
     """Times are on the receiver's clock."""
@@ -49,9 +53,16 @@ class Matcher:
                 return rival
         return None
 
-    def follow(self, path: Path, run_m: float, direction: int) -> None:
-        """The path has gone on, `run_m` along the line by its own measure."""
-        self._carry(path.at_s, run_m)
+    def tangent(self, rival: Rival) -> complex:
+        return unit_vector(self._track.point_at(rival.along_m)[2])
+
+    def follow(self, path: Path, forward_m: float, direction: int) -> None:
+        """The path has gone on by `forward_m`, which is 0 at a stand."""
+        run_m = direction * forward_m
+        for rival in self._living(path.at_s):
+            # The train may start or reverse meanwhile, so each takes its sense from the path.
+            rising = (path.velocity / self.tangent(rival)).real > 0
+            rival.carry(forward_m if rising else -forward_m)
         last = self.foot
         if last is None:
             self._settle(self._choose(path, JOIN_M, self._expected_m(), direction))
@@ -91,7 +102,8 @@ class Matcher:
 
     def jump(self, path: Path, jump_m: float, run_m: float, direction: int) -> None:
         """The fixes have moved to a new path while the train ran about `run_m`."""
-        self._carry(path.at_s, run_m)
+        for rival in self._living(path.at_s):
+            rival.carry(run_m)
         last, worst_offset_m = self.foot, self.worst_offset_m
         expected_m = last.along_m + run_m if last else self._expected_m()
         self._settle(self._choose(path, LEAVE_M, expected_m, direction))
@@ -135,12 +147,9 @@ class Matcher:
         if len(self.rivals) > _MOST_RIVALS:
             del self.rivals[1]  # the oldest has the longest record
 
-    def _carry(self, now_s: float, run_m: float) -> None:
-        if self.rivals:
-            self.rivals = [rival for rival in self.rivals if rival.until_s > now_s]
-            for rival in self.rivals:
-                rival.along_m += run_m
-                rival.doubt_m += _RUN_ERROR * abs(run_m)
+    def _living(self, now_s: float) -> list[Rival]:
+        self.rivals = [rival for rival in self.rivals if rival.until_s > now_s]
+        return self.rivals
 
     def _expected_m(self) -> float | None:
         return self.rivals[0].along_m if self.rivals else None

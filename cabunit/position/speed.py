@@ -66,7 +66,7 @@ class MeasuredSpeed(Gauge):
         self.trend.add(source_s, speed_mps)
         self.standing = speed_mps < (self._starts_mps if self.standing else self._stops_mps)
         self.error_mps = max(
-            _GOOD_ERROR_MPS, 2.5 * self.trend.noise_mps, self._relative_error * speed_mps
+            _GOOD_ERROR_MPS, 2.5 * self.trend.reading_noise_mps, self._relative_error * speed_mps
         )
         self.speed_mps, self.at_s, self._source_s, self._doubted = speed_mps, at_s, source_s, None
         return True

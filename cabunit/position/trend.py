@@ -17,12 +17,18 @@ _SURE_MPS2 = 0.27  # over the short window this is believed, however noisy the s
 class Trend:
     def __init__(self) -> None:
         self.acceleration_mps2 = 0.0
-        self.noise_mps = _FIRST_NOISE_MPS
+        self._noise_mps = _FIRST_NOISE_MPS
         self._samples: deque[tuple[float, float]] = deque(maxlen=_LONG)
         self._noise_samples = 4
         self._sum_s = self._sum_mps = 0.0
         self._count = 0
+        self._averaged = 1  # readings in the last sample
         self._sampled_s = -math.inf
+
+    @property
+    def reading_noise_mps(self) -> float:
+        """Of one reading; 0 until there have been enough to tell."""
+        return self._noise_mps * math.sqrt(self._averaged) if self._noise_samples > 30 else 0.0
 
     def clear(self) -> None:
         self.acceleration_mps2 = self._sum_s = self._sum_mps = 0.0
@@ -37,9 +43,9 @@ class Trend:
             return
         self._samples.append((self._sum_s / self._count, self._sum_mps / self._count))
         self._sum_s = self._sum_mps = 0.0
-        self._count, self._sampled_s = 0, at_s
+        self._averaged, self._count, self._sampled_s = self._count, 0, at_s
         if len(self._samples) >= 3:
-            slope = self._slope(max(self.noise_mps, least_noise_mps))
+            slope = self._slope(max(self._noise_mps, least_noise_mps))
             self.acceleration_mps2 = min(max(slope, -TOP_ACCELERATION_MPS2), TOP_ACCELERATION_MPS2)
             self._measure_noise()
 
@@ -73,7 +79,7 @@ class Trend:
     def _measure_noise(self) -> None:
         (t0, v0), (t1, v1), (t2, v2) = self._samples[-3], self._samples[-2], self._samples[-1]
         off_line_mps = v1 - (v0 + (v2 - v0) * (t1 - t0) / (t2 - t0))
-        variance = self.noise_mps**2
+        variance = self._noise_mps**2
         self._noise_samples = min(self._noise_samples + 1, 40)
         variance += (min(off_line_mps**2 / 1.5, 9 * variance) - variance) / self._noise_samples
-        self.noise_mps = max(math.sqrt(variance), _LEAST_NOISE_MPS)
+        self._noise_mps = max(math.sqrt(variance), _LEAST_NOISE_MPS)

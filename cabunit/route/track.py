@@ -34,6 +34,12 @@ def metres_per_degree(lat: float) -> tuple[float, float]:
     return across_m * math.cos(angle), across_m * (1 - _ECCENTRICITY2) / squash
 
 
+def unit_vector(bearing_deg: float) -> complex:
+    """East + north * 1j."""
+    angle = math.radians(bearing_deg)
+    return complex(math.sin(angle), math.cos(angle))
+
+
 def _frame(lon: float, lat: float) -> _Frame:
     lon, lat = math.radians(lon), math.radians(lat)
     sin_lon, cos_lon, sin_lat, cos_lat = math.sin(lon), math.cos(lon), math.sin(lat), math.cos(lat)

@@ -150,12 +150,26 @@ def test_the_estimate_does_not_follow_a_jump_that_comes_back(doppler, error):
     seen = train.run(10, 0.5)
     assert seen[-1][2].gps is GpsState.DOUBTFUL
     train.error = 0j
-    seen += train.run(4)
+    seen += train.run(3.1)
     assert max(abs(position.place.along_m - along_m) for along_m, _, position in seen) < 10
     assert not outside(seen)
     place = seen[-1][2].place
     assert place.trusted
     assert place.max_m - place.min_m < 60
+
+
+@either_receiver
+@pytest.mark.parametrize("error", [150, 400j])
+@pytest.mark.parametrize("speed_mps", [0, 4])
+def test_a_train_that_starts_or_reverses_during_a_jump_stays_in_the_bound(
+    doppler, error, speed_mps
+):
+    train = Journey(speed_mps, doppler=doppler)
+    train.run(20)
+    train.error = error
+    seen = train.run(4) + train.run(24, -0.7)
+    assert not outside(seen)
+    assert seen[-1][2].place.direction is Direction.DECREASING
 
 
 def test_a_jump_that_stays_is_believed_in_the_end_with_both_places_in_the_bound():
@@ -179,6 +193,22 @@ def test_a_drift_widens_the_bound(doppler, drift_mps):
     seen = train.run(40, drift_mps=drift_mps)
     train.error = 0j
     assert not outside(seen + train.run(30))
+
+
+def test_a_receiver_whose_position_freezes_loses_trust_and_the_bound_follows_its_speed():
+    train = Journey()
+    train.run(20)
+    seen = train.run(40, drift_mps=-25)
+    assert not outside(seen)
+    assert not seen[-1][2].place.trusted
+
+
+def test_fixes_that_wander_at_a_stand_do_not_turn_the_train_round():
+    train = Journey(10, doppler=False)
+    train.run(10)
+    train.run(20, -0.5)
+    seen = [row for turn in range(8) for row in train.run(10, drift_mps=0.7 * 1j**turn)]
+    assert {position.place.direction for *_, position in seen} == {Direction.INCREASING}
 
 
 def test_a_receivers_claim_of_accuracy_never_narrows_the_bound():
@@ -244,7 +274,7 @@ def test_a_slow_reversal_is_seen(doppler, noise_m):
     train.run(10, -0.5)
     train.run(20)
     train.run(10, -0.15)
-    position = train.last(2 + 8 * noise_m)
+    position = train.last((2 if doppler else 5) + 6 * noise_m)
     assert position.place.direction is Direction.DECREASING
     assert not position.motion.standing
 
