@@ -56,6 +56,7 @@ class Check(Struct, frozen=True):
     passed: bool
     detail: str = ""
     vital: bool = False  # its failure fails the self test; any other is only reported
+    awaited: bool = False  # the self test does not begin while a check says this
 
 
 class HostChecks(Struct, frozen=True, tag="checks"):

@@ -1,0 +1,28 @@
+"""`cabunit ports`."""
+
+import argparse
+import sys
+
+import msgspec
+
+from cabunit.io.ports import list_ports
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "No port is opened. The first name of each is the one to configure."
+    parser.add_argument("--json", action="store_true", help="print a JSON list")
+
+
+def run(args: argparse.Namespace) -> int:
+    ports = list_ports()
+    if args.json:
+        print(msgspec.json.encode(ports).decode())
+        return 0
+    if not ports:
+        print("cabunit: no serial port was found; is the adapter plugged in?", file=sys.stderr)
+    width = max((len(port.name) for port in ports), default=0)
+    for port in ports:
+        device = port.device if port.device != port.name else ""
+        facts = filter(None, (device, port.usb_id, port.description, port.serial_number))
+        print(f"{port.name:{width}}  {'  '.join(facts)}".rstrip())
+    return 0

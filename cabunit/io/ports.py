@@ -1,0 +1,168 @@
+"""Naming, opening and listing ports."""
+
+import errno
+import os
+import select
+import time
+from contextlib import suppress
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import serial
+from msgspec import Struct
+
+from cabunit.errors import InputError
+
+GPSD = "gpsd://"
+_GPSD_PORT = 2947
+_BAUDS = range(300, 4_000_001)
+_LONGEST_WRITE_BYTES = 80
+_POLL_S = 0.005
+_CHUNK_BYTES = 4096
+_STABLE_LINKS = (("/dev/cabunit", "*"), ("/dev", "cabunit-*"), ("/dev/serial/by-id", "*"))
+
+
+class PortError(InputError):
+    """A port that cannot be opened. The message is the cause alone."""
+
+
+class PortTakenError(PortError):
+    """Another process holds its lock."""
+
+
+class PortName(Struct, frozen=True):
+    address: str  # a device, a pyserial URL or gpsd://HOST:PORT
+    baud: int | None = None
+
+    @property
+    def is_url(self) -> bool:
+        return "://" in self.address
+
+    @property
+    def is_gpsd(self) -> bool:
+        return self.address.lower().startswith(GPSD)
+
+
+def parse_port(text: str) -> PortName:
+    """PORT or PORT@BAUD."""
+    address, at, baud = text.strip().rpartition("@")
+    if not at:
+        address, baud = baud, ""
+    if not address.strip():
+        raise InputError(f"{text!r} names no port")
+    if at and not (baud.strip().isdecimal() and len(baud) < 10 and int(baud) in _BAUDS):
+        raise InputError(f"{text}: the baud rate after @ must be {_BAUDS[0]} to {_BAUDS[-1]}")
+    return PortName(address.strip(), int(baud) if at else None)
+
+
+class Connection:
+    """An open port, ours alone. Drivers raise all kinds of exception once it is unplugged."""
+
+    def __init__(self, name: PortName, baud: int) -> None:
+        try:
+            url = _gpsd_socket(name.address) if name.is_gpsd else name.address
+            self._port = serial.serial_for_url(url, baud, timeout=0, do_not_open=True)
+            self._port.exclusive = True
+            if not url.lower().startswith("rfc2217"):  # which refuses one
+                self._port.write_timeout = self.sending_s(_LONGEST_WRITE_BYTES)
+            self._port.open()
+        except Exception as error:
+            raise _explained(name, error) from None
+        self._selectable = False
+        with suppress(OSError):  # loop:// and Windows ports have no descriptor, and are polled
+            self._selectable = self._port.fileno() >= 0
+
+    def sending_s(self, length: int) -> float:
+        """By when this many bytes have left a port that works."""
+        return 10 * length / self._port.baudrate + 0.05
+
+    def set_baud(self, baud: int) -> None:
+        with suppress(ValueError):  # an adapter need not have every rate
+            self._port.baudrate = baud
+
+    def read(self, wait_s: float) -> bytes:
+        """What has arrived, after waiting at most this long for any."""
+        if self._selectable:
+            select.select([self._port], [], [], wait_s)
+        elif not self._port.in_waiting:
+            time.sleep(_POLL_S)
+        data = b""
+        while len(data) < _CHUNK_BYTES and (more := self._port.read(_CHUNK_BYTES)):
+            data += more
+        return data
+
+    def write(self, data: bytes) -> bool:
+        """False if the port would not take all of it at once."""
+        if self._selectable and not select.select([], [self._port], [], 0)[1]:
+            return False
+        try:
+            self._port.write(data)
+        except serial.SerialTimeoutException:
+            return False
+        return True
+
+    @property
+    def unsent(self) -> int:
+        return getattr(self._port, "out_waiting", 0)
+
+    def discard_input(self) -> None:
+        self._port.reset_input_buffer()
+
+    def discard_output(self) -> None:
+        self._port.reset_output_buffer()
+
+    def close(self) -> None:
+        with suppress(Exception):
+            if self.unsent:  # or closing would wait for it, and send it late
+                self.discard_output()
+        with suppress(Exception):
+            self._port.close()
+
+
+def _gpsd_socket(address: str) -> str:
+    parts = urlsplit(address)
+    host = parts.hostname or "localhost"
+    return f"socket://{f'[{host}]' if ':' in host else host}:{parts.port or _GPSD_PORT}"
+
+
+def _explained(name: PortName, error: Exception) -> PortError:
+    cause = error.__context__ or error
+    number = cause.errno if isinstance(cause, OSError) else None
+    if number == errno.EWOULDBLOCK:
+        return PortTakenError("in use by another program, perhaps another cabunit")
+    if number == errno.ENOENT:
+        return PortError("no such device")
+    if isinstance(cause, OSError) and cause.strerror:
+        return PortError(cause.strerror.lower())
+    if not name.is_url:
+        return PortError("not a serial port" if os.name == "posix" else str(error))
+    if isinstance(cause, TimeoutError):
+        return PortError("no answer")
+    return PortError("not a usable address; write socket://HOST:PORT or gpsd://HOST:PORT")
+
+
+class FoundPort(Struct, frozen=True):
+    name: str  # one that stays the same when it is plugged in again, where there is one
+    device: str
+    description: str
+    usb_id: str
+    serial_number: str
+
+
+def list_ports() -> list[FoundPort]:
+    from serial.tools.list_ports import comports
+
+    stable: dict[str, str] = {}
+    for folder, pattern in _STABLE_LINKS:
+        for link in sorted(Path(folder).glob(pattern)):
+            stable.setdefault(os.path.realpath(link), str(link))
+    return [
+        FoundPort(
+            stable.get(port.device, port.device),
+            port.device,
+            "" if port.description == "n/a" else port.description,
+            f"{port.vid:04x}:{port.pid:04x}" if port.vid is not None else "",
+            port.serial_number or "",
+        )
+        for port in sorted(comports(), key=lambda port: (port.vid is None, port.device))
+    ]

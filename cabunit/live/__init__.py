@@ -1,0 +1,1 @@
+"""The host that drives the core from real ports and a real clock."""

@@ -1,0 +1,11 @@
+"""What a live run is asked to do."""
+
+from msgspec import Struct
+
+from cabunit.io.config import Config
+
+
+class Plan(Struct, frozen=True):
+    config: Config
+    required: frozenset[str] = frozenset()  # the ports that must open at once; others are retried
+    record: str = ""  # empty for a new file in the usual folder
