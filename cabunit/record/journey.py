@@ -1,16 +1,20 @@
 """What a recording says happened. It never depends on what today's unit would decide."""
 
+from collections.abc import Iterable
+
 from cabunit.events import Event
 from cabunit.inputs import EnterTrain
 from cabunit.reading import Reading
+from cabunit.record.format import Entry
 from cabunit.record.reader import Recording
 
 
 class Journey:
     """Never changed, so snapshots share it."""
 
-    def __init__(self, recording: Recording) -> None:
-        self.header = recording.header
+    def __init__(self, recording: Recording, entries: Iterable[Entry] | None = None) -> None:
+        """`entries` are the recording's own, passed through a progress bar."""
+        self.recording, self.header = recording, recording.header
         self.events: list[Event] = []
         self.at_events: list[Reading] = []  # the reading that goes with each event
         self.trace: list[Reading] = []
@@ -18,7 +22,7 @@ class Journey:
         self.flaws: list[str] = []  # where the record is incomplete, in order
         self.start_s = self.unbroken_until_s = 0.0
         self.unbroken_steps = 0
-        self._read(recording)
+        self._read(entries or recording.entries())
         if recording.damage:
             self.flaws.append(f"damaged after t = {self.duration_s:.0f} s: {recording.damage}")
 
@@ -29,8 +33,8 @@ class Journey:
     def duration_s(self) -> float:
         return self.trace[-1].t if self.trace else 0.0
 
-    def _read(self, recording: Recording) -> None:
-        for entry in recording.entries():
+    def _read(self, entries: Iterable[Entry]) -> None:
+        for entry in entries:
             if entry.lost:
                 self.flaws.append(f"{entry.lost} steps were lost after t = {self.duration_s:.0f} s")
             if not self.flaws:

@@ -18,6 +18,10 @@ _ROWS = 2000  # at a time, so that a run still being recorded is not locked out 
 _UNREADABLE = (sqlite3.Error, msgspec.MsgspecError, UnicodeError)
 
 
+class DamagedError(InputError):
+    """It is, or was, a recording."""
+
+
 def is_recording(path: Path | str) -> bool:
     """By content. A pipe is not looked into, since that would eat a log's first bytes."""
     with suppress(OSError):
@@ -56,8 +60,10 @@ class Recording:
             for block in (blocks := _blocks_after(db, self._blocks)):
                 if fault := self._take(block):
                     return fault
-            heads = db.execute("SELECT blocks, closed, hash FROM head").fetchall()
-            db.execute("COMMIT")
+            heads = []
+            with suppress(*_UNREADABLE):  # the blocks are worth having without it
+                heads = db.execute("SELECT blocks, closed, hash FROM head").fetchall()
+            db.rollback()
             if not blocks or (heads and heads[0][0] == self._blocks):
                 return self._check_head(heads, db)
 
@@ -93,7 +99,7 @@ class Recording:
             try:
                 entries = form.decode(_inflated(data), steps)
             except (zlib.error, msgspec.MsgspecError, OverflowError, UnicodeError) as error:
-                raise InputError(f"{self.path}: its steps cannot be read: {error}") from None
+                raise DamagedError(f"{self.path}: its steps cannot be read: {error}") from None
             self._unpacked = index, entries
         return self._unpacked[1]
 
@@ -171,10 +177,6 @@ def _opened(path: Path) -> Iterator[sqlite3.Connection]:
             yield db
     except _UNREADABLE as error:
         raise DamagedError(f"{path}: too damaged to open: {error}") from None
-
-
-class DamagedError(InputError):
-    pass
 
 
 def _connect(path: Path) -> sqlite3.Connection:

@@ -8,6 +8,7 @@ import zlib
 from collections import deque
 from collections.abc import Iterable
 from datetime import UTC, datetime
+from math import inf
 from pathlib import Path
 
 import msgspec
@@ -38,7 +39,8 @@ class Recorder:
         """
         started = datetime.now(UTC)
         self.path = path or retention.new_path(started, simulated=blocking)
-        self._blocking, self._tidies = blocking, path is None
+        self._blocking = blocking
+        self._tidy_s = inf if path else -inf
         self._queue: deque[Entry] = deque()
         self._sampled: Reading | None = None
         self._dropped = self._lost = 0
@@ -101,22 +103,24 @@ class Recorder:
             self._thread.join(None if self._blocking else _CLOSE_S)
 
     def _work(self) -> None:
-        tidy_s = 0.0
         try:
+            self._tidy()
             while not self._closing:
-                if self._tidies and time.monotonic() >= tidy_s:
-                    tidy_s = time.monotonic() + _TIDY_S
-                    cap_bytes = retention.CAP_BYTES
-                    self._over_cap = not retention.make_room(self.path, time.time(), cap_bytes)
                 self._wake.wait(max(self._round_s + _COMMIT_S - time.monotonic(), 0.0))
                 self._wake.clear()
                 self._write()
+                self._tidy()
             self._write(closing=not self._dropped)
         except Exception as error:  # whatever it is, the driver must hear that recording stopped
             self._problem = f"stopped: {error}"
         finally:
             self._open = False
             self._store.close()
+
+    def _tidy(self) -> None:
+        if time.monotonic() >= self._tidy_s:
+            self._tidy_s = time.monotonic() + _TIDY_S
+            self._over_cap = not retention.make_room(self.path, time.time(), retention.CAP_BYTES)
 
     def _write(self, *, closing: bool = False) -> None:
         self._round_s = time.monotonic()

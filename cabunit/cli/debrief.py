@@ -1,0 +1,27 @@
+"""`cabunit debrief`."""
+
+import argparse
+from pathlib import Path
+
+from cabunit.cli.recording import add_output_arguments, say, write_output
+from cabunit.record.journey import Journey
+from cabunit.record.progress import entries_with_bar
+from cabunit.record.reader import Recording
+from cabunit.training.debrief.page import debrief_page
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a recording")
+    add_output_arguments(parser, "FILE with the suffix .html; - is standard output")
+
+
+def run(args: argparse.Namespace) -> int:
+    recording = Recording(args.file)
+    journey = Journey(recording, entries_with_bar(recording))
+    output = args.output or str(args.file.with_suffix(".html"))
+    write_output(output, debrief_page(journey).encode(errors="replace"), force=args.force)
+    for flaw in journey.flaws:
+        say(f"warning: {args.file}: {flaw}")
+    if not args.output:
+        print(output)
+    return 0

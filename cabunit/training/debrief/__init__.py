@@ -1,0 +1,1 @@
+"""A recorded run written up for its trainer."""

@@ -1,0 +1,140 @@
+"""Findings about speed and braking."""
+
+from collections.abc import Iterator, Sequence
+
+from cabunit.reading import Reading
+from cabunit.training.debrief.evidence import Evidence, Spell, duration_text
+from cabunit.training.debrief.finding import Finding, Kind, Rule, Weight
+from cabunit.units import KMH
+
+_SLOWED_MPS = 2 * KMH  # more than the noise on a steady speed
+_MOVING_MPS = 1.0
+_STOPPED_FOR_M = 1000.0  # a stand further from a stop target was not made for it
+_TOO_FAST = ("overspeed", "warning", "service", "emergency", "brake_now")  # alerts' keys
+
+
+def overspeeds(seen: Evidence) -> Iterator[Finding]:
+    """A brake applied for some other reason has the status `intervention` too, but no excess."""
+    for spell in seen.spells("status", "status", ("overspeed", "warning", "intervention")):
+        alerts = [
+            (at.now_s, str(event.fields.get("text")))
+            for event, at in seen.events("alert", spell.start.now_s, spell.end.now_s)
+            if event.fields.get("key") in _TOO_FAST
+        ]
+        if not alerts:
+            continue
+        worst = max(seen.during(spell), key=_excess_mps)
+        title = next((text for at_s, text in alerts[::-1] if at_s <= worst.now_s), alerts[0][1])
+        detail = f"Lasted {spell.length_text}."
+        if _excess_mps(worst) > 0:
+            excess = seen.units.from_mps(_excess_mps(worst))
+            detail += (
+                f" At worst {excess:.1f} {seen.units} over: {seen.speed_text(worst.speed_mps)}"
+                f" with {seen.speed_text(worst.permitted_mps)} permitted."
+            )
+        yield Finding(
+            spell.start, Kind.OVERSPEED, Weight.CAUTION, title, detail, Rule.SPEED, spell.end.now_s
+        )
+
+
+def _excess_mps(reading: Reading) -> float:
+    if reading.speed_mps is None or reading.permitted_mps is None:
+        return 0.0
+    return reading.speed_mps - reading.permitted_mps
+
+
+def interventions(seen: Evidence) -> Iterator[Finding]:
+    for spell in seen.spells("brake", "demand", ("service", "emergency")):
+        start = spell.start
+        demands = [event.fields for event, _ in seen.events("brake", start.now_s, spell.end.now_s)]
+        emergency = any(fields.get("demand") == "emergency" for fields in demands)
+        cause, rule = _cause(str(spell.event.fields.get("cause")))
+        verb = "Applied" if seen.journey.header.has_loco else "Advised (no brake link)"
+        detail = f"{verb} at {seen.speed_text(start.speed_mps)}, for {spell.length_text}."
+        if emergency and spell.event.fields.get("demand") == "service":
+            detail += " The service brake came first."
+        title = f"{'Emergency' if emergency else 'Service'} brake for {cause}"
+        yield Finding(start, Kind.INTERVENTION, Weight.ALARM, title, detail, rule, spell.end.now_s)
+
+
+def _cause(cause: str) -> tuple[str, Rule]:
+    word, _, rest = cause.partition(" ")
+    return {
+        "trip": (f"passing {rest} at stop", Rule.AT_STOP),
+        "roll_away": ("rolling away", Rule.ACKNOWLEDGE),
+        "esr": ("an emergency speed restriction", Rule.ACKNOWLEDGE),
+        "fault": (cause, Rule.FAULTS),
+    }.get(word, (cause, Rule.SPEED))
+
+
+def trips(seen: Evidence) -> Iterator[Finding]:
+    """Apart from the brake, which may have been on already."""
+    for event, at in seen.events("alert"):
+        if event.fields.get("key") == "trip":
+            title, detail = str(event.fields.get("text")), f"At {seen.speed_text(at.speed_mps)}."
+            yield Finding(at, Kind.STOP, Weight.ALARM, title, detail, Rule.AT_STOP)
+
+
+def reactions(seen: Evidence) -> Iterator[Finding]:
+    for spell in seen.spells("status", "status", ("warning",)):
+        yield _reaction(seen, spell, "Warning")
+    targeted = ("indication", "overspeed", "warning")
+    for spell in seen.spells("status", "status", targeted):
+        start = spell.start
+        announced = spell.event.fields.get("status") == "indication" and start.target
+        if announced and (start.speed_mps or 0) > (start.target_mps or 0) + _SLOWED_MPS:
+            yield _reaction(seen, spell, f"Indication for {start.target}")
+
+
+def _reaction(seen: Evidence, spell: Spell, title: str) -> Finding:
+    """The unit cannot see the handle, so the time includes the brake's own delay."""
+    start, weight = spell.start, Weight.NOTE
+    ending = seen.events("status", spell.end.now_s, spell.end.now_s)
+    if slowed := _slowed(seen.during(spell)):
+        after = duration_text(slowed.now_s - start.now_s)
+        outcome = f"The train was slowing {after} later."
+    elif any(event.fields.get("status") == "intervention" for event, _ in ending):
+        weight = Weight.CAUTION
+        outcome = f"The train had not slowed when the unit intervened, {spell.length_text} later."
+    else:
+        outcome = f"It lasted {spell.length_text}, without the train slowing."
+    detail = f"Given at {seen.speed_text(start.speed_mps)}. {outcome}"
+    return Finding(start, Kind.REACTION, weight, title, detail, Rule.BRAKING)
+
+
+def _slowed(readings: Sequence[Reading]) -> Reading | None:
+    top_mps = 0.0
+    for reading in readings:
+        if reading.speed_mps is not None:
+            top_mps = max(top_mps, reading.speed_mps)
+            if reading.speed_mps <= top_mps - _SLOWED_MPS:
+                return reading
+    return None
+
+
+def stops(seen: Evidence) -> Iterator[Finding]:
+    """Each stand near a stop target, by the unit's own estimate of the front."""
+    moving = False
+    aimed: Reading | None = None  # the target leaves the screen once it is passed
+    for index, reading in enumerate(seen.trace):
+        if reading.target_mps == 0 and reading.to_target_m is not None:
+            aimed = reading
+        elif aimed and (aimed.to_target_m or 0) > (aimed.speed_mps or 0) * 2:
+            aimed = None  # cleared, not passed
+        if reading.speed_mps is not None and reading.speed_mps > _MOVING_MPS:
+            moving = True
+        elif reading.speed_mps == 0 and moving:
+            moving = False
+            if aimed and aimed.to_target_m is not None:
+                since_m = seen.run_m[index] - seen.run_m[seen.index(aimed.now_s)]
+                if abs(short_m := aimed.to_target_m - since_m) <= _STOPPED_FOR_M:
+                    yield _stop(reading, aimed.target, short_m)
+            aimed = None
+
+
+def _stop(at: Reading, target: str, short_m: float) -> Finding:
+    title = f"Stopped {abs(short_m):.0f} m {'short of' if short_m >= 0 else 'beyond'} {target}"
+    weight = Weight.NOTE if short_m >= 0 else Weight.ALARM
+    return Finding(
+        at, Kind.STOP, weight, title, "By the unit's estimate of the front.", Rule.AT_STOP
+    )

@@ -1,0 +1,113 @@
+"""Questions that findings ask of a journey, and its figures in the route's own units."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterator
+from itertools import pairwise
+
+from msgspec import Struct
+
+from cabunit.events import Event
+from cabunit.reading import Reading
+from cabunit.record.journey import Journey
+from cabunit.route.posts import Posts
+from cabunit.units import MILE_M, Units
+
+_UNSEEN_S = 30.0  # between readings: the train may have gone anywhere
+_JUMP_M = 100.0
+
+
+class Spell(Struct, frozen=True):
+    """From one event until the one that ends what it began."""
+
+    event: Event
+    start: Reading
+    end: Reading
+    open: bool  # the recording ended first
+
+    @property
+    def length_text(self) -> str:
+        text = duration_text(self.end.now_s - self.start.now_s)
+        return f"{text}, until the recording ends" if self.open else text
+
+
+class Evidence:
+    def __init__(self, journey: Journey) -> None:
+        self.journey, self.trace, self.units = journey, journey.trace, journey.header.units
+        self._posts = Posts(journey.header.posts)
+        self._times_s = [reading.now_s for reading in self.trace]
+        self._events: dict[str, list[tuple[Event, Reading]]] = {}
+        for event, reading in zip(journey.events, journey.at_events, strict=True):
+            self._events.setdefault(event.event, []).append((event, reading))
+        self.run_m = [0.0] * bool(self.trace)  # the distance run by each reading, either way
+        for before, after in pairwise(self.trace):
+            self.run_m.append(self.run_m[-1] + _moved_m(before, after))
+
+    def events(
+        self, name: str, from_s: float | None = None, to_s: float = 0.0
+    ) -> list[tuple[Event, Reading]]:
+        """All of that name, or those between two times on the run's clock."""
+        found = self._events.get(name, [])
+        if from_s is None:
+            return found
+        first = bisect_left(found, from_s, key=lambda pair: pair[1].now_s)
+        return found[first : bisect_right(found, to_s, key=lambda pair: pair[1].now_s)]
+
+    def spells(self, name: str, field: str, values: Collection[str]) -> Iterator[Spell]:
+        """Each unbroken time for which the field had any of the values."""
+        began: tuple[Event, Reading] | None = None
+        for event, reading in self.events(name):
+            if event.fields.get(field) in values:
+                began = began or (event, reading)
+            elif began:
+                yield Spell(*began, reading, open=False)
+                began = None
+        if began:
+            yield Spell(*began, self.trace[-1], open=True)
+
+    def index(self, now_s: float) -> int:
+        return min(bisect_left(self._times_s, now_s), len(self.trace) - 1)
+
+    def during(self, spell: Spell) -> list[Reading]:
+        return self.trace[self.index(spell.start.now_s) : self.index(spell.end.now_s) + 1]
+
+    def run_in_m(self, spell: Spell) -> float:
+        return self.run_m[self.index(spell.end.now_s)] - self.run_m[self.index(spell.start.now_s)]
+
+    def speed_text(self, speed_mps: float | None) -> str:
+        return "an unknown speed" if speed_mps is None else self.units.speed_text(speed_mps)
+
+    def place_text(self, along_m: float | None) -> str:
+        return "" if along_m is None else self.units.place_text(self._posts.posted_m(along_m))
+
+    @property
+    def long_unit(self) -> tuple[float, str]:
+        return (1000.0, "km") if self.units is Units.KMH else (MILE_M, "mi")
+
+    def distance_text(self, distance_m: float) -> str:
+        unit_m, name = self.long_unit
+        return f"{distance_m:.0f} m" if distance_m < 1000 else f"{distance_m / unit_m:.1f} {name}"
+
+
+def _moved_m(before: Reading, after: Reading) -> float:
+    """By the place where that is believable, else by the speed."""
+    elapsed_s = after.now_s - before.now_s
+    speeds = [each.speed_mps for each in (before, after) if each.speed_mps is not None]
+    by_speed_m = sum(speeds) / len(speeds) * elapsed_s if speeds else None
+    if before.along_m is None or after.along_m is None:
+        return by_speed_m if by_speed_m and elapsed_s <= _UNSEEN_S else 0.0
+    by_place_m = abs(after.along_m - before.along_m)
+    if by_speed_m is None or elapsed_s > _UNSEEN_S:
+        return by_place_m
+    return by_speed_m if not by_speed_m or abs(by_place_m - by_speed_m) > _JUMP_M else by_place_m
+
+
+def duration_text(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.1f} s" if seconds < 30 else f"{seconds:.0f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def clock_text(t: float) -> str:
+    minutes, seconds = divmod(int(t), 60)
+    return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
