@@ -9,21 +9,20 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
-from queue import Queue
-from threading import Event, Thread
+from threading import Event
 
 import serial
 
 from cabunit.errors import InputError
 from cabunit.io.keys import exposure, load_signer
 from cabunit.io.status_file import read_status_file
+from cabunit.io.typed import typed_lines
 from cabunit.route.load import load_route
 from cabunit.sim.wayside import Wayside
 from cabunit.sim.wayside.console import Console
 
 _STEP_S = 0.02
 _REOPEN_S = 1.0
-_LONGEST_LINE = 65_536
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -61,8 +60,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _serve(console: Console, radio: "_Radio", stop: Event) -> None:
-    lines: Queue[str] = Queue(maxsize=1000)
-    Thread(target=_read_lines, args=(lines,), daemon=True).start()
+    lines = typed_lines()
     start_s = time.monotonic()
     while not stop.is_set():
         data = radio.read()
@@ -76,21 +74,6 @@ def _serve(console: Console, radio: "_Radio", stop: Event) -> None:
         radio.write(answers)
         for event in events:
             _print(now_s, event)
-
-
-def _read_lines(lines: "Queue[str]") -> None:
-    """Unbuffered, because Python aborts at exit if a thread is blocked inside `sys.stdin`."""
-    if sys.stdin is None:
-        return
-    if hasattr(signal, "SIGTTIN"):  # in the background, fail to read rather than be stopped
-        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTTIN])
-    rest = b""
-    with suppress(OSError, ValueError):
-        while chunk := os.read(sys.stdin.fileno(), 4096):
-            *whole, rest = (rest[:_LONGEST_LINE] + chunk).split(b"\n")
-            for line in whole:
-                lines.put(line.decode("utf-8-sig", "replace"))
-    lines.put(rest.decode("utf-8-sig", "replace"))
 
 
 class _Radio:

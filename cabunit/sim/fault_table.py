@@ -51,6 +51,11 @@ FAULTS: dict[str, FaultKind] = {
     "points_stuck": FaultKind(
         "A loop's points jam when they are next moved", device=Kind.LOOP, state="points_stuck"
     ),
+    "points_failed": FaultKind(
+        "A loop's points have not restored, so its indicator is at stop",
+        device=Kind.LOOP,
+        state="points_failed",
+    ),
     "box_open": FaultKind("A loop's control box is opened", device=Kind.LOOP, state="door_open"),
     "signal_put_back": FaultKind("A signal goes to danger", device=Kind.SIGNAL, state="danger"),
     "signal_aspect": FaultKind(

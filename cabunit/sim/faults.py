@@ -27,7 +27,7 @@ from cabunit.sim.world import World
 
 __all__ = ["FAULTS", "Clearance", "Injection"]
 
-_MENDED = {"points_stuck": "ok", "box_open": "door_closed"}
+_MENDED = {"points_stuck": "ok", "points_failed": "ok", "box_open": "door_closed"}
 _SOUND = {Kind.SIGNAL: "proceed", Kind.CROSSING: "ok"}
 _NAMES_SHOWN = 12
 

@@ -80,9 +80,7 @@ class Plant:
             train.front_m += train.facing * train.speed_mps * step_s
         elif step_s > 0:
             train.step(step_s, self._controls())
-        if self.injected:
-            self._pass_dead_beacons(now_s)
-        self.lineside.step(now_s, [(train.front_m, train.rear_m)])
+        self.step_lineside(now_s)
         antenna_m = train.front_m - train.facing * self._antenna_m
         return Ports(
             self.antenna.sentences(now_s, antenna_m, train.facing * train.speed_mps),
@@ -90,11 +88,13 @@ class Plant:
             self.loco.report(self.selector, train.speed_mps) if self.loco else b"",
         )
 
-    def _pass_dead_beacons(self, now_s: float) -> None:
+    def step_lineside(self, now_s: float, *, seen: bool = True) -> None:
+        """`seen` is false while the train is nowhere on the line."""
         front_m, wayside = self.dynamics.front_m, self.lineside.wayside
         for fault, effect in list(self.injected.items()):
             if isinstance(effect, DeadBeacon) and not effect.step(now_s, front_m, wayside):
                 del self.injected[fault]
+        self.lineside.step(now_s, [(front_m, self.dynamics.rear_m)] if seen else [])
 
     def _controls(self) -> Controls:
         outputs = self.loco.outputs if self.loco else 0

@@ -35,6 +35,7 @@ class Points(StrEnum):
 class LoopState(StrEnum):
     OK = "ok"
     POINTS_STUCK = "points_stuck"
+    POINTS_FAILED = "points_failed"
     DOOR_OPEN = "door_open"
     DOOR_CLOSED = "door_closed"
     PRESS_NORMAL = "press_normal"
@@ -237,6 +238,8 @@ class Loop:
                     end.mend()
                 case LoopState.POINTS_STUCK:
                     end.stuck = True
+                case LoopState.POINTS_FAILED:
+                    end.stuck, end.points = True, Points.FAILED
                 case LoopState.DOOR_OPEN:
                     end.open_door()
                 case LoopState.DOOR_CLOSED:

@@ -1,0 +1,75 @@
+"""`cabunit scenario`."""
+
+import argparse
+import sys
+
+from tqdm import tqdm
+
+from cabunit.cli.common import print_events
+from cabunit.cli.recording import add_record_arguments, recorded, say
+from cabunit.errors import InputError
+from cabunit.training.scenario import load_scenario, shipped_scenarios
+from cabunit.training.scenario_run import ScenarioRun
+
+_SCENARIO_HELP = "a shipped scenario's name or a scenario file"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
+    actions.add_parser("list", help="name the shipped scenarios").set_defaults(act=_list)
+    check = actions.add_parser("check", help="exit 0 if the scenarios are usable, else 2")
+    check.add_argument("scenarios", nargs="+", metavar="SCENARIO", help=_SCENARIO_HELP)
+    check.set_defaults(act=_check)
+    play = actions.add_parser(
+        "run", help="let the script drive, print the events, and exit 1 if an expectation fails"
+    )
+    play.add_argument("scenario", metavar="SCENARIO", help=_SCENARIO_HELP)
+    add_record_arguments(play)
+    play.set_defaults(act=_run)
+
+
+def run(args: argparse.Namespace) -> int:
+    return int(args.act(args))
+
+
+def _list(args: argparse.Namespace) -> int:
+    titles = shipped_scenarios()
+    width = max(map(len, titles))
+    for name, title in titles.items():
+        print(f"{name:{width}}  {title}")
+    return 0
+
+
+def _check(args: argparse.Namespace) -> int:
+    problems = []
+    for name in args.scenarios:
+        try:
+            file = load_scenario(name).file
+        except InputError as error:
+            problems.append(str(error))
+        else:
+            print(
+                f"{name}: usable; triggers: {len(file.trigger)}, expectations: {len(file.expect)}"
+            )
+    if problems:
+        raise InputError("\n".join(problems))
+    return 0
+
+
+def _run(args: argparse.Namespace) -> int:
+    played = ScenarioRun(load_scenario(args.scenario))
+    hidden = sys.stdout.isatty() or None  # where events scroll by, they are the progress
+    with (
+        recorded(args, played.unit.setup) as keeper,
+        tqdm(desc="simulated", unit=" s", delay=1, leave=False, disable=hidden) as bar,
+    ):
+        while not played.finished:
+            step = played.step()
+            keeper.add(step)
+            print_events(step.output.events)
+            bar.update(int(step.now_s) - bar.n)
+    failures, outcomes = played.failures(), played.outcomes()
+    for failure in failures:
+        say(f"FAILED: {failure}")
+    say(f"{sum(each.met for each in outcomes)} of {len(outcomes)} expectations met")
+    return 1 if failures else 0

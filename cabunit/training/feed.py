@@ -1,0 +1,169 @@
+"""What `cabunit sim` plays to a unit that it cannot see: a scenario, or a log."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Iterable
+from math import inf
+
+from msgspec.structs import replace
+
+from cabunit.atp.train import Train
+from cabunit.errors import InputError
+from cabunit.files.text import shown
+from cabunit.gestures import GUARDED, HOLD_S
+from cabunit.inputs import Button, GpsBytes, GpsFix
+from cabunit.link.auth import Signer
+from cabunit.loco.protocol import BUTTON_BITS, Selector
+from cabunit.position.locator import Locator
+from cabunit.position.nmea import NmeaReader
+from cabunit.route.model import Route
+from cabunit.sim.drivers import DRIVERS, holding_handle
+from cabunit.sim.lineside import CAB
+from cabunit.sim.plant import Plant, Ports, Start
+from cabunit.sim.receiver import fix_sentences
+from cabunit.sim.stopping import route_handle, stopping_handle
+from cabunit.sim.world import LEAD_IN_S
+from cabunit.training.scenario import Scenario
+from cabunit.training.scenario_format import Trigger
+from cabunit.training.scenario_script import Script
+
+_LOOK_S = 0.5  # between a careful driver's looks at the line
+_TAP_S = 0.4
+
+
+class Feed(ABC):
+    """Times count from the first step."""
+
+    plant: Plant | None = None
+
+    @property
+    @abstractmethod
+    def finished(self) -> bool: ...
+
+    @abstractmethod
+    def step(self, now_s: float, radio: bytes, loco: bytes) -> Ports:
+        """Take what the unit sent, and return what it is to receive."""
+
+
+class ScenarioFeed(Feed):
+    plant: Plant
+
+    def __init__(self, scenario: Scenario, signer: Signer, nonce: int, *, has_loco: bool) -> None:
+        """`nonce` must be fresh and random: the wayside's freshness rests on it."""
+        start = scenario.start
+        led_in_m = start.along_m - start.direction * start.speed_mps * LEAD_IN_S
+        self.plant = Plant(
+            scenario.route,
+            scenario.trains[0],
+            replace(start, along_m=led_in_m),
+            signer,
+            nonce,
+            has_loco=has_loco,
+        )
+        self.scenario, self.script = scenario, Script(scenario)
+        self._style: str = scenario.file.driver.style
+        self._steady_mps = start.speed_mps
+        self._stop_m: float | None = None
+        self._now_s, self._look_s, self._release_s = 0.0, 0.0, inf
+        self.script.set_up(self.plant)
+
+    @property
+    def finished(self) -> bool:
+        front_m = self.plant.dynamics.front_m
+        return self.script.ended or not 0 <= front_m <= self.plant.route.track.length_m
+
+    def step(self, now_s: float, radio: bytes, loco: bytes) -> Ports:
+        plant, self._now_s = self.plant, now_s
+        plant.cruising = now_s <= LEAD_IN_S
+        if plant.loco and now_s >= self._release_s:
+            plant.loco.buttons, self._release_s = 0, inf
+        plant.hear(now_s, radio, loco)
+        ports = plant.step(now_s)
+        if not plant.cruising:
+            for trigger in self.script.step(now_s - LEAD_IN_S, plant, ()):
+                self._act(trigger)
+            if now_s >= self._look_s:
+                self._look_s = now_s + _LOOK_S
+                self._drive()
+        return ports
+
+    def set_driver(self, style: str) -> None:
+        if style not in DRIVERS:
+            raise InputError(f"no driver is called {shown(style)}; use {', '.join(DRIVERS)}")
+        self._style, self._stop_m = style, None
+        self._steady_mps = abs(self.plant.dynamics.speed_mps)
+
+    def set_handle(self, position: float) -> None:
+        self.set_driver("manual")
+        self.plant.handle = position
+
+    def press(self, name: str) -> None:
+        """A button on the locomotive's desk."""
+        if self.plant.loco is None:
+            raise InputError("the buttons are on the brake link, and there is none")
+        if name not in tuple(BUTTON_BITS):
+            raise InputError(f"no button is called {shown(name)}; use {', '.join(BUTTON_BITS)}")
+        if self.plant.loco.buttons:
+            raise InputError("a button is still held")
+        self.plant.loco.buttons = BUTTON_BITS[Button(name)]
+        self._release_s = self._now_s + _TAP_S + (HOLD_S if name in GUARDED else 0)
+
+    def _act(self, trigger: Trigger) -> None:
+        """The screen is the trainee's, so scripted presses are left out."""
+        if trigger.stop_at is not None:
+            self._stop_m = self.scenario.ahead_m(trigger.stop_at)
+        elif trigger.driver is not None:
+            self.set_driver(trigger.driver)
+        elif trigger.handle is not None:
+            self.set_handle(trigger.handle)
+        elif trigger.selector is not None:
+            self.plant.selector = Selector[trigger.selector.upper()]
+
+    def _drive(self) -> None:
+        plant = self.plant
+        if self._style == "careful":
+            plant.handle = route_handle(plant)
+        elif self._style == "steady":
+            plant.handle = holding_handle(plant, self._steady_mps)
+        elif self._style == "reckless":
+            plant.handle = 1.0
+        if self._stop_m is not None:
+            plant.handle = min(plant.handle, stopping_handle(plant, self._stop_m))
+
+
+class LogFeed(Feed):
+    """NMEA goes out as it was logged. Given a route, the wayside sees the logged train."""
+
+    def __init__(self, log: Iterable[tuple[float, GpsBytes | GpsFix]]) -> None:
+        self._log = deque(
+            (at_s, item.data if isinstance(item, GpsBytes) else fix_sentences(item.fix))
+            for at_s, item in log
+        )
+        self._reader = NmeaReader()
+        self._locator: Locator | None = None
+
+    def add_wayside(self, route: Route, train: Train, signer: Signer, nonce: int) -> None:
+        self.plant = Plant(route, train, Start(0.0), signer, nonce, has_loco=False)
+        self._locator = Locator(route.track)
+
+    @property
+    def finished(self) -> bool:
+        return not self._log
+
+    def step(self, now_s: float, radio: bytes, loco: bytes) -> Ports:
+        gps = b""
+        while self._log and self._log[0][0] <= now_s:
+            gps += self._log.popleft()[1]
+        if self.plant is None or self._locator is None:
+            return Ports(gps, b"", b"")
+        plant, train = self.plant, self.plant.dynamics
+        for timed_fix in self._reader.feed(now_s, gps):
+            self._locator.add_fix(*timed_fix)
+        position = self._locator.position(now_s)
+        if place := position.place:
+            train.front_m, train.facing = place.along_m, place.direction or train.facing
+            train.speed_mps = position.motion.speed_mps if position.motion else 0.0
+        plant.hear(now_s, radio, b"")
+        plant.step_lineside(now_s, seen=place is not None)
+        heard = plant.lineside.channel.receive(now_s, CAB)
+        return Ports(b"" if plant.antenna.lost else gps, heard, b"")

@@ -1,0 +1,202 @@
+"""Finding a scenario, reading it, and checking it against its route."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from cabunit.atp.train import Train
+from cabunit.errors import InputError
+from cabunit.files.text import shown
+from cabunit.files.toml import read_toml
+from cabunit.io.trains import load_train, shipped_trains
+from cabunit.link.messages import Aspect, Indicator, Kind
+from cabunit.resources import GEODATA_DIR
+from cabunit.route.load import load_route
+from cabunit.route.model import Route
+from cabunit.sim.faults import Clearance, Injection
+from cabunit.sim.lineside import simulated_signer
+from cabunit.sim.places import along_m, start_at
+from cabunit.sim.plant import Start
+from cabunit.sim.wayside import Wayside
+from cabunit.training.scenario_events import check_pattern
+from cabunit.training.scenario_format import VERSION, Expect, Place, ScenarioFile, Trigger, given
+
+T = TypeVar("T")
+
+_SHIPPED_DIR = GEODATA_DIR / "scenarios"
+_MOMENTS = ("at", "at_s", "at_stand", "when")
+_ACTIONS = ("fault", "clear", "state", "press", "driver", "handle", "selector", "stop_at")
+_ARGUMENTS = ("device", "value", "place", "length_m")
+_TAKES = {"fault": _ARGUMENTS, "clear": ("device",), "state": ("device",)}
+_OUTCOMES = ("happens", "never", "stops_before", "passes", "shows")
+_SHOWS = {
+    Kind.LOOP: tuple(Indicator),
+    Kind.SIGNAL: tuple(Aspect),
+    Kind.CROSSING: ("ok", "no_hsok", "unhealthy"),
+    Kind.CONTROL: ("ok",),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Checked, and never changed, so snapshots of a run share it."""
+
+    name: str
+    file: ScenarioFile
+    route: Route
+    trains: tuple[Train, ...]  # its own, then the others that Data Entry offers
+    start: Start
+    route_source: str  # as `--route` takes it
+    train_source: str
+
+    def __deepcopy__(self, memo: object) -> "Scenario":
+        return self
+
+    @property
+    def title(self) -> str:
+        return self.file.title
+
+    @property
+    def briefing(self) -> str:
+        return self.file.briefing.strip()
+
+    def ahead_m(self, place: Place) -> float:
+        """A place, as a figure that rises the way the train faces."""
+        return self.start.direction * along_m(self.route, place, self.start.direction)
+
+
+def shipped_scenarios() -> dict[str, str]:
+    """Each name, with its title."""
+    paths = sorted(_SHIPPED_DIR.glob("*.toml"))
+    return {path.stem: read_toml(path, ScenarioFile, version=VERSION).title for path in paths}
+
+
+def find_scenario(name_or_path: str) -> Path:
+    """A file of the user's own outranks a shipped scenario of the same name."""
+    shipped = {path.stem: path for path in sorted(_SHIPPED_DIR.glob("*.toml"))}
+    if name_or_path in shipped and not os.path.isfile(name_or_path):  # noqa: PTH113
+        return shipped[name_or_path]
+    if not os.path.exists(name_or_path):  # noqa: PTH110 (Path's raises on long names)
+        raise InputError(
+            f"{name_or_path}: no such file; the shipped scenarios are {', '.join(shipped)}"
+        )
+    return Path(name_or_path)
+
+
+def load_scenario(name_or_path: str | Path) -> Scenario:
+    """The InputError lists every problem that can be found without running it."""
+    path = find_scenario(str(name_or_path))
+    file = read_toml(path, ScenarioFile, version=VERSION)
+    route_source = _beside(path, file.route)
+    route = _within(f"{path}: route", load_route, route_source)
+    train_source = _beside(path, file.train) if file.train else route.demo_train
+    train = _within(f"{path}: train", load_train, train_source)
+    begin = file.start
+    start = _within(
+        f"{path}: start", start_at, route, train, begin.place, begin.direction, begin.speed
+    )
+    trains = (train, *shipped_trains())
+    scenario = Scenario(path.stem, file, route, trains, start, route_source, train_source)
+    if problems := list(_problems(scenario)):
+        raise InputError("\n".join(f"{path}: {problem}" for problem in problems))
+    return scenario
+
+
+def injection_of(trigger: Trigger) -> Injection:
+    assert trigger.fault is not None
+    return Injection(trigger.fault, trigger.device, trigger.value, trigger.place, trigger.length_m)
+
+
+def clearance_of(trigger: Trigger) -> Clearance:
+    return Clearance(None if trigger.clear == "all" else trigger.clear, trigger.device)
+
+
+def _beside(path: Path, name: str) -> str:
+    """Paths count from the scenario's folder, so that it runs the same from anywhere."""
+    beside = path.parent / name.replace("\\", "/")
+    is_path = bool(set(name) & set("/\\."))
+    return str(beside) if name and (is_path or os.path.exists(beside)) else name  # noqa: PTH110
+
+
+def _within(where: str, work: Callable[..., T], *arguments: object) -> T:
+    try:
+        return work(*arguments)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def _problems(scenario: Scenario) -> Iterator[str]:
+    file, wayside = scenario.file, Wayside(scenario.route, simulated_signer(0), 0)
+    checks: list[tuple[str, Callable[..., object], tuple[object, ...]]] = [
+        ("driver", _check_driver, ()),
+        ("end", _check_ahead, (file.end.place,)),
+        *((f"trigger[{n}]", _check_trigger, (t, wayside)) for n, t in enumerate(file.trigger, 1)),
+        *((f"expect[{n}]", _check_expect, (e, wayside)) for n, e in enumerate(file.expect, 1)),
+    ]
+    for where, check, arguments in checks:
+        try:
+            check(scenario, *arguments)
+        except InputError as error:
+            yield f"{where}: {error}"
+
+
+def _check_driver(scenario: Scenario) -> None:
+    driver = scenario.file.driver
+    if driver.style == "manual" and (driver.takes_loops or driver.acknowledges):
+        raise InputError("a manual driver does only what triggers say; use press triggers")
+
+
+def _check_ahead(scenario: Scenario, place: Place | None) -> None:
+    start = scenario.start
+    if place is not None and scenario.ahead_m(place) < start.direction * start.along_m - 0.01:
+        raise InputError(f"{shown(str(place))} is behind the train at the start")
+
+
+def _one_of(keys: list[str], allowed: tuple[str, ...]) -> str:
+    if len(keys) != 1:
+        found = f", not {' and '.join(keys)}" if keys else ""
+        raise InputError(f"needs exactly one of {', '.join(allowed)}{found}")
+    return keys[0]
+
+
+def _check_trigger(scenario: Scenario, trigger: Trigger, wayside: Wayside) -> None:
+    route = scenario.route
+    if moments := given(trigger, *_MOMENTS):
+        _one_of(moments, _MOMENTS)
+    action = _one_of(given(trigger, *_ACTIONS), _ACTIONS)
+    if stray := [key for key in given(trigger, *_ARGUMENTS) if key not in _TAKES.get(action, ())]:
+        hint = "; `at` says where a trigger fires" if stray[0] == "place" else ""
+        raise InputError(f"{action} takes no {stray[0]}{hint}")
+    for place in (trigger.at, trigger.stop_at):
+        _check_ahead(scenario, place)
+    if trigger.when is not None:
+        check_pattern(trigger.when, route)
+    if action == "fault":
+        injection_of(trigger).check(route, has_loco=scenario.file.brake_link)
+        if trigger.place is not None:
+            scenario.ahead_m(trigger.place)
+    elif action == "clear" and (name := clearance_of(trigger).name):
+        Injection(name, trigger.device).check(route, has_loco=scenario.file.brake_link)
+    elif trigger.state is not None:
+        if trigger.device is None:
+            raise InputError("state needs a device")
+        wayside.set_state(trigger.device, trigger.state)
+
+
+def _check_expect(scenario: Scenario, expect: Expect, wayside: Wayside) -> None:
+    outcome = _one_of(given(expect, *_OUTCOMES), _OUTCOMES)
+    if outcome != "passes" and (speeds := given(expect, "above", "below")):
+        raise InputError(f"{speeds[0]} goes only with passes")
+    if (outcome == "shows") != (expect.device is not None):
+        raise InputError("device and shows go together")
+    for place in (expect.stops_before, expect.passes):
+        _check_ahead(scenario, place)
+    for pattern in (expect.happens, expect.never):
+        if pattern is not None:
+            check_pattern(pattern, scenario.route)
+    if expect.device is not None:
+        states = _SHOWS[wayside.view(expect.device).kind]
+        if expect.shows not in states:
+            raise InputError(f"{expect.device} shows only {', '.join(states)}")

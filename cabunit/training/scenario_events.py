@@ -1,0 +1,104 @@
+"""Event patterns. A misspelt one would never match, and so pass a `never`; hence the checks."""
+
+import json
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+
+from cabunit.alerts import MESSAGES
+from cabunit.atp.vocabulary import Brake, Mode, Status
+from cabunit.errors import InputError
+from cabunit.events import Event
+from cabunit.files.text import shown
+from cabunit.icaps.texts import REFUSALS, WORDINGS
+from cabunit.inputs import Button
+from cabunit.position.model import GpsState
+from cabunit.route.model import Route
+from cabunit.training.scenario_format import Pattern
+from cabunit.units import KMH
+
+_SPEED_TOLERANCE_KMH = 0.5
+_Takes = type | tuple[str, ...]
+
+
+def check_pattern(pattern: Pattern, route: Route) -> None:
+    events, name = _events(route), pattern.get("event")
+    if name not in events:
+        raise InputError(f"needs event = one of {', '.join(events)}")
+    for field, wanted in pattern.items():
+        takes = events[str(name)].get(field)
+        if field == "event":
+            continue
+        if takes is None:
+            fields = ", ".join(events[str(name)])
+            raise InputError(f"a {name} event has no {shown(field)}; it has {fields}")
+        if isinstance(takes, tuple):
+            if not any(_like(word, wanted) for word in takes):
+                words = ", ".join(map(repr, takes[:16]))
+                raise InputError(f"{field} is never {shown(str(wanted))}; use one such as {words}")
+        elif not isinstance(wanted, takes):
+            words = {str: "text in quotes", float: "a number", bool: "true or false"}[takes]
+            raise InputError(f"{field} must be {words}")
+
+
+def matches(pattern: Pattern, event: Event, route: Route) -> bool:
+    if pattern["event"] != event.event:
+        return False
+    return all(_agrees(field, wanted, event, route) for field, wanted in pattern.items())
+
+
+def in_words(pattern: Pattern) -> str:
+    fields = (f"{key} {_quoted(value)}" for key, value in pattern.items() if key != "event")
+    return " with ".join(filter(None, (f"the event {pattern['event']}", " and ".join(fields))))
+
+
+def _quoted(value: str | float | bool) -> str:
+    return f"{value:g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+
+
+def _agrees(field: str, wanted: str | float | bool, event: Event, route: Route) -> bool:
+    if field == "event":
+        return True
+    found = event.fields.get("speed_kmh" if field == "speed" else field)
+    if isinstance(wanted, str):
+        return isinstance(found, str) and _like(found, wanted)
+    if isinstance(wanted, bool) or not isinstance(found, int | float):
+        return found is wanted
+    return abs(found - route.units.to_mps(wanted) / KMH) <= _SPEED_TOLERANCE_KMH
+
+
+def _like(text: str, wanted: object) -> bool:
+    """Only `*` is special."""
+    return fnmatchcase(text, str(wanted).replace("[", "[[]").replace("?", "[?]"))
+
+
+def _events(route: Route) -> dict[str, dict[str, _Takes]]:
+    devices = [each.name for each in route.approaches]
+    devices += [each.name for each in route.signals] + [each.name for each in route.crossings]
+    return {
+        "icaps": {"text": _icaps_texts(route)},
+        "target": {"speed": float, "cause": str},
+        "status": {"status": _words(Status)},
+        "brake": {"demand": _words(Brake), "cause": str},
+        "mode": {"mode": _words(Mode)},
+        "alert": {"key": _words(MESSAGES), "text": str},
+        "gps": {"state": _words(GpsState)},
+        "press": {"button": _words(Button), "accepted": bool},
+        "radio_tx": {
+            "message": ("poll", "set_loop", "advance_start", "withdraw"),
+            "to": _words(["CONTROL", *devices]),
+        },
+    }
+
+
+def _icaps_texts(route: Route) -> tuple[str, ...]:
+    templates = sorted((each.text for each in WORDINGS.values()), key=lambda text: "{" in text)
+    return _words(
+        template.format(label=label, reason=reason)
+        for template in templates
+        for label in [approach.label for approach in route.approaches] or [""]
+        for reason in REFUSALS.values()
+    )
+
+
+def _words(words: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(str, words)))

@@ -1,0 +1,93 @@
+"""A scenario file as it is written. docs/scenarios.md describes each key."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from cabunit.inputs import Button
+
+VERSION = 1
+
+Place = str | float
+Pattern = dict[str, str | float | bool]  # an event's name and some of its fields
+Seconds = Annotated[float, Meta(ge=0, le=86_400)]
+Speed = Annotated[float, Meta(ge=0, le=500)]  # in the route's units
+Style = Literal["careful", "steady", "reckless", "manual"]
+
+
+class Start(Struct, frozen=True):
+    place: Place
+    speed: Speed = 0.0
+    direction: Literal["increasing", "decreasing"] | None = None
+
+
+class Driver(Struct, frozen=True):
+    style: Style = "careful"
+    takes_loops: bool = False
+    acknowledges: bool = False
+
+
+class End(Struct, frozen=True):
+    place: Place | None = None
+    standing_s: Seconds | None = None
+    time_s: Seconds = 1800.0
+
+
+class Trigger(Struct, frozen=True):
+    # When: at most one of these, and then the delay.
+    at: Place | None = None
+    at_s: Seconds | None = None
+    at_stand: bool = False
+    when: Pattern | None = None
+    delay_s: Seconds = 0.0
+    # What the railway does.
+    fault: str | None = None
+    clear: str | None = None
+    state: str | None = None
+    device: str | None = None
+    value: float | str | None = None
+    place: Place | None = None
+    length_m: float | None = None
+    # What the scripted driver does.
+    press: Button | None = None
+    driver: Style | None = None
+    handle: Annotated[float, Meta(ge=-1, le=1)] | None = None
+    selector: Literal["forward", "neutral", "reverse"] | None = None
+    stop_at: Place | None = None
+
+    @property
+    def by_driver(self) -> bool:
+        return (self.fault, self.clear, self.state) == (None, None, None)
+
+
+class Expect(Struct, frozen=True):
+    happens: Pattern | None = None
+    never: Pattern | None = None
+    stops_before: Place | None = None
+    passes: Place | None = None
+    above: Speed | None = None
+    below: Speed | None = None
+    shows: str | None = None
+    device: str | None = None
+    rule: str = ""
+
+
+class ScenarioFile(Struct, frozen=True):
+    title: Annotated[str, Meta(min_length=1)]
+    route: str
+    start: Start
+    version: Annotated[int, Meta(ge=1)] = VERSION
+    briefing: str = ""
+    train: str | None = None
+    brake_link: bool = True
+    confirmed: bool = True
+    seed: Annotated[int, Meta(ge=0)] = 0
+    driver: Driver = Driver()
+    end: End = End()
+    trigger: Annotated[tuple[Trigger, ...], Meta(max_length=1000)] = ()
+    expect: Annotated[tuple[Expect, ...], Meta(max_length=1000)] = ()
+
+
+def given(table: Struct, *keys: str) -> list[str]:
+    """Those of these keys that the file set."""
+    return [key for key in keys if all(getattr(table, key) is not no for no in (None, False))]

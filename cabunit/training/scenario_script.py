@@ -1,0 +1,79 @@
+"""A scenario's triggers as a run goes by, and its end. Needs no sight of the unit."""
+
+from collections.abc import Sequence
+from math import inf
+
+from cabunit.errors import InputError
+from cabunit.events import Event
+from cabunit.sim.plant import Plant
+from cabunit.sim.world import World
+from cabunit.training.scenario import Scenario, clearance_of, injection_of
+from cabunit.training.scenario_events import matches
+from cabunit.training.scenario_format import Trigger, given
+
+
+class Script:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        triggers, end = scenario.file.trigger, scenario.file.end
+        self._at_m = [inf if each.at is None else scenario.ahead_m(each.at) for each in triggers]
+        self._end_m = inf if end.place is None else scenario.ahead_m(end.place)
+        self._waiting = list(range(len(triggers)))
+        self._due_s: dict[int, float] = {}  # fired, and sitting out its delay
+        self._moved = False
+        self._busy_s = 0.0  # when the train last moved or a trigger last acted
+        self.problems: list[str] = []  # triggers that could not be obeyed
+        self.ended = False
+
+    def set_up(self, target: World | Plant) -> None:
+        """What is wrong with the railway before the unit starts."""
+        for index in list(self._waiting):
+            trigger = self._scenario.file.trigger[index]
+            timed = trigger.delay_s or given(trigger, "at", "at_s", "at_stand", "when")
+            if not (timed or trigger.by_driver):
+                self._waiting.remove(index)
+                self._obey(index, target)
+
+    def step(
+        self, elapsed_s: float, target: World | Plant, events: Sequence[Event]
+    ) -> list[Trigger]:
+        """Obey the railway's triggers that are due, and return the driver's."""
+        triggers, end = self._scenario.file.trigger, self._scenario.file.end
+        train = (target.plant if isinstance(target, World) else target).dynamics
+        x_m, stopped = train.facing * train.front_m, self._moved and not train.speed_mps
+        for index in list(self._waiting):
+            if x_m >= self._at_m[index] or self._fires(triggers[index], elapsed_s, stopped, events):
+                self._waiting.remove(index)
+                self._due_s[index] = elapsed_s + triggers[index].delay_s
+        self._moved |= bool(train.speed_mps)
+        if train.speed_mps or self._due_s:
+            self._busy_s = elapsed_s
+        due = sorted(index for index, due_s in self._due_s.items() if due_s <= elapsed_s + 1e-6)
+        for index in due:
+            del self._due_s[index]
+            self._obey(index, target)
+        stood = end.standing_s is not None and elapsed_s - self._busy_s > end.standing_s
+        self.ended |= stood or x_m >= self._end_m or elapsed_s >= end.time_s
+        return [triggers[index] for index in due if triggers[index].by_driver]
+
+    def _fires(
+        self, trigger: Trigger, elapsed_s: float, stopped: bool, events: Sequence[Event]
+    ) -> bool:
+        if trigger.when is not None:
+            return any(matches(trigger.when, event, self._scenario.route) for event in events)
+        if trigger.at_stand:
+            return stopped
+        return trigger.at is None and elapsed_s >= (trigger.at_s or 0.0)
+
+    def _obey(self, index: int, target: World | Plant) -> None:
+        trigger = self._scenario.file.trigger[index]
+        try:
+            if trigger.fault is not None:
+                injection_of(trigger)(target)
+            elif trigger.clear is not None:
+                clearance_of(trigger)(target)
+            elif trigger.state is not None and trigger.device is not None:
+                plant = target.plant if isinstance(target, World) else target
+                plant.lineside.wayside.set_state(trigger.device, trigger.state)
+        except InputError as error:  # it depends on where the train is, so the run goes on
+            self.problems.append(f"trigger[{index + 1}] could not be obeyed: {error}")
