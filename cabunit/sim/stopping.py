@@ -6,7 +6,7 @@ from cabunit.link.messages import Aspect, Indicator, Kind
 from cabunit.sim.drivers import holding_handle
 from cabunit.sim.plant import Plant
 
-_SHARE_OF_BRAKE = 0.45
+_SHARE_OF_BRAKE = 0.35
 _UNDER_MPS = 1.5
 _SHORT_M = 60.0  # of a signal or indicator at stop
 _ARRIVED_M = 5.0
@@ -36,7 +36,8 @@ def route_handle(plant: Plant) -> float:
 def _approach_mps(plant: Plant, distance_m: float, target_mps: float) -> float:
     train = plant.dynamics
     braking_mps2 = _SHARE_OF_BRAKE * min(service for _, _, service in train.vehicle.brakes)
-    usable_m = max(distance_m - abs(train.speed_mps) * train.vehicle.service_s, 0.0)
+    lead_s = 2 * train.vehicle.service_s + 4  # outside the margins that the unit keeps
+    usable_m = max(distance_m - abs(train.speed_mps) * lead_s, 0.0)
     speed_mps = sqrt(target_mps**2 + 2 * braking_mps2 * usable_m)
     if not target_mps and distance_m <= _ARRIVED_M + (0 if train.speed_mps else _SHORT_M / 2):
         return 0.0

@@ -48,7 +48,7 @@ def matches(pattern: Pattern, event: Event, route: Route) -> bool:
 
 def in_words(pattern: Pattern) -> str:
     fields = (f"{key} {_quoted(value)}" for key, value in pattern.items() if key != "event")
-    return " with ".join(filter(None, (f"the event {pattern['event']}", " and ".join(fields))))
+    return " with ".join(filter(None, (f"{pattern['event']} event", " and ".join(fields))))
 
 
 def _quoted(value: str | float | bool) -> str:

@@ -95,12 +95,12 @@ class Outcomes:
             return self._judge_pass(index, expect)
         came = f"it came {self._when(first)}" if first else "it never came"
         if expect.never is not None:
-            return first is None, f"never {in_words(expect.never)}", came
+            return first is None, f"no {in_words(expect.never)}", came
         if expect.happens is None:
             return first is not None, f"{expect.device} to show {expect.shows}", came
         if first is None and index in self._early:
             came = f"it came {self._when(self._early[index])}, not after those listed before it"
-        return first is not None, in_words(expect.happens), came
+        return first is not None, f"the {in_words(expect.happens)}", came
 
     def _judge_stop(self, index: int, expect: Expect) -> tuple[bool, str, str]:
         expected, now = f"the train to stop before {_named(expect.stops_before)}", self._now

@@ -53,7 +53,7 @@ class Script:
             del self._due_s[index]
             self._obey(index, target)
         stood = end.standing_s is not None and elapsed_s - self._busy_s > end.standing_s
-        self.ended |= stood or x_m >= self._end_m or elapsed_s >= end.time_s
+        self.ended |= (stopped and stood) or x_m >= self._end_m or elapsed_s >= end.time_s
         return [triggers[index] for index in due if triggers[index].by_driver]
 
     def _fires(
