@@ -232,6 +232,12 @@ def test_a_page_is_not_overwritten_unless_forced(capsys, path):
     assert "Journey debrief" in path.with_suffix(".html").read_text(encoding="utf-8")
 
 
+def test_the_page_says_how_far_the_train_ran_in_full_supervision(path):
+    modes = {2: "full_supervision", 7: "partial_supervision", 9: "full_supervision"}
+    written(path, [36] * 11, {t: [("mode", {"mode": mode})] for t, mode in modes.items()})
+    assert "Full SupervisionFor 60 m" in Page(debrief_page(Journey(Recording(path)))).text
+
+
 def test_a_run_with_nothing_in_it_does_not_look_clean(capsys, path):
     written(path, [])
     assert "Speed was never supervised" in cabunit(capsys, "debrief", path, "-o", "-")[1]

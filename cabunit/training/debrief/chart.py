@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from math import ceil, floor
 
+from cabunit.reading import Reading
 from cabunit.route.drawing.svg import round_step
 from cabunit.training.debrief.evidence import Evidence
 from cabunit.training.debrief.finding import Finding, Kind
@@ -35,13 +36,13 @@ def charts(seen: Evidence, findings: Sequence[Finding]) -> list[str]:
     ]
 
 
-def _target_places(seen: Evidence) -> list[tuple[float, str]]:
+def _target_places(seen: Evidence) -> list[tuple[float, Reading]]:
     """Where each displayed target lay, as last seen."""
     places = []
     for target, group in groupby(zip(seen.trace, seen.run_m, strict=True), lambda p: p[0].target):
         *_, (last, run_m) = group
         if target and last.to_target_m is not None:
-            places.append((run_m + last.to_target_m, target))
+            places.append((run_m + last.to_target_m, last))
     return places[::-1]
 
 
@@ -52,13 +53,13 @@ class _Strip:
         self._speed_step = round_step(top / 8)
         self._top = ceil(top * 1.02 / self._speed_step) * self._speed_step
 
-    def svg(self, findings: Sequence[Finding], places_m: Sequence[tuple[float, str]]) -> str:
+    def svg(self, findings: Sequence[Finding], places_m: Sequence[tuple[float, Reading]]) -> str:
         parts = [
             *self._bands(findings),
             *self._speed_axis(),
             *self._distance_axis(),
-            *self._targets(places_m),
             *(f'<path class="{line}" d="{self._path(f"{line}_mps")}"/>' for line in _LINES),
+            *self._targets(places_m),
             *self._pins(findings),
         ]
         return (
@@ -136,17 +137,21 @@ class _Strip:
                         f' width="{max(right - left, 1.5):.1f}" height="{_BOTTOM - _TOP}"/>'
                     )
 
-    def _targets(self, places_m: Sequence[tuple[float, str]]) -> Iterator[str]:
+    def _targets(self, places_m: Sequence[tuple[float, Reading]]) -> Iterator[str]:
         taken: list[float] = []
-        for run_m, name in places_m:
-            x = self._x(run_m)
-            if _LEFT + 14 <= x <= _RIGHT + 10 and all(abs(x - other) > 16 for other in taken):
+        for run_m, last in places_m:
+            x, name = self._x(run_m), last.target
+            if _LEFT <= x <= _RIGHT and all(abs(x - other) > 16 for other in taken):
                 taken.append(x)
                 room = int((_BOTTOM - _TOP - 10) / _CHAR_WIDTH)
                 label = name if len(name) <= room else f"{name[: room - 1]}…"
                 yield f'<path class="place" d="M{x:.1f} {_TOP}V{_BOTTOM}"/>'
+                # The curves come down to the target's speed, so write at the end further from it.
+                low = self._seen.units.from_mps(last.target_mps or 0.0) <= 0.55 * self._top
+                y, anchor = (_TOP + 6, "end") if low else (_BOTTOM - 6, "")
                 yield (
-                    f'<text class="halo" transform="translate({x - 4:.1f} {_BOTTOM - 6})'
+                    f'<text class="halo {anchor}"'
+                    f' transform="translate({min(x + 14, _WIDTH - 2):.1f} {y})'
                     f' rotate(-90)">{safe(label)}</text>'
                 )
 

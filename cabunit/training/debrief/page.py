@@ -6,7 +6,7 @@ from pathlib import Path
 from cabunit.reading import Reading
 from cabunit.record.journey import Journey
 from cabunit.training.debrief.chart import charts
-from cabunit.training.debrief.evidence import Evidence, clock_text, duration_text
+from cabunit.training.debrief.evidence import Evidence, clock_text
 from cabunit.training.debrief.finding import Finding, Kind, Rule
 from cabunit.training.debrief.findings import findings_of
 from cabunit.training.debrief.markup import safe
@@ -100,7 +100,14 @@ def _facts(seen: Evidence) -> list[tuple[str, str]]:
         ("Train", train),
         ("From and to", " to ".join(places) or "Not located on the route"),
         ("Brake link", "Fitted" if header.has_loco else "None: advisory only"),
+        ("Full Supervision", _supervised_text(seen)),
     ]
+
+
+def _supervised_text(seen: Evidence) -> str:
+    """Elsewhere line speeds were not supervised, so breaking them left no finding."""
+    full_m = sum(map(seen.run_in_m, seen.spells("mode", "mode", ("full_supervision",))))
+    return f"For {seen.distance_text(full_m)}" if full_m else "None of the distance"
 
 
 def _ends(seen: Evidence) -> list[Reading]:
@@ -124,7 +131,7 @@ def _tiles(seen: Evidence, findings: Sequence[Finding]) -> str:
     tiles = _terms(
         [
             ("Distance", seen.distance_text(seen.run_m[-1] if seen.run_m else 0.0)),
-            ("Time", duration_text(seen.journey.duration_s)),
+            ("Time", clock_text(seen.journey.duration_s)),
             ("Top speed", seen.speed_text(max(speeds)) if speeds else "Unknown"),
         ]
     )
