@@ -16,7 +16,7 @@ _LONGEST_S = 3600.0
 _STOOD_S = 20.0
 _HANDLES = {"power": 1.0, "coast": 0.0, "brake": -1.0}
 _COACHING = {
-    Phase.OFFER: "Press SET FOR LOOP (or the space bar)",
+    Phase.OFFER: "Press SET FOR LOOP (or the L key)",
     Phase.CONFIRM: "Wait for the ring to fill, then press again",
     Phase.ACKNOWLEDGED: "The time release is running. FASTER speeds time up",
     Phase.LOOP_REPORTED: "The loop is set. Slow to the turnout speed",
