@@ -42,6 +42,10 @@ class Outlet(Generic[T]):
 
 def stream_outlet(descriptor: int, backlog: int) -> Outlet[bytes]:
     """Unbuffered, because Python aborts at exit if a thread is blocked inside a buffered file."""
+    # Were a standard stream closed, a port would get its number, and this output with it.
+    while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
+    os.close(spare)
     return Outlet(partial(_write_all, descriptor), backlog)
 
 

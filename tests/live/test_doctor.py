@@ -1,0 +1,55 @@
+import json
+import os
+from collections import Counter
+
+from cabunit.io.ports import PortName
+from cabunit.link.codec import Deframer
+from cabunit.link.messages import Poll
+from cabunit.live.doctor.devices import check_permission
+from cabunit.sim.receiver import nmea_epoch
+
+
+def findings(doctor):
+    return {found["check"]: found for found in map(json.loads, doctor.lines)}
+
+
+def test_a_sound_installation_passes_and_nothing_is_commanded(bench):
+    bench.wayside()
+    doctor = bench.start("doctor", *bench.flags("radio", "loco"), "--json", "--wait", 30)
+    assert doctor.wait() == 0, doctor
+    found = findings(doctor)
+    assert found.pop("sound")["verdict"] in ("ok", "warn")  # as the machine has it
+    assert {each["verdict"] for each in found.values()} == {"ok"}
+    assert found.keys() >= {"display", "permissions", "fix", "radio", "keys", "disk", "locomotive"}
+    assert found["fix"]["detail"].startswith("0.00000, 10.01")
+    assert bench.demands == []
+    sent = Deframer().packets(bench.transmitted, Counter())
+    assert {packet.message.question for packet in sent} == {Poll()}
+    assert "5a5a" not in str(doctor)
+
+
+def test_each_fault_is_named_with_its_remedy(bench):
+    bench.receiver = lambda _: bench.gps.write(nmea_epoch(0, 0, 0, 0, 0, valid=False))
+    bench.loco.unplug()
+    bench.keys.chmod(0o644)
+    env = {"QT_QPA_PLATFORM": "absent", "XDG_DATA_HOME": str(bench.keys)}
+    doctor = bench.start("doctor", *bench.flags("radio", "loco"), "--json", "--wait", 1, env=env)
+    assert doctor.wait() == 1
+    found = findings(doctor)
+    for check, verdict, words in (
+        ("display", "fail", "no window opens"),
+        ("disk", "fail", "cannot write"),
+        ("keys", "warn", "open to other users"),
+        ("loco port", "fail", "no such device"),
+        ("fix", "fail", "has no fix"),
+        ("radio", "warn", "no answer"),
+    ):
+        assert (found[check]["verdict"], words in found[check]["detail"]) == (verdict, True), check
+        assert found[check]["remedy"]
+
+
+def test_a_port_closed_to_this_user_is_found(tmp_path, monkeypatch):
+    (device := tmp_path / "ttyUSB0").touch()
+    monkeypatch.setattr(os, "access", lambda *_: False)  # root may open anything
+    monkeypatch.setattr(type(device), "group", lambda _: "dialout")
+    assert "usermod -aG dialout" in check_permission(PortName(str(device))).remedy

@@ -1,0 +1,141 @@
+"""The real window, in this process, with the core in its own."""
+
+import os
+import signal
+import time
+
+import pytest
+from platformdirs import user_state_path
+from PySide6.QtCore import QCoreApplication, QEvent
+from PySide6.QtTest import QTest
+from support.live import until
+from support.screen import box
+
+from cabunit.atp.vocabulary import Mode
+from cabunit.inputs import Button, EnterTrain, Press
+from cabunit.io.config import Config
+from cabunit.live.plan import Plan
+from cabunit.live.remote import RemoteCore
+from cabunit.loco.protocol import EMERGENCY
+from cabunit.qt.items import find_item
+from cabunit.qt.live_cab import LiveCab
+
+
+class Cab:
+    def __init__(self, bench, qtbot):
+        ports = {role: getattr(bench, role).path for role in ("gps", "radio", "loco")}
+        config = Config(route=str(bench.route), train="passenger", keys=str(bench.keys), **ports)
+        self.core = RemoteCore(Plan(config))
+        self.live = LiveCab(self.core)
+        self.window = self.live.screen.window
+        self._qtbot, self._finger = qtbot, QTest.createTouchDevice()
+
+    @property
+    def state(self):
+        return self.core.newest.state
+
+    def until(self, condition, what=""):
+        return until(condition, what or (lambda: self.core.newest), lambda _: self._qtbot.wait(10))
+
+    def reaches(self, mode):
+        self.until(lambda: self.core.newest and self.state.mode is mode)
+
+    def shows(self, name, text=None):
+        item = find_item(self.window, name)
+        return item is not None and text in (None, item.property("text"))
+
+    def touch(self, name):
+        at = box(find_item(self.window, name)).center().toPoint()
+        QTest.touchEvent(self.window, self._finger).press(0, at).commit()
+        QTest.touchEvent(self.window, self._finger).release(0, at).commit()
+
+    def close(self):
+        if self.core.process.poll() is None:
+            self.core.process.send_signal(signal.SIGCONT)
+        self.live.close()
+        self.core.close()
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def open_cab(bench, qtbot):
+    cabs = []
+
+    def open_cab():
+        cabs.append(Cab(bench, qtbot))
+        return cabs[-1]
+
+    yield open_cab
+    for cab in cabs:
+        cab.close()
+
+
+OFFER = "POINT OPERATION AVAILABLE"
+
+
+def test_two_touches_set_the_points_of_a_wayside_in_another_process(bench, open_cab):
+    wayside, cab = bench.wayside(), open_cab()
+    cab.until(lambda: cab.shows("icaps_text", OFFER))
+    assert cab.shows("icaps_place", "COOK WEST END")
+    cab.touch("set_for_loop")
+    cab.until(lambda: cab.shows("icaps_text", "CONFIRM POINT OPERATION"))
+    cab.until(lambda: cab.shows("loop_prompt", "PRESS AGAIN"))
+    assert not wayside.events("loop", state="stop")
+    cab.touch("set_for_loop")
+    cab.until(lambda: wayside.events("loop", state="loop", points="reverse"), wayside.__str__)
+    cab.until(lambda: any(feature.state == "loop" for feature in cab.state.ahead.features))
+    passed = {check.name for check in cab.state.checks if check.passed}
+    assert passed >= {"GPS port", "Radio port", "Locomotive port", "Recorder", "Screen"}
+    assert "Sound" in {check.name for check in cab.state.checks}
+
+
+@pytest.mark.parametrize("blow", ["SIGSTOP", "SIGKILL"])
+def test_a_frozen_or_dead_core_brakes_and_the_screen_shows_failure(bench, open_cab, blow):
+    cab = open_cab()
+    cab.until(lambda: cab.shows("icaps_text", OFFER))
+    cab.core.process.send_signal(getattr(signal, blow))
+    os.waitid(os.P_PID, cab.core.process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
+    second_later_s = time.monotonic() + 1
+    cab.until(lambda: time.monotonic() >= second_later_s)
+    cab.live.screen.poll()  # as its timer would, on a machine with nothing else to do
+    assert cab.shows("failure_screen")
+    assert not cab.shows("icaps_text")
+    bench.silence()
+    until(lambda: bench.locomotive.outputs & EMERGENCY)
+
+
+def test_a_touch_that_waited_on_a_frozen_screen_or_core_is_not_a_press(bench, open_cab):
+    cab = open_cab()
+    cab.until(lambda: cab.shows("icaps_text", OFFER))
+    bench.beats(9)  # with no events handled here, which is a frozen screen
+    cab.touch("set_for_loop")
+    wanted = len(bench.demands) + 5
+    cab.until(lambda: len(bench.demands) >= wanted)
+    assert OFFER in cab.state.icaps.text
+
+    cab.core.process.send_signal(signal.SIGSTOP)
+    cab.core.send(Press(Button.SET_FOR_LOOP))
+    cab.until(lambda: cab.shows("failure_screen"))
+    cab.core.process.send_signal(signal.SIGCONT)
+    wanted = len(bench.demands) + 5
+    cab.until(lambda: len(bench.demands) >= wanted and not cab.shows("failure_screen"))
+    assert "CONFIRM" not in cab.state.icaps.text
+
+
+def test_after_a_kill_data_entry_offers_the_train_that_the_driver_entered(bench, open_cab):
+    bench.speed_mps = 0
+    cab = open_cab()
+    cab.until(lambda: cab.core.newest and Button.DATA_ENTRY in cab.state.enabled)
+    cab.core.send(Press(Button.DATA_ENTRY))
+    cab.core.send(EnterTrain("freight", 1234, 20, 90))
+    cab.core.send(Press(Button.CONFIRM_TRAIN))
+    (memory,) = user_state_path("cabunit").glob("unit-*.json")
+    cab.until(lambda: "1234" in memory.read_text())
+    cab.core.process.kill()
+    cab.core.process.wait()
+
+    again = open_cab()
+    again.reaches(Mode.DATA_ENTRY)
+    first, *others = again.state.data_entry.stored
+    assert (first.name, first.length_m, first.braking_pct) == ("freight (last)", 1234, 90)
+    assert [train.name for train in others] == ["passenger", "freight"]
