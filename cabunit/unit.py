@@ -54,7 +54,7 @@ from cabunit.wayside_link import WaysideLink
 
 _REFUSAL_SHOWN_S = 3.0
 _LEAST_ESR_WARNING_M = 1000.0
-_FASTEST_MPS = 100.0  # assumed of a train whose data is not entered
+_ANY_TRAIN = Train("unknown", 20, 250)  # for timing crossings before Data Entry
 
 
 class Setup(Struct, frozen=True):
@@ -279,9 +279,7 @@ class CabUnit:
         situation, train = self.situation, self.supervisor.train
         indication_m = self._orientation.indication_m(situation.speed_mps)
         passed += self.signals.update(situation)
-        self.crossings.update(
-            situation, train.max_speed_mps if train else _FASTEST_MPS, indication_m
-        )
+        self.crossings.update(situation, train or _ANY_TRAIN, indication_m)
         esr_met = self.restrictions.update(situation, max(indication_m, _LEAST_ESR_WARNING_M))
         track_targets: list[Target] = [*self.signals.targets, *self.restrictions.limits]
         if where := situation.where:

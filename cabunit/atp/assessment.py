@@ -60,13 +60,18 @@ def _excess_over(speed_mps: float, limit_mps: float, margins: Margins) -> Excess
 def excess_of(motion: Motion, limit_mps: float, margins: Margins, gain_mps: float = 0.0) -> Excess:
     """The margins allow for an ordinary speed error; any more counts as speed.
 
-    So does `gain_mps`, for a train that is already too fast.
+    So does `gain_mps`, in two stages, so that nobody is braked unwarned for what has not happened
+    yet: it can warn a train that is too fast, and brake one that is fast enough for a warning.
     """
-    speed_mps = motion.speed_mps
-    measured = _excess_over(speed_mps, limit_mps, margins)
-    doubt_mps = _unusual_error_mps(motion) + (gain_mps if measured > Excess.MARGINAL else 0.0)
-    possible = _excess_over(speed_mps + doubt_mps, limit_mps, margins) if doubt_mps else measured
-    return possible if possible >= Excess.WARNING else measured
+    excess = _excess_over(motion.speed_mps, limit_mps, margins)
+    top_mps = motion.speed_mps + _unusual_error_mps(motion)
+    if top_mps > motion.speed_mps:
+        possible = _excess_over(top_mps, limit_mps, margins)
+        excess = possible if possible >= Excess.WARNING else excess
+    if not gain_mps or excess < Excess.OVERSPEED:
+        return excess
+    coming = _excess_over(top_mps + gain_mps, limit_mps, margins)
+    return coming if excess >= Excess.WARNING else min(coming, Excess.WARNING)
 
 
 def _unusual_error_mps(motion: Motion) -> float:

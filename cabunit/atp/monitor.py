@@ -98,9 +98,10 @@ class Monitor:
         permitted_mps = ceiling.speed_mps
         intervention_mps = ceiling.speed_mps + margins.service_mps
         to_intervention_m = to_permitted_m = inf
+        cause_mps = ceiling.speed_mps
         for each in found:
-            if each.excess > excess:
-                excess, cause = each.excess, each.target.cause
+            if each.excess > excess or (each.excess is excess and each.speed_mps < cause_mps):
+                excess, cause, cause_mps = each.excess, each.target.cause, each.speed_mps
             permitted_mps = min(permitted_mps, each.permitted_mps)
             intervention_mps = min(intervention_mps, each.intervention_mps)
             to_intervention_m = min(to_intervention_m, each.to_intervention_m)

@@ -28,7 +28,7 @@ class _Watch:
         self.aspect: Aspect | None = None
         self.heard_s = now_s
         self.beacons_m = sorted(self.x_m - before_m for before_m in signal.beacons_m)
-        # A train that joins beyond a beacon is told what that beacon would have said.
+        # A train that joins beyond a beacon, or recovers from missing it, is told what it said.
         self.joining = bool(self.beacons_m) and self.beacons_m[0] <= front.x_m
         self.beacons_m = [x_m for x_m in self.beacons_m if x_m > front.x_m]
         whole_approach = signal.loop_m is None and not signal.beacons_m
@@ -84,8 +84,9 @@ class Signals:
                 self._late.append(Passed(f"signal {watch.signal.name}", watch.x_m, at_stop=True))
                 watch.aspect = Aspect.DANGER
             return
-        if watch.beacon_since_s < inf or watch.signal.name == self.missed:
-            self.missed = ""
+        if self.missed and (watch.beacon_since_s < inf or watch.signal.name == self.missed):
+            unheard, self.missed = self._watches[self.missed], ""
+            unheard.joining, unheard.heard_s = True, now_s
         watch.heard_s, watch.joining, watch.beacon_since_s = now_s, False, inf
         if aspects[0] is not watch.aspect:
             watch.tell(aspects[0], self._settings)
@@ -142,13 +143,16 @@ class Signals:
             watch.beacon_since_s = min(watch.beacon_since_s, now_s)
         if now_s - watch.beacon_since_s > _BEACON_S:
             watch.beacon_since_s, watch.joining, self.missed = inf, False, watch.signal.name
-            watch.tell(None, self._settings)
 
         at_foot = watch.x_m - front.max_m < _FOOT_M + _FOOT_S * situation.speed_mps
         listening = at_foot or front.x_m >= watch.loop_from_m
         if listening and not watch.listening:
             watch.heard_s = now_s
-        elif listening and watch.aspect and now_s - watch.heard_s > self._settings.telegram_age_s:
+        elif (
+            (listening or watch.joining)
+            and watch.aspect
+            and now_s - watch.heard_s > self._settings.telegram_age_s
+        ):
             watch.tell(None, self._settings)
         arrived = at_foot and not situation.standing
         watch.listening = listening

@@ -1,4 +1,4 @@
-"""The limits for one target on a constant gradient, with no error, acceleration or traction time."""
+"""The limits for one target on a constant gradient, with no errors, acceleration or traction."""
 
 from msgspec.structs import replace
 

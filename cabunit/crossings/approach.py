@@ -1,9 +1,10 @@
 """One level crossing ahead: its advance start, its status and the targets that follow (ITCS)."""
 
 from enum import StrEnum
-from math import inf, sqrt
+from math import cbrt, inf, sqrt
 
 from cabunit.atp.targets import Limit
+from cabunit.atp.train import Train
 from cabunit.link.messages import (
     AdvanceStart,
     CrossingStatus,
@@ -22,7 +23,7 @@ ADVANCE_START_MPS = 20 * MPH
 NO_HSOK_MPS = 79 * MPH
 UNHEALTHY_MPS = 15 * MPH
 
-_SPARE_ACCELERATION_MPS2 = 0.05
+_OVER_MAXIMUM_MPS = 2.0  # about what supervision tolerates
 _REFRESH_S = 3.0  # an arrival this much earlier than was told is sent at once
 _VOID_S = 15.0  # and this much earlier is no longer the request that was acknowledged
 _LEAST_WARNING_S = 20.0  # a request first heard any later cannot earn high speed
@@ -37,14 +38,20 @@ class Standing(StrEnum):
     UNHEALTHY = "unhealthy"
 
 
-def earliest_arrival_s(distance_m: float, motion: Motion, top_mps: float) -> float:
-    """If the train gains speed a little faster than it does now, up to its maximum."""
-    speed_mps = motion.speed_mps + motion.error_mps
-    top_mps = max(top_mps, speed_mps)
-    gain_mps2 = max(motion.acceleration_mps2, 0.0) + _SPARE_ACCELERATION_MPS2
-    gaining_m = min((top_mps**2 - speed_mps**2) / (2 * gain_mps2), max(distance_m, 0.0))
-    reached_mps = sqrt(speed_mps**2 + 2 * gain_mps2 * gaining_m)
-    return (reached_mps - speed_mps) / gain_mps2 + max(distance_m - gaining_m, 0.0) / top_mps
+def earliest_arrival_s(distance_m: float, motion: Motion, train: Train) -> float:
+    """Under full traction from now on. Each limit on traction gives a time that it cannot beat."""
+    distance_m = max(distance_m, 0.0)
+    from_mps = motion.speed_mps + motion.error_mps
+    top_mps = max(train.max_speed_mps + _OVER_MAXIMUM_MPS, from_mps)
+    mps2, w_per_kg = train.max_acceleration_mps2, train.power_w_per_kg
+
+    gaining_m = min((top_mps**2 - from_mps**2) / (2 * mps2), distance_m)
+    gaining_s = (sqrt(from_mps**2 + 2 * mps2 * gaining_m) - from_mps) / mps2
+    by_grip_s = gaining_s + (distance_m - gaining_m) / top_mps
+
+    gaining_m = min((top_mps**3 - from_mps**3) / (3 * w_per_kg), distance_m)
+    gaining_s = (cbrt(from_mps**3 + 3 * w_per_kg * gaining_m) ** 2 - from_mps**2) / (2 * w_per_kg)
+    return max(by_grip_s, gaining_s + (distance_m - gaining_m) / top_mps)
 
 
 class CrossingApproach:

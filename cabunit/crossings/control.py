@@ -2,6 +2,7 @@
 
 from cabunit.atp.situation import Situation, Whereabouts
 from cabunit.atp.targets import Limit
+from cabunit.atp.train import Train
 from cabunit.crossings.approach import (
     ADVANCE_START_MPS,
     CrossingApproach,
@@ -40,7 +41,7 @@ class Crossings:
             else:
                 self._unhealthy.pop(reply.device.name, None)
 
-    def update(self, situation: Situation, top_mps: float, indication_m: float) -> None:
+    def update(self, situation: Situation, train: Train, indication_m: float) -> None:
         """`indication_m` is how far out a stop would be announced at the present speed."""
         now_s, where = situation.now_s, situation.where
         self.wants, self.targets, self.troubles, self.waiting = [], [], [], False
@@ -54,7 +55,7 @@ class Crossings:
                 if where.front.min_m >= approach.x_m:
                     del self._approaches[name]
                     continue
-                self._work(approach, situation, where, top_mps, indication_m)
+                self._work(approach, situation, where, train, indication_m)
             elif approach.withdrawing(now_s):
                 self.wants.append(approach.want(now_s, self._every_s))
             elif where:
@@ -76,7 +77,7 @@ class Crossings:
         approach: CrossingApproach,
         situation: Situation,
         where: Whereabouts,
-        top_mps: float,
+        train: Train,
         indication_m: float,
     ) -> None:
         now_s, motion = situation.now_s, situation.motion
@@ -85,7 +86,7 @@ class Crossings:
         braking_m = indication_m + self._lead_s * situation.speed_mps
         in_reach = approach.requesting or distance_m <= approach.crossing.approach_m + braking_m
         if motion and not motion.standing:
-            arrival_s = earliest_arrival_s(distance_m, motion, top_mps)
+            arrival_s = earliest_arrival_s(distance_m, motion, train)
             in_reach |= arrival_s <= self._settings.crossing_warning_s + self._lead_s
             if approach.requesting or (in_reach and motion.speed_mps > ADVANCE_START_MPS):
                 approach.request(now_s, arrival_s)

@@ -67,6 +67,8 @@ class CarefulDriver:
         speed_mps, lag_s = abs(train.speed_mps), train.vehicle.service_s
         goal_mps = min(verdict.permitted_mps, self.top_mps) - self._under_mps
         shown = verdict.shown
+        if shown and not verdict.early and speed_mps < shown.speed_mps:
+            goal_mps = min(goal_mps, shown.speed_mps - self._under_mps)  # down to it, so stay there
         # A long train that has all but stopped is not started again for the last few metres.
         near_m = 25 + (6 * lag_s if speed_mps < 2.5 else 0)
         if goal_mps < 0.5 or (shown and not shown.speed_mps and shown.distance_m < near_m):

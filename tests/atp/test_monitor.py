@@ -1,0 +1,334 @@
+"""Statuses, commands and the display, on a train whose limits are easy to work out by hand.
+
+It brakes at 1 m/s² after 2 s (emergency) or 3 s (service). At 30 m/s a supervised location
+has its emergency limit at 510 m, service at 600, warning at 660, permitted at 720 and
+indication at 990.
+"""
+
+from itertools import pairwise
+
+import pytest
+from msgspec.structs import replace
+from support.lines import KMH, UP, line
+
+from cabunit.atp.line import Line
+from cabunit.atp.monitor import Ceiling, Monitor
+from cabunit.atp.targets import Front, Limit, Stop
+from cabunit.atp.train import DecelerationStep, GivenBrake, Train
+from cabunit.position.model import Motion
+
+TRAIN = Train(
+    "t",
+    200,
+    144,
+    given_brake=GivenBrake((DecelerationStep(400, 1, 1),), 2, 3, 1, 1),
+    traction_cut_off_s=0,
+)
+BUFFERS = Stop(5000, 5000, "buffers")
+
+
+class Bench:
+    def __init__(self, *targets, train=TRAIN, ceiling_mps=40.0, **settings):
+        route = line(settings=settings)
+        self.monitor = Monitor(train, route.settings, [Line(route, UP)])
+        self.targets, self.ceiling, self.now_s = targets, Ceiling(ceiling_mps, "train maximum"), 0
+
+    def at(self, x_m, speed_mps, *, bound_m=0, error_mps=0, mps2=0, after_s=0.25):
+        self.now_s += after_s
+        motion = Motion(speed_mps, error_mps, mps2, speed_mps == 0)
+        front = Front(UP, x_m, x_m - bound_m, x_m + bound_m)
+        return self.monitor.update(self.now_s, motion, front, self.ceiling, self.targets)
+
+    def settled(self, x_m, speed_mps):
+        self.at(x_m, speed_mps)
+        return self.at(x_m, speed_mps, after_s=1)
+
+
+def commands(verdict):
+    return verdict.status, verdict.brake, verdict.traction_cut
+
+
+NORMAL, INDICATION = ("normal", "none", False), ("indication", "none", False)
+OVERSPEED = ("overspeed", "none", False)
+SERVICE, EMERGENCY = ("intervention", "service", True), ("intervention", "emergency", True)
+
+
+@pytest.mark.parametrize(
+    ("kmh", "expected"),
+    [
+        (100.4, NORMAL),
+        (100.6, OVERSPEED),
+        (103.9, OVERSPEED),
+        (104.1, ("warning", "none", False)),
+        (105.4, ("warning", "none", False)),
+        (105.6, SERVICE),
+        (107.4, SERVICE),
+        (107.6, EMERGENCY),
+    ],
+)
+def test_each_ceiling_margin_acts_just_above_its_speed(kmh, expected):
+    verdict = Bench(ceiling_mps=100 * KMH).at(0, kmh * KMH)
+    assert commands(verdict) == expected
+    assert (verdict.permitted_mps, verdict.intervention_mps) == pytest.approx(
+        (100 * KMH, 105.5 * KMH)
+    )
+
+
+@pytest.mark.parametrize(
+    ("over_mph", "status"),
+    [(2.9, "overspeed"), (3.1, "warning"), (5.9, "warning"), (6.1, "intervention")],
+)
+def test_a_route_may_choose_3_and_6_mph_margins(over_mph, status):
+    assert Bench(margins="3-6-mph").at(0, 40 + over_mph * 0.44704).status == status
+
+
+@pytest.mark.parametrize(
+    ("distance_m", "expected"),
+    [
+        (991, NORMAL),
+        (989, INDICATION),
+        (721, INDICATION),
+        (719, OVERSPEED),
+        (661, OVERSPEED),
+        (659, ("warning", "none", True)),
+        (601, ("warning", "none", True)),
+        (599, SERVICE),
+        (511, SERVICE),
+        (509, EMERGENCY),
+    ],
+)
+def test_each_limit_of_a_stop_acts_just_past_its_place(distance_m, expected):
+    assert commands(Bench(BUFFERS).at(5000 - distance_m, 30)) == expected
+
+
+@pytest.mark.parametrize(
+    ("distance_m", "expected"),
+    # The curve to 10 m/s plus 7.5 km/h is 377 m long.
+    [
+        (918, NORMAL),
+        (916, INDICATION),
+        (648, INDICATION),
+        (646, OVERSPEED),
+        (588, OVERSPEED),
+        (586, ("warning", "none", True)),
+        (528, ("warning", "none", True)),
+        (526, SERVICE),
+        (438, SERVICE),
+        (436, EMERGENCY),
+    ],
+)
+def test_each_limit_of_a_lower_speed_acts_just_past_its_place(distance_m, expected):
+    verdict = Bench(Limit(5000, 6000, 10, "limit")).at(5000 - distance_m, 30)
+    assert commands(verdict) == expected
+    assert verdict.shown.distance_m == distance_m
+
+
+@pytest.mark.parametrize(
+    ("over_kmh", "expected"),
+    [(0, NORMAL), (2, OVERSPEED), (4.5, ("warning", "none", True)), (6, SERVICE), (8, EMERGENCY)],
+)
+def test_close_to_a_lower_limit_the_margins_decide(over_kmh, expected):
+    assert commands(Bench(Limit(5000, 6000, 10, "limit")).at(4995, 10 + over_kmh * KMH)) == expected
+
+
+def test_a_train_gaining_speed_into_a_limit_is_braked_for_the_speed_it_will_reach():
+    limit = Limit(5000, 6000, 10, "limit")
+    assert commands(Bench(limit).at(4975, 10.5, mps2=0.9)) == ("warning", "none", True)
+    assert commands(Bench(limit).at(4975, 11.2, mps2=0.3)) == SERVICE  # 11.8 m/s after 2 s
+    assert commands(Bench(limit).at(4998, 10.5, mps2=0.6)) == OVERSPEED  # there in 0.2 s
+    assert commands(Bench(limit).at(4975, 9.9, mps2=1.2)) == NORMAL
+
+
+def test_the_supervised_location_is_compared_with_the_safe_front():
+    assert commands(Bench(BUFFERS).at(5000 - 649, 30, bound_m=50)) == SERVICE
+
+
+def test_the_end_of_authority_is_compared_with_the_estimated_front():
+    signal = Stop(5000, 5500, "signal")  # service 540, warning 600, permitted 660, indication 930
+    found = [
+        Bench(signal).at(5000 - m, 30, bound_m=50).status for m in (931, 929, 659, 599, 541, 539)
+    ]
+    assert found == ["normal", "indication", "overspeed", "warning", "warning", "intervention"]
+
+
+def test_the_speed_error_brings_a_stop_s_limits_earlier():
+    # 31²/2 + 62 + 90 = 632.5 m
+    assert [Bench(BUFFERS).at(5000 - m, 30, error_mps=1).brake for m in (633, 632)] == [
+        "none",
+        "service",
+    ]
+
+
+def test_a_speed_error_beyond_the_standard_s_counts_against_a_ceiling():
+    # At 30 km/h the standard allows 2 km/h, and service braking starts 5.5 km/h over.
+    def status(error_kmh):
+        return Bench(ceiling_mps=30 * KMH).at(0, 30 * KMH, error_mps=error_kmh * KMH).status
+
+    assert [status(kmh) for kmh in (5.9, 6.1, 7.6)] == ["normal", "warning", "intervention"]
+
+
+def test_a_limit_holds_from_the_safe_front_until_the_rear_has_passed():
+    bench = Bench(Limit(5000, 6000, 10, "limit"))
+    found = [bench.at(x_m, 5, bound_m=10).ceiling.speed_mps for x_m in (4989, 4990, 6209, 6210)]
+    assert found == [40, 10, 10, 40]
+
+
+def test_a_limit_for_the_front_ends_when_the_front_has_passed():
+    bench = Bench(Limit(5000, 6000, 10, "limit", until_rear=False))
+    assert [bench.at(x_m, 5, bound_m=10).ceiling.speed_mps for x_m in (6009, 6010)] == [10, 40]
+
+
+def test_the_lowest_of_overlapping_limits_is_the_ceiling_and_names_the_cause():
+    verdict = Bench(Limit(0, 900, 20, "a"), Limit(0, 900, 10, "b"), Limit(0, 900, 15, "c")).at(
+        500, 30
+    )
+    assert (verdict.ceiling, verdict.cause, verdict.shown) == (Ceiling(10, "b"), "b", None)
+
+
+def test_display_fault_1_the_service_brake_holds_to_the_limit_and_then_releases_for_good():
+    bench = Bench(ceiling_mps=100 * KMH)
+    slowing_kmh = [
+        106,
+        105,
+        103,
+        100.3,
+        99.9,
+        100.2,
+        99.9,
+        99.8,
+        99.9,
+        99.8,
+        99.9,
+        100.3,
+        99.9,
+        100.3,
+    ]
+    found = [commands(bench.at(0, kmh * KMH)) for kmh in slowing_kmh]
+    assert found == [SERVICE] * 10 + [NORMAL] * 4
+
+
+def test_the_emergency_brake_holds_to_a_stand():
+    bench = Bench(ceiling_mps=20)
+    bench.at(0, 30)
+    assert commands(bench.settled(0, 0.5)) == EMERGENCY
+    assert commands(bench.at(0, 0)) == NORMAL
+
+
+def test_with_no_service_brake_the_emergency_brake_stands_in_and_clears_by_its_rule():
+    bench = Bench(train=replace(TRAIN, service_brake=False), ceiling_mps=100 * KMH)
+    assert commands(bench.at(0, 106 * KMH)) == EMERGENCY
+    assert commands(bench.settled(0, 99 * KMH)) == NORMAL
+
+
+def test_every_target_must_agree_to_revoke_a_command():
+    bench = Bench(BUFFERS, ceiling_mps=31)
+    bench.at(0, 33)
+    assert commands(bench.settled(5000 - 700, 30)) == SERVICE
+
+
+def test_no_command_is_revoked_while_the_speed_is_unknown():
+    bench = Bench(ceiling_mps=100 * KMH)
+    bench.at(0, 106 * KMH)
+    verdict = bench.monitor.update(60, None, None, bench.ceiling, ())
+    assert (commands(verdict), verdict.permitted_mps) == (SERVICE, None)
+
+
+def test_slowing_down_does_not_end_target_monitoring_but_removing_the_target_does():
+    bench = Bench(BUFFERS)
+    bench.at(4020, 30)
+    assert (bench.at(4100, 5).status, bench.monitor.verdict.early) == ("indication", False)
+    bench.targets = ()
+    assert (bench.at(4100, 5).status, bench.monitor.verdict.shown) == ("normal", None)
+
+
+def test_display_fault_2_the_gauge_never_rises_or_falls_below_the_target_while_braking():
+    bench, x_m, speed_mps, shown = Bench(Limit(5000, 6000, 10, "limit")), 4100, 30.0, []
+    while x_m < 4990:
+        verdict = bench.at(x_m, speed_mps)
+        shown.append(verdict.permitted_mps)
+        assert verdict.shown.speed_mps <= verdict.permitted_mps
+        speed_mps = max(speed_mps - 0.5, 9)
+        x_m += speed_mps / 4
+    assert all(later <= earlier for earlier, later in pairwise(shown))
+    assert (shown[0] > 30, shown[-1]) == (True, 10)
+
+
+def test_display_fault_4_holding_the_gauge_down_never_keeps_a_train_in_overspeed():
+    bench = Bench(BUFFERS)
+    assert commands(bench.at(5000 - 590, 30)) == SERVICE
+    verdict = bench.settled(5000 - 560, 15)
+    assert commands(verdict) == INDICATION
+    faster = bench.at(5000 - 555, 25.2)  # permitted up to 25.5 m/s here
+    assert (commands(faster), faster.permitted_mps >= 25.2) == (INDICATION, True)
+
+
+def test_display_fault_11_the_target_shown_early_is_the_one_first_monitored():
+    bench = Bench(Limit(4900, 6000, 25, "mild"), BUFFERS)
+    assert {bench.at(x_m, 30).shown.target.cause for x_m in range(0, 4300, 10)} == {"buffers"}
+
+
+def test_a_target_that_is_only_assumed_is_not_shown_until_it_matters():
+    bench = Bench(replace(BUFFERS, assumed=True), ceiling_mps=30)
+    assert bench.at(3000, 30).shown is None
+    assert bench.monitor.verdict.to_indication_m is None
+    assert bench.at(4020, 30).shown.target.cause == "buffers"
+
+
+def test_a_known_target_is_shown_early_within_8_km():
+    bench = Bench(Stop(10_000, 10_000, "buffers"))
+    assert bench.at(1990, 30).shown is None
+    verdict = bench.at(2010, 30)
+    assert (verdict.shown.distance_m, verdict.early, verdict.to_indication_m) == (7990, True, 7000)
+
+
+def test_a_slower_target_close_behind_another_is_shown_in_its_place():
+    first = Limit(5000, 6000, 20, "first")
+    near, far = Stop(5350, 5350, "stop"), Stop(5800, 5800, "stop")
+    assert Bench(first, near).at(4500, 30).shown.target == near
+    bench = Bench(first, far)
+    bench.at(4500, 39)  # fast enough to have both indicated
+    assert bench.at(4500, 30).shown.target == first
+
+
+def test_a_monitored_target_gives_way_only_to_an_equal_or_slower_one():
+    bench = Bench(BUFFERS)
+    bench.at(4020, 30)
+    bench.targets = (BUFFERS, Limit(4200, 4300, 20, "nearer but faster"))
+    verdict = bench.at(4030, 30)
+    assert (verdict.shown.target, verdict.permitted_mps) == (BUFFERS, 20)
+
+
+def test_display_fault_9_a_release_speed_lets_a_train_draw_up_to_a_signal():
+    bench = Bench(Stop(5000, 5100, "signal"))
+    verdict = bench.at(4995, 31.5 * KMH)
+    assert (commands(verdict), verdict.shown.release_mps) == (INDICATION, pytest.approx(32 * KMH))
+    assert commands(bench.at(4996, 32.5 * KMH)) == EMERGENCY
+
+
+def test_a_wide_position_bound_lowers_the_release_speed():
+    bench = Bench(Stop(5000, 5100, "signal"))
+    assert bench.at(4900, 1, bound_m=10).shown.release_mps == pytest.approx(32 * KMH)
+    assert bench.at(4900, 1, bound_m=31).shown.release_mps == pytest.approx(14 * KMH)
+
+
+def test_a_given_release_speed_is_used_as_it_is():
+    bench = Bench(Stop(5000, 5000, "buffers", release_mps=3))
+    assert commands(bench.at(4999, 2.9)) == INDICATION
+    assert commands(bench.at(4999, 3.1)) == EMERGENCY
+
+
+def test_the_emergency_curve_stays_in_force_beneath_a_calculated_release_speed():
+    assert commands(Bench(Stop(5000, 5100, "signal")).at(5045, 8, mps2=0.4)) == EMERGENCY
+
+
+def test_time_to_penalty_counts_down_to_the_intervention():
+    assert Bench(BUFFERS).at(5000 - 900, 30).penalty_s == pytest.approx(10)
+    assert Bench(BUFFERS).at(5000 - 1200, 30).penalty_s is None
+    assert Bench(BUFFERS).at(5000 - 590, 30).penalty_s is None
+    assert Bench(Limit(5000, 6000, 10, "limit")).at(4950, 10.5).penalty_s is None
+
+
+def test_a_train_braked_with_no_room_to_restart_is_flagged():
+    assert Bench(BUFFERS).at(4986, 5).too_close == "buffers"
+    assert Bench(BUFFERS).at(4984, 5).too_close == ""
+    assert Bench(BUFFERS).at(4990, 0).too_close == ""
