@@ -26,6 +26,7 @@ _COMMANDS = {
     "wayside": "run the simulated wayside on a serial port",
     "campaign": "count overruns in random simulated runs",
     "scenario": "list, check or run training scenarios",
+    "trainer": "open the trainer's desk beside a training cab",
     "sim": "play a scenario or a log out of serial ports",
 }
 

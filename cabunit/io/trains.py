@@ -14,6 +14,10 @@ def shipped_trains() -> tuple[Train, ...]:
     return tuple(_read(path) for path in sorted(_SHIPPED_DIR.glob("*.toml")))
 
 
+def shipped_train_names() -> list[str]:
+    return sorted(path.stem for path in _SHIPPED_DIR.glob("*.toml"))
+
+
 def load_train(name_or_path: str) -> Train:
     shipped = {path.stem: path for path in _SHIPPED_DIR.glob("*.toml")}
     path = shipped.get(name_or_path, Path(name_or_path))

@@ -25,7 +25,7 @@ from cabunit.sim.places import Place, along_m
 from cabunit.sim.plant import Plant
 from cabunit.sim.world import World
 
-__all__ = ["FAULTS", "Clearance", "Injection"]
+__all__ = ["FAULTS", "ClearOne", "Clearance", "Injection"]
 
 _MENDED = {"points_stuck": "ok", "points_failed": "ok", "box_open": "door_closed"}
 _SOUND = {Kind.SIGNAL: "proceed", Kind.CROSSING: "ok"}
@@ -151,6 +151,16 @@ class Clearance(Struct, frozen=True):
                 if self.name in (None, f.name) and device in (None, f.device)
             ],
         )
+
+
+class ClearOne(Struct, frozen=True):
+    """Ends one entry of `plant.injected`, such as one restriction among several."""
+
+    fault: Injection
+
+    def __call__(self, target: World | Plant) -> None:
+        plant = _plant_of(target)
+        _clear(plant, [fault for fault in plant.injected if fault == self.fault])
 
 
 def fault_kind(name: str) -> FaultKind:

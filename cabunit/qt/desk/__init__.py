@@ -1,0 +1,1 @@
+"""The trainer's desk: its windows, and what they show."""

@@ -1,0 +1,62 @@
+"""What the desk's controls do to the run that is open. Each takes what its control sends."""
+
+from collections.abc import Callable
+from typing import Any
+
+import msgspec
+
+from cabunit.loco.protocol import Selector
+from cabunit.sim.faults import Clearance, ClearOne
+from cabunit.training.desk import RATES, Desk
+from cabunit.training.desk_faults import FaultForm, inject
+from cabunit.training.desk_run import NOTCHES, Disarm, SetDevice, notch_of
+
+
+def _step(desk: Desk, by_s: float) -> None:
+    desk.play(False)
+    desk.seek(desk.run.now_s + by_s)
+
+
+def _rate(desk: Desk, rate: float) -> None:
+    desk.rate = min(max(float(rate), RATES[0]), RATES[-1])
+
+
+def _nudge(desk: Desk, by: int) -> None:
+    desk.drive(min(max(notch_of(desk.simulated()) + by, -NOTCHES), NOTCHES))
+
+
+def _set_device(desk: Desk, device_state: list[str]) -> None:
+    device, state = device_state
+    desk.act(SetDevice(device, state), f"{device}: {state.replace('_', ' ')}")
+
+
+def _clear(desk: Desk, index: int) -> None:
+    """The index is into the faults in force followed by those armed."""
+    run = desk.simulated()
+    in_force = list(run.plant.injected)
+    if index < len(in_force):
+        desk.act(ClearOne(in_force[index]))
+    elif armed := run.armed[index - len(in_force) :]:
+        desk.act(Disarm(armed[0]), f"Disarmed: {armed[0].fault}")
+
+
+def _clear_all(desk: Desk, _: None) -> None:
+    if desk.simulated().armed:
+        desk.act(Disarm(), "Disarmed all faults")
+    desk.act(Clearance())
+
+
+COMMANDS: dict[str, Callable[[Desk, Any], None]] = {
+    "play": Desk.play,
+    "step": _step,
+    "seek": Desk.seek,
+    "rate": _rate,
+    "scripted": lambda desk, scripted: desk.hand_over(scripted=scripted),
+    "notch": Desk.drive,
+    "nudge": _nudge,
+    "selector": lambda desk, letter: desk.drive(Selector(letter)),
+    "device": _set_device,
+    "inject": lambda desk, form: inject(desk, msgspec.convert(form, FaultForm)),
+    "clear": _clear,
+    "clear_all": _clear_all,
+}

@@ -1,0 +1,145 @@
+"""The map round the train, north up, drawn from the route's own files."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from math import ceil, cos, radians, sin
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cabunit.link.messages import Kind
+from cabunit.qt.desk.drawing import Drawing, Point, round_step
+from cabunit.qt.desk.panels import device_colour
+from cabunit.route.model import Route
+from cabunit.route.track import metres_per_degree
+from cabunit.sim.run import Run
+from cabunit.sim.wayside.view import DeviceView
+from cabunit.training.desk_run import best_place, estimated_place, true_place, wayside_of
+from cabunit.units import MILE_M, Units
+
+_MOST_VERTICES = 500
+_MARGIN_PX = 34
+
+
+class _Plane:
+    """Fits a stretch of the line into a drawing."""
+
+    def __init__(self, route: Route, stretch_m: tuple[float, float], drawing: Drawing) -> None:
+        self._track = track = route.track
+        ends = np.array([track.point_at(at_m)[:2] for at_m in np.linspace(*stretch_m, 13)])
+        self._origin = ends[6]
+        self._metres = np.array(metres_per_degree(ends[6][1])) * (1, -1)
+        flat = self._flat(ends)
+        low, high = flat.min(axis=0), flat.max(axis=0)
+        size = np.array([drawing.width, drawing.height])
+        room = np.maximum(size - 2 * _MARGIN_PX, 1)
+        self.pixels_per_m = float((room / np.maximum(high - low, 1)).min())
+        self._shift = size / 2 - (low + high) / 2 * self.pixels_per_m
+
+    def _flat(self, lon_lat: ArrayLike) -> "np.ndarray[tuple[int, ...], np.dtype[np.float64]]":
+        return ((np.asarray(lon_lat) - self._origin + 180) % 360 - 180) * self._metres  # type: ignore[no-any-return]
+
+    def points(self, lon_lat: ArrayLike) -> list[Point]:
+        pixels = self._flat(lon_lat) * self.pixels_per_m + self._shift
+        return [(x, y) for x, y in pixels.tolist()]
+
+    def beside(self, along_m: float, left_px: float = 0.0) -> Point:
+        """Left as seen with rising `along_m`."""
+        lon, lat, bearing_deg = self._track.point_at(along_m)
+        ((x, y),), angle = self.points([(lon, lat)]), radians(bearing_deg)
+        return x - left_px * cos(angle), y - left_px * sin(angle)
+
+    def section(self, one_m: float, other_m: float) -> list[Point]:
+        track, ends_m = self._track, sorted((one_m, other_m))
+        first, last = (bisect_left(track.vertex_m, end_m) for end_m in ends_m)
+        inner = track.vertices[first : last : max(ceil((last - first) / _MOST_VERTICES), 1)]
+        return [self.beside(ends_m[0]), *self.points(inner), self.beside(ends_m[1])]
+
+
+def map_view(
+    run: Run, devices: Sequence[DeviceView], stretch_m: tuple[float, float], size: Point
+) -> dict[str, object]:
+    route, drawing = run.unit.setup.route, Drawing(*size)
+    plane = _Plane(route, stretch_m, drawing)
+    reach_m = max(size) / plane.pixels_per_m
+    middle_m = sum(stretch_m) / 2
+    from_m = max(min(middle_m - reach_m, *stretch_m), 0.0)
+    to_m = min(max(middle_m + reach_m, *stretch_m), route.track.length_m)
+    _scale_bar(drawing, route.units, plane.pixels_per_m)
+    if from_m < to_m:
+        _zones(drawing, plane, run, from_m, to_m)
+        drawing.line(plane.section(from_m, to_m), "disabled", 3)
+        wayside = wayside_of(run)
+        for limit in (*route.restrictions, *(wayside.restrictions if wayside else ())):
+            if limit.to_m > from_m and limit.from_m < to_m:
+                ends_m = max(limit.from_m, from_m), min(limit.to_m, to_m)
+                drawing.line(plane.section(*ends_m), "orange", 4)
+    _train(drawing, plane, run)
+    colours = {(str(each.kind), each.name): device_colour(each) for each in devices}
+    for kind, name, along_m, side in _features(route):
+        if from_m <= along_m <= to_m:
+            _feature(drawing, plane, name, along_m, side, colours.get((kind, name), "muted"))
+    return drawing.view()
+
+
+def _zones(drawing: Drawing, plane: _Plane, run: Run, from_m: float, to_m: float) -> None:
+    place = best_place(run)
+    for each in run.unit.setup.route.approaches:
+        if max(each.zone_start_m, each.mli_m) < from_m or min(each.zone_start_m, each.mli_m) > to_m:
+            continue
+        ours = place is None or place.facing == each.direction
+        outline = plane.points(each.zone.polygon.exterior.coords)
+        drawing.line(outline, "accent" if ours else "disabled", 1, fill=0.28)
+        if ours:
+            x, y = plane.beside((each.zone_start_m + each.zone_end_m) / 2)
+            below_px = min(max(point[1] for point in outline) - y, 40) + 12
+            drawing.label((x, y + below_px), f"{each.name} {each.end} zone", "accent")
+
+
+def _features(route: Route) -> list[tuple[str, str, float, int]]:
+    return [
+        *((Kind.LOOP, f"{a.name} {a.end}", a.mli_m, a.direction) for a in route.approaches),
+        *((Kind.SIGNAL, s.name, s.along_m, s.direction) for s in route.signals),
+        *((Kind.CROSSING, c.name, c.along_m, 0) for c in route.crossings),
+        *(("buffer stop", b.name, b.along_m, 0) for b in route.buffer_stops),
+    ]
+
+
+def _feature(
+    drawing: Drawing, plane: _Plane, name: str, along_m: float, side: int, colour: str
+) -> None:
+    """A lamp on the left of the trains that it faces, or with no side a bar across the line."""
+    x, y = plane.beside(along_m, 15 * side)
+    if side:
+        drawing.line([plane.beside(along_m), (x, y)], "disabled", 2)
+        drawing.dot((x, y), 4, colour)
+    else:
+        drawing.line([plane.beside(along_m, 9), plane.beside(along_m, -9)], colour, 3.5)
+    outward = 1 if y > plane.beside(along_m)[1] else -1
+    if not drawing.label((x, y + 17 * outward), name, "grey"):
+        drawing.label((x, y + 31 * outward), name, "grey")
+
+
+def _train(drawing: Drawing, plane: _Plane, run: Run) -> None:
+    if true := true_place(run):
+        rear_m = true.front_m - true.facing * true.length_m
+        drawing.line(plane.section(rear_m, true.front_m), "text", 5)
+        nose_m = true.front_m - true.facing * 11 / plane.pixels_per_m
+        nose = [plane.beside(nose_m, 6), plane.beside(true.front_m), plane.beside(nose_m, -6)]
+        drawing.line(nose, "text", 1, fill=1)
+    if believed := estimated_place(run):
+        if not true:
+            rear_m = believed.front_m - believed.facing * believed.length_m
+            drawing.line(plane.section(rear_m, believed.front_m), "mark", 5)
+        drawing.dot(plane.beside(believed.front_m), 9, "mark", hollow=True)
+    elif run.unit.last_fix and not true:  # off the route
+        fix = run.unit.last_fix[1]
+        drawing.dot(plane.points([(fix.lon, fix.lat)])[0], 9, "mark", hollow=True)
+
+
+def _scale_bar(drawing: Drawing, units: Units, pixels_per_m: float) -> None:
+    unit_m, unit = (1000.0, "km") if units is Units.KMH else (MILE_M, "mi")
+    count = round_step(45 / pixels_per_m / unit_m)
+    x, y = 14 + count * unit_m * pixels_per_m, drawing.height - 12
+    drawing.line([(14, y - 5), (14, y), (x, y), (x, y - 5)], "muted")
+    drawing.label((x + 8, y - 3), f"{count:g} {unit}, north up", anchor=0)

@@ -1,0 +1,234 @@
+"""The desk's panels of words and figures, each as ui/Desk/Desk.qml names it."""
+
+from collections.abc import Sequence
+
+from cabunit.atp.vocabulary import Brake
+from cabunit.link.messages import Aspect, Kind
+from cabunit.qt.desk.drawing import round_step
+from cabunit.record.playback import RecordedRun
+from cabunit.sim.fault_table import FAULTS, STRETCH_AHEAD_M, STRETCH_LENGTH, Choice, Number
+from cabunit.sim.places import place_text
+from cabunit.sim.wayside.view import DeviceView
+from cabunit.state import CabState
+from cabunit.training.desk import RATES, Desk
+from cabunit.training.desk_faults import device_names, possible_faults
+from cabunit.training.desk_run import NOTCHES, best_place, estimated_place, notch_of, true_place
+from cabunit.training.sighting import sighted
+
+View = dict[str, object]
+
+_UNKNOWN = "–"
+_COLOURS = {
+    **dict.fromkeys(("stop", "danger", "unhealthy"), "redText"),
+    **dict.fromkeys(("main", "proceed", "ok"), "green"),
+    **dict.fromkeys(("loop", "diverging", "occupied", "no_hsok"), "yellow"),
+}
+_MARK_RANKS = {"info": 1, "ok": 2, "caution": 3, "desk": 4, "alarm": 5}
+_MARK_SLOTS = 300
+_TICKS_S = (30, 60, 120, 300, 600, 1800, 3600)
+
+
+def device_colour(device: DeviceView) -> str:
+    return _COLOURS[device.state]
+
+
+def heading_view(desk: Desk) -> View:
+    run, route = desk.run, desk.route
+    train = run.unit.supervisor.train
+    name = f"{route.name} (illustrative)" if route.illustrative else route.name
+    return {
+        "title": desk.title,
+        "detail": "  ·  ".join([desk.kind, name, *([train.name] if train else [])]),
+        "units": str(route.units),
+        "warning": _warning(desk),
+        "simulated": desk.simulation is not None,
+        "scripted": desk.simulation is not None and desk.simulation.scripted,
+        "recorded": isinstance(run, RecordedRun),
+    }
+
+
+def _warning(desk: Desk) -> str:
+    run = desk.run
+    if isinstance(run, RecordedRun):
+        if run.difference:
+            return f"From {run.difference.t:.0f} s on, this is not what the driver saw"
+        return run.shortfall and f"The replay ends early: {run.shortfall}"
+    problem = desk.keeper.problem if desk.keeper else ""
+    return problem and f"Recorder: {problem}"
+
+
+def figures_view(desk: Desk, state: CabState) -> list[View]:
+    units, simulation = desk.route.units, desk.simulation
+    true, believed, place = true_place(desk.run), estimated_place(desk.run), best_place(desk.run)
+
+    def speed(speed_mps: float | None) -> str:
+        return _UNKNOWN if speed_mps is None else units.speed_text(speed_mps)
+
+    speed_mps = abs(simulation.plant.dynamics.speed_mps) if simulation else state.speed_mps
+    braking = state.brake is not Brake.NONE
+    alarming = braking or state.status in ("overspeed", "warning")
+    figures = [
+        ("speed", "True speed" if true else "Speed", speed(speed_mps), "text"),
+        ("permitted", "Permitted", speed(state.permitted_mps), "text"),
+        ("place", "Place", place_text(desk.route, place.front_m) if place else _UNKNOWN, "text"),
+        (
+            "supervision",
+            state.mode_text.capitalize(),
+            (f"{state.brake} brake" if braking else state.status).capitalize(),
+            "redText" if braking else "orange" if alarming else "text",
+        ),
+    ]
+    if true:
+        error_m = believed and round(true.facing * (believed.front_m - true.front_m))
+        text = _UNKNOWN if error_m is None else f"{error_m:+d} m".replace("-", "−")
+        figures.insert(3, ("error", "Unit's position error", text, "mark"))
+    return [dict(zip(("name", "label", "text", "colour"), each, strict=True)) for each in figures]
+
+
+def transport_view(desk: Desk) -> View:
+    run, timeline = desk.run, desk.timeline
+    note = "Playing" if desk.playing else "Paused"
+    if desk.seeking or run.finished:
+        note = "Seeking" if desk.seeking else "Ended"
+    elif timeline.rewound and desk.simulation:
+        note = "Rewound"
+    return {
+        "playing": desk.playing,
+        "rate": desk.rate,
+        "rates": RATES,
+        "clock": desk.clock(run.now_s),
+        "note": note,
+        "start": desk.start_s,
+        "now": run.now_s,
+        "known": timeline.known_until_s,
+        "end": max(desk.end_s, desk.start_s + 1),
+    }
+
+
+def marks_view(desk: Desk) -> View:
+    """Where events crowd together, the gravest is marked."""
+    start_s, span_s = desk.start_s, max(desk.end_s - desk.start_s, 1.0)
+    slots: dict[int, tuple[int, View]] = {}
+    for line in desk.log.events:
+        rank, slot = (
+            _MARK_RANKS.get(line.level, 0),
+            int((line.at_s - start_s) / span_s * _MARK_SLOTS),
+        )
+        if line.at_s >= start_s and rank > slots.get(slot, (0,))[0]:
+            slots[slot] = rank, {"at": line.at_s, "level": line.level, "text": line.text}
+    every_s = next((s for s in _TICKS_S if span_s / s <= 11), 3600 * round_step(span_s / 36_000))
+    first = int((start_s - desk.origin_s) // every_s) + 1
+    times_s = [desk.origin_s + (first + n) * every_s for n in range(12)]
+    ticks = [{"at": t, "text": desk.clock(t + 0.01)} for t in times_s if t <= desk.end_s]
+    return {"events": [mark for _, mark in slots.values()], "ticks": ticks}
+
+
+def briefing_view(desk: Desk) -> View:
+    run = desk.simulation
+    if run is None:
+        text = "The train runs as it did on the day, whatever the unit demands."
+        if not isinstance(desk.run, RecordedRun):
+            text += " The wayside is simulated, and answers presses on the cab screen."
+        return {"text": text, "outcomes": []}
+    paragraphs = run.scenario.briefing.split("\n\n")
+    outcomes = [
+        {
+            "expected": each.expected[0].upper() + each.expected[1:],
+            "found": ("" if run.finished else "So far: ") + each.found,
+            "rule": each.rule,
+            "level": ("ok" if each.met else "alarm") if run.finished else "info" * each.met,
+        }
+        for each in run.outcomes()
+    ]
+    text = "\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
+    return {"text": text, "outcomes": outcomes}
+
+
+def wayside_rows(desk: Desk, devices: Sequence[DeviceView]) -> tuple[list[View], int]:
+    """In the order that the train meets them, and the index of the first that is not behind."""
+    place = best_place(desk.run)
+    facing, front_m = (place.facing, place.front_m) if place else (1, 0.0)
+    placed = [(facing * (d.along_m - front_m), d) for d in devices if d.along_m is not None]
+    placed.sort(key=lambda pair: pair[0])
+    rows: list[View] = []
+    for ahead_m, device in placed:
+        far = f"{abs(ahead_m):.0f} m" if abs(ahead_m) < 1000 else f"{abs(ahead_m) / 1000:.1f} km"
+        words = [device.words, *(f"{light} lamp lit" for light in device.lights)]
+        words += [f"{device.release_left_s:.0f} s left"] if device.release_left_s else []
+        words += ["radio silent"] * device.silent
+        words += ["faces the other way"] * (device.direction == -facing)
+        rows.append(
+            {
+                "name": device.name,
+                "colour": device_colour(device),
+                "where": f"{far} {'ahead' if ahead_m >= 0 else 'behind'}" if place else "",
+                "words": ", ".join(words),
+                "buttons": _buttons(device),
+            }
+        )
+    return rows, sum(ahead_m < -200 for ahead_m, _ in placed)
+
+
+def _buttons(device: DeviceView) -> list[View]:
+    if device.kind is Kind.SIGNAL:
+        buttons = [(a.capitalize(), a.value, a == device.state, True) for a in Aspect]
+    elif device.kind is Kind.LOOP:
+        door = ("Close box", "door_closed") if device.door_open else ("Open box", "door_open")
+        presses = [
+            (word.capitalize(), f"press_{word}", False, device.door_open)
+            for word in ("normal", "reverse", "cancel")
+        ]
+        buttons = [(*door, device.door_open, True), *presses]
+    else:
+        return []
+    return [dict(zip(("text", "state", "selected", "usable"), b, strict=True)) for b in buttons]
+
+
+def fault_kinds_view(desk: Desk) -> list[View]:
+    kinds: list[View] = []
+    for name in possible_faults(desk.simulation) if desk.simulation else ():
+        kind, takes = FAULTS[name], FAULTS[name].value
+        kinds.append(
+            {
+                "name": name,
+                "description": kind.description,
+                "devices": device_names(desk.route, kind.device) if kind.device else [],
+                "meaning": takes.meaning.capitalize() if takes else "",
+                "choices": takes.choices if isinstance(takes, Choice) else [],
+                "usual": f"{takes.default:g}" if isinstance(takes, Number) else "",
+                "usualPlace": f"{STRETCH_AHEAD_M / 1000:g} km ahead" if kind.stretch else "",
+                "usualLength": f"{STRETCH_LENGTH.default:g}",
+            }
+        )
+    return kinds
+
+
+def faults_view(desk: Desk) -> View:
+    """Those in force come first, then those that are armed."""
+    run = desk.simulation
+    if run is None:
+        return {"listed": [], "misfires": ""}
+    listed = [{"text": str(fault), "armed": False} for fault in run.plant.injected]
+    listed += [{"text": f"{each.fault} at {each.when}", "armed": True} for each in run.armed]
+    return {"listed": listed, "misfires": "\n".join(run.misfires[-3:])}
+
+
+def trainee_view(desk: Desk, devices: Sequence[DeviceView]) -> View:
+    """Nothing here may tell the trainee more than a cab's windows would."""
+    run, place = desk.simulation, best_place(desk.run)
+    seen = place and sighted(desk.route, devices, place.front_m, place.facing)
+    note = "Replay: nobody drives"
+    if run:
+        note = "The script drives. Move a control to take over" if run.scripted else "You drive"
+    if desk.run.finished or not desk.playing:
+        note = "The run has ended" if desk.run.finished else f"Paused. {note}"
+    return {
+        "sighted": seen,
+        "empty": "Nothing in sight" if devices else "A recording has no lineside",
+        "run": round(place.facing * place.front_m, 1) if place else 0,
+        "drivable": run is not None and not run.finished,
+        "notch": notch_of(run) if run else None,
+        "notches": NOTCHES,
+        "selector": run.plant.selector.value if run else "",
+        "note": note,
+    }

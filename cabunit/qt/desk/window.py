@@ -1,0 +1,188 @@
+"""The desk's three windows: the trainer's, the cab screen and the trainee's controls."""
+
+import json
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from msgspec.structs import replace
+from PySide6.QtCore import SIGNAL, QEvent, QObject, Qt, QTimer, QUrl
+from PySide6.QtGui import QDesktopServices, QKeyEvent
+from PySide6.QtQuick import QQuickWindow
+
+from cabunit.errors import InputError
+from cabunit.inputs import Input
+from cabunit.qt.app import application, load_window, new_engine, singleton
+from cabunit.qt.cab_window import CabWindow
+from cabunit.qt.desk.chooser import Chooser
+from cabunit.qt.desk.commands import COMMANDS
+from cabunit.qt.desk.job import Job
+from cabunit.qt.desk.publisher import Publisher
+from cabunit.training.desk import Desk
+from cabunit.training.desk_open import Opened
+
+_FRAME_MS = 50
+_BUSY_S = 0.06  # of stepping in one frame, so that the windows stay alive
+_DESK_EVERY_S = 0.2  # the map, chart and lists cost more to draw than the cab
+_CAB_SIZE, _TRAINEE_HEIGHT, _TITLE_BAR = (800, 480), 230, 36
+_DRIVE_KEYS = {
+    Qt.Key.Key_Up: ("nudge", 1),
+    Qt.Key.Key_Down: ("nudge", -1),
+    Qt.Key.Key_C: ("notch", 0),
+}
+
+
+class DeskWindow(QObject):
+    def __init__(self, *, sound: bool = True, clock: Callable[[], float] = time.monotonic) -> None:
+        application()
+        super().__init__()
+        self.desk: Desk | None = None
+        self.job: Job[Desk] | Job[Path] | None = None
+        self._clock, self._frame_s, self._drawn_s = clock, clock(), clock()
+        self._earlier_chimes = 0  # of runs opened before this one
+        self._closed = False
+        self._engine = new_engine()
+        self._qml = singleton(self._engine, "Desk", "Desk")
+        self._publisher = Publisher(self._qml)
+        self.chooser = Chooser(self._publisher, self.open)
+        self.window = load_window(self._engine, "Desk", "DeskScreen")
+        trainee = self.window.findChild(QQuickWindow, "trainee_window")
+        assert trainee is not None
+        self.trainee = trainee
+        self.cab = CabWindow(
+            self._send, banner="TRAINING", size=_CAB_SIZE, sound=sound, watchdog=False, clock=clock
+        )
+        self._arrange()
+        QObject.connect(self._qml, SIGNAL("command(QString,QString)"), self._command)
+        for window in (self.cab.window, self.trainee, self.window):
+            window.installEventFilter(self)
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(self.advance)
+        self._timer.start(_FRAME_MS)
+
+    def run(self) -> None:
+        """Until any of the windows is closed."""
+        application().exec()
+        self.close()
+
+    def open(self, opener: Callable[[], Opened]) -> None:
+        """What is open stays so until the new run is ready."""
+        self._pause()
+        self._watch(Job("Opening", lambda progress: Desk(opener(), progress), self._adopt))
+
+    def advance(self) -> None:
+        """One frame. A timer calls this; so may a virtual clock."""
+        now_s = self._clock()
+        passed_s, self._frame_s = min(now_s - self._frame_s, 1.0), now_s
+        if self.job:
+            self._watch(self.job)
+        elif desk := self.desk:
+            moving = desk.playing or desk.seeking
+            desk.advance(passed_s, lambda: self._clock() - now_s < _BUSY_S)
+            stopped = moving and not (desk.playing or desk.seeking)
+            due = now_s - self._drawn_s >= (_DESK_EVERY_S if moving else 1.0)
+            if moving or due:
+                self._show(whole=stopped or due)
+
+    def close(self) -> None:
+        if self._closed:
+            return
+        self._closed = True
+        self._timer.stop()
+        self.chooser.close()
+        self.cab.close()
+        self.trainee.close()
+        self.window.close()
+        if self.job:
+            self.job.abandon()
+        if self.desk:
+            self.desk.close()
+        self._engine.deleteLater()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() is QEvent.Type.Close and not self._closed:
+            QTimer.singleShot(0, application().quit)
+        elif isinstance(event, QKeyEvent) and event.type() is QEvent.Type.KeyPress:
+            drive = _DRIVE_KEYS.get(Qt.Key(event.key()))
+            plain = not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+            if drive and plain and watched is not self.window:
+                self._command(drive[0], json.dumps(drive[1]))
+                return True
+        return False
+
+    def _arrange(self) -> None:
+        """The trainee's side on the left. On a small screen the desk lies over part of it."""
+        room, (width, height) = self.window.screen().availableGeometry(), _CAB_SIZE
+        left, top = room.x(), room.y() + _TITLE_BAR
+        self.cab.window.setPosition(left, top)
+        self.trainee.setGeometry(left, top + height + _TITLE_BAR, width, _TRAINEE_HEIGHT)
+        desk_width = min(max(room.width() - width - 8, self.window.minimumWidth()), 1400)
+        desk_height = min(max(room.height() - 2 * _TITLE_BAR, self.window.minimumHeight()), 900)
+        desk_left = max(min(width + 8, room.width() - desk_width), 0)
+        self.window.setGeometry(left + desk_left, top, desk_width, desk_height)
+        self.trainee.show()
+        self.window.show()
+
+    def _command(self, name: str, argument_json: str) -> None:
+        argument = json.loads(argument_json)
+        if self.job:
+            self.job.cancelled |= name == "cancel" and self.job.share is not None
+        elif name == "redraw":
+            self._show()
+        elif name in ("browse", "choose"):
+            self._attempt(lambda: getattr(self.chooser, name)(argument, self.window))
+        elif (desk := self.desk) and name == "debrief":
+            self._pause()
+            self._watch(Job("Writing the debrief", lambda _: desk.debrief(), self._debriefed))
+        elif desk and name in COMMANDS:
+            self._attempt(lambda: COMMANDS[name](desk, argument))
+
+    def _send(self, item: Input) -> None:
+        if (desk := self.desk) and not self.job:
+            self._attempt(lambda: desk.send(item))
+
+    def _attempt(self, work: Callable[[], object]) -> None:
+        self._publisher.notify("")
+        try:
+            work()
+        except InputError as error:
+            self._publisher.notify(str(error), problem=True)
+        self._show()
+
+    def _pause(self) -> None:
+        if self.desk:
+            self.desk.play(False)
+            self._show()
+
+    def _watch(self, job: Job[Desk] | Job[Path]) -> None:
+        if not job.done:
+            self.job = job
+            self._publisher.publish("job", {"words": job.words, "share": job.share})
+            return
+        self.job = None
+        self._publisher.publish("job", None)
+        self._attempt(job.finish)
+
+    def _adopt(self, desk: Desk) -> None:
+        if self.desk:
+            self._earlier_chimes += self.desk.chimes
+            self.desk.close()
+        self.desk = desk
+        self._publisher.begin(desk)
+
+    def _debriefed(self, page: Path) -> None:
+        self._publisher.notify(f"The debrief is in {page}")
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(page)))
+
+    def _show(self, *, whole: bool = True) -> None:
+        if self.desk is None or self.job or self._closed:
+            return
+        self._show_cab(self.desk)
+        self._publisher.show(self.desk, whole=whole)
+        if whole:
+            self._drawn_s = self._clock()
+
+    def _show_cab(self, desk: Desk) -> None:
+        state = desk.run.unit.state()
+        chimes = self._earlier_chimes + desk.chimes
+        self.cab.show_state(replace(state, chimes=chimes, alarm=state.alarm and desk.audible))

@@ -1,0 +1,86 @@
+"""Records a desk's run, one file for each attempt, and writes its debrief."""
+
+from collections import deque
+from collections.abc import Iterator
+from itertools import count, takewhile
+from pathlib import Path
+
+from cabunit.errors import InputError
+from cabunit.files.disk import write_atomically
+from cabunit.record.journey import Journey
+from cabunit.record.retention import default_folder
+from cabunit.record.writer import Recorder
+from cabunit.sim.run import Run, Step
+from cabunit.training.debrief.page import debrief_page
+from cabunit.training.timeline import Timeline
+
+
+class Keeper:
+    """A recording is never rewritten, so a new attempt starts a new file with what survives."""
+
+    def __init__(self, timeline: Timeline[Run]) -> None:
+        self._timeline = timeline
+        self._recorder: Recorder | None = None
+        self._open = False
+        self._whole = False  # the file holds all that is known, or will once it has caught up
+        self._history: Iterator[Step] = iter(())
+        self._backlog: deque[Step] = deque()
+
+    @property
+    def problem(self) -> str:
+        return self._recorder.check().detail if self._recorder else ""
+
+    def add(self, step: Step) -> None:
+        """A step that the timeline has just made for the first time."""
+        if self._open:
+            self._backlog.append(step)
+        else:
+            self._begin()
+
+    def catch_up(self) -> bool:
+        """Write one waiting step, and say whether there was one."""
+        step = next(self._history, None) or (self._backlog.popleft() if self._backlog else None)
+        if step and self._recorder:
+            self._recorder.add(step.now_s, step.inputs, step.output)
+        return step is not None
+
+    def end_attempt(self) -> None:
+        """Call it before the timeline forgets its future."""
+        self.close()
+        self._whole = False
+
+    def close(self) -> None:
+        if self._recorder and self._open:
+            while self.catch_up():
+                pass
+            self._recorder.close()
+        self._open = False
+
+    def finished_file(self) -> Path:
+        """The run as it finally went. Playing on afterwards starts another file."""
+        if not self._whole or (self.problem and not self._open):
+            self._begin()
+        self.close()
+        assert self._recorder is not None
+        if self.problem.startswith(("cannot write", "not recording", "stopped")):
+            raise InputError(f"{self._recorder.path}: {self.problem}")
+        return self._recorder.path
+
+    def _begin(self) -> None:
+        timeline, until_s = self._timeline, self._timeline.known_until_s
+        self._recorder = Recorder(None, timeline.run.unit.setup, blocking=True)
+        self._history = takewhile(lambda step: step.now_s <= until_s, timeline.history())
+        self._open = self._whole = True
+
+
+def write_debrief(journey: Journey) -> Path:
+    """Never over another page: a trainer may have saved a verdict in it."""
+    folder, stem = default_folder().with_name("debriefs"), journey.recording.path.stem
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: {str(error.strerror).lower()}") from None
+    paths = (folder / (f"{stem}-{n}.html" if n > 1 else f"{stem}.html") for n in count(1))
+    path = next(path for path in paths if not path.exists())
+    write_atomically(path, debrief_page(journey).encode(errors="replace"))
+    return path

@@ -1,0 +1,77 @@
+"""What the desk can open, each as a run with a title."""
+
+import os
+from pathlib import Path
+
+from msgspec import Struct
+
+from cabunit.errors import InputError
+from cabunit.files.disk import open_binary
+from cabunit.io.logs import read_log
+from cabunit.io.trains import load_train, shipped_trains
+from cabunit.record.playback import is_recording, open_recording
+from cabunit.route.load import load_route
+from cabunit.sim.log_run import LogRun
+from cabunit.sim.places import start_at
+from cabunit.sim.run import Run
+from cabunit.training.desk_run import TrainingRun
+from cabunit.training.scenario import Scenario, load_scenario
+from cabunit.training.scenario_format import End, ScenarioFile, Start
+
+_FREE_BRIEFING = "There is no script. Drive, set signals and inject faults as the lesson needs."
+_FREE_S = 86_400.0
+
+
+class Opened(Struct, frozen=True):
+    run: Run
+    kind: str
+    title: str
+
+
+def is_log(source: str) -> bool:
+    """Whether it needs a route. A name that is no file is taken for a shipped scenario's."""
+    path = Path(source)
+    if not os.path.exists(source) and not path.suffix:  # noqa: PTH110 (Path's raises on long names)
+        return False
+    return path.suffix.lower() != ".toml" and not is_recording(path)
+
+
+def open_source(source: str, route: str | None = None, train: str | None = None) -> Opened:
+    """Only a log uses `route` and `train`."""
+    if is_log(source):
+        return _open_log(Path(source), route, train)
+    if is_recording(source):
+        return Opened(open_recording(source), "Recording", Path(source).name)
+    scenario = load_scenario(source)
+    return Opened(TrainingRun(scenario), "Scenario", scenario.title)
+
+
+def free_drive(route_source: str, train_source: str | None = None) -> Opened:
+    """At a stand where the route's demonstration begins."""
+    route = load_route(route_source)
+    train_source = train_source or route.demo_train
+    train = load_train(train_source)
+    start = start_at(route, train, None, None, 0.0)
+    file = ScenarioFile(
+        "Free drive",
+        route_source,
+        Start(route.posts.posted_m(start.along_m) / 1000),
+        briefing=_FREE_BRIEFING,
+        end=End(time_s=_FREE_S),
+    )
+    trains = (train, *shipped_trains())
+    run = TrainingRun(Scenario("", file, route, trains, start, route_source, train_source))
+    run.hand_over(scripted=False)
+    return Opened(run, "Simulation", file.title)
+
+
+def _open_log(path: Path, route_source: str | None, train_source: str | None) -> Opened:
+    if not route_source:
+        open_binary(path).close()  # a mistyped name needs no route
+        raise InputError(f"{path}: a GPS log needs --route")
+    route = load_route(route_source)
+    trains = (load_train(train_source or route.demo_train), *shipped_trains())
+    log = list(read_log(path))
+    if not log:
+        raise InputError(f"{path}: holds no valid fix")
+    return Opened(LogRun(route, trains, log, confirmed=True), "GPS log", path.name)

@@ -1,0 +1,134 @@
+"""A scenario at the desk, and the actions that a trainee or trainer takes on a run."""
+
+from msgspec import Struct
+
+from cabunit.errors import InputError
+from cabunit.loco.protocol import Selector
+from cabunit.sim.faults import Injection
+from cabunit.sim.log_run import LogRun
+from cabunit.sim.run import Run, Step
+from cabunit.sim.wayside import Wayside
+from cabunit.training.scenario import Scenario
+from cabunit.training.scenario_run import ScenarioRun
+
+NOTCHES = 4  # of power, and of brake
+
+
+class Armed(Struct, frozen=True):
+    """A fault that waits for a time on the run's clock, or for the front to reach a place."""
+
+    fault: Injection
+    when: str  # in words
+    at_s: float | None = None
+    at_m: float | None = None
+
+    def due(self, run: "TrainingRun") -> bool:
+        train = run.plant.dynamics
+        if self.at_m is not None:
+            return train.facing * (train.front_m - self.at_m) >= 0
+        return self.at_s is not None and run.now_s >= self.at_s
+
+    def __call__(self, run: "TrainingRun") -> None:
+        self.fault.check(run.plant.route, has_loco=run.plant.loco is not None)
+        if self.due(run):
+            raise InputError(f"the train is already past {self.when}")
+        run.armed.append(self)
+
+
+class TrainingRun(ScenarioRun):
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self.armed: list[Armed] = []
+        self.misfires: list[str] = []
+
+    def step(self) -> Step:
+        step = super().step()
+        for each in [each for each in self.armed if each.due(self)]:
+            self.armed.remove(each)
+            try:
+                each.fault(self)
+            except InputError as error:  # it depends on where the train is, so the run goes on
+                self.misfires.append(f"Not injected at {each.when}: {error}")
+        return step
+
+
+class Disarm(Struct, frozen=True):
+    armed: Armed | None = None  # None is all
+
+    def __call__(self, run: TrainingRun) -> None:
+        run.armed = [each for each in run.armed if self.armed not in (None, each)]
+
+
+class HandOver(Struct, frozen=True):
+    scripted: bool
+
+    def __call__(self, run: TrainingRun) -> None:
+        run.hand_over(scripted=self.scripted)
+        if self.scripted:
+            run.plant.selector = Selector.FORWARD  # no scripted driver looks at it
+        else:
+            run.plant.handle = notch_of(run) / NOTCHES
+
+
+class Notch(Struct, frozen=True):
+    notch: int  # power above 0, brake below
+
+    def __call__(self, run: TrainingRun) -> None:
+        run.plant.handle = min(max(self.notch / NOTCHES, -1.0), 1.0)
+
+
+class Select(Struct, frozen=True):
+    selector: Selector
+
+    def __call__(self, run: TrainingRun) -> None:
+        if run.plant.dynamics.speed_mps and self.selector is Selector.REVERSE:
+            raise InputError("stop the train before selecting reverse")
+        run.plant.selector = self.selector
+
+
+class SetDevice(Struct, frozen=True):
+    device: str
+    state: str
+
+    def __call__(self, run: Run) -> None:
+        wayside = wayside_of(run)
+        if wayside is None:
+            raise InputError("a recording has no wayside to operate")
+        wayside.set_state(self.device, self.state)
+
+
+def notch_of(run: TrainingRun) -> int:
+    return round(run.plant.handle * NOTCHES)
+
+
+def wayside_of(run: Run) -> Wayside | None:
+    """A recording holds only what the cab heard, so it has none."""
+    if isinstance(run, TrainingRun):
+        return run.plant.lineside.wayside
+    return run.lineside.wayside if isinstance(run, LogRun) else None
+
+
+class Whereabouts(Struct, frozen=True):
+    front_m: float
+    facing: int
+    length_m: float
+
+
+def true_place(run: Run) -> Whereabouts | None:
+    if not isinstance(run, TrainingRun):
+        return None
+    train = run.plant.dynamics
+    return Whereabouts(train.front_m, int(train.facing), train.vehicle.length_m)
+
+
+def estimated_place(run: Run) -> Whereabouts | None:
+    """Of the front; of the antenna until the unit knows the direction."""
+    if where := run.unit.situation.where:
+        way = int(where.front.direction)
+        return Whereabouts(way * where.front.x_m, way, where.train_length_m)
+    place = run.unit.position.place
+    return Whereabouts(place.along_m, int(place.direction or 1), 0.0) if place else None
+
+
+def best_place(run: Run) -> Whereabouts | None:
+    return true_place(run) or estimated_place(run)

@@ -1,0 +1,170 @@
+pragma ComponentBehavior: Bound
+import QtQuick
+import QtQuick.Layouts
+import Kit
+
+Window {
+    id: window
+
+    readonly property bool opened: Desk.transport !== null
+    readonly property bool working: opened && !Desk.choosing
+
+    objectName: "desk_window"
+    title: "cabunit: trainer's desk"
+    color: Theme.background
+    minimumWidth: 960
+    minimumHeight: 660
+
+    TraineeScreen {}
+    Shortcut {
+        sequences: [StandardKey.Open]
+        onActivated: Desk.choosing = true
+    }
+    Item {
+        anchors.fill: parent
+        anchors.margins: 10
+        focus: true
+        Keys.onSpacePressed: Desk.send("play", window.working && !Desk.transport.playing)
+        Keys.onLeftPressed: event => Desk.send("step", event.modifiers & Qt.ShiftModifier ? -10 : -1)
+        Keys.onRightPressed: event => Desk.send("step", event.modifiers & Qt.ShiftModifier ? 10 : 1)
+        Keys.onEscapePressed: {
+            Desk.choosing = !window.opened;
+            forceActiveFocus();
+        }
+
+        ColumnLayout {
+            anchors.fill: parent
+            spacing: 8
+
+            RowLayout {
+                spacing: 4
+
+                ColumnLayout {
+                    Layout.leftMargin: 4
+                    spacing: 2
+
+                    Words {
+                        objectName: "title"
+                        Layout.fillWidth: true
+                        text: Desk.heading.title
+                        size: 20
+                        bold: true
+                    }
+                    Words {
+                        objectName: "detail"
+                        Layout.fillWidth: true
+                        text: Desk.heading.warning || Desk.heading.detail || "Choose what to run"
+                        size: 12
+                        color: Desk.heading.warning ? Theme.yellow : Theme.muted
+                    }
+                }
+                Row {
+                    Layout.leftMargin: 12
+                    Layout.rightMargin: 16
+                    visible: window.working && Desk.heading.simulated
+                    spacing: 4
+
+                    Words {
+                        height: 32
+                        rightPadding: 4
+                        text: "Driver"
+                        color: Theme.muted
+                    }
+                    DeskButton {
+                        objectName: "driver_trainee"
+                        text: "Trainee"
+                        selected: !Desk.heading.scripted
+                        Accessible.name: "The trainee drives"
+                        onClicked: Desk.send("scripted", false)
+                    }
+                    DeskButton {
+                        objectName: "driver_script"
+                        text: "Script"
+                        selected: Desk.heading.scripted
+                        Accessible.name: "The scripted driver drives"
+                        onClicked: Desk.send("scripted", true)
+                    }
+                }
+                DeskButton {
+                    objectName: "debrief"
+                    visible: window.working
+                    text: "Debrief"
+                    onClicked: Desk.send("debrief", null)
+                }
+                DeskButton {
+                    objectName: "open"
+                    visible: window.opened
+                    text: Desk.choosing ? "Back to the run" : "Open…"
+                    onClicked: Desk.choosing = !Desk.choosing
+                }
+            }
+            Item {
+                Layout.fillWidth: true
+                Layout.fillHeight: true
+
+                OpenSheet {
+                    anchors.fill: parent
+                    visible: !window.working
+                }
+                RowLayout {
+                    anchors.fill: parent
+                    visible: window.working
+                    spacing: 8
+
+                    Overview {
+                        Layout.fillWidth: true
+                    }
+                    Tabs {
+                        id: tabs
+                        Layout.preferredWidth: Math.max(380, window.width * 0.35)
+                        Layout.fillHeight: true
+                    }
+                }
+                // It floats, so that no control moves from under the pointer.
+                Panel {
+                    anchors.bottom: parent.bottom
+                    anchors.margins: 8
+                    x: 8
+                    width: parent.width - tabs.Layout.preferredWidth - 24
+                    height: Math.max(notice.height + 20, 46)
+                    visible: Desk.notice.text !== ""
+                    color: Qt.tint(Theme.panel, Qt.alpha(Desk.notice.problem ? Theme.red : Theme.green, 0.25))
+                    border.color: Desk.notice.problem ? Theme.redText : Theme.green
+
+                    MouseArea {
+                        anchors.fill: parent
+                    }
+                    Words {
+                        id: notice
+                        objectName: "notice"
+                        x: 12
+                        anchors.verticalCenter: parent.verticalCenter
+                        width: parent.width - 80
+                        text: Desk.notice.text
+                        wraps: true
+                        maximumLineCount: 16
+                        Accessible.role: Accessible.AlertMessage
+                    }
+                    DeskButton {
+                        objectName: "notice_close"
+                        x: parent.width - width - 7
+                        y: 7
+                        text: "OK"
+                        Accessible.name: "Close the message"
+                        onClicked: Desk.noticeJson = '{"text": "", "problem": false}'
+                    }
+                }
+            }
+            Loader {
+                Layout.fillWidth: true
+                active: window.opened
+                visible: window.working
+                sourceComponent: Transport {}
+            }
+        }
+    }
+    JobSheet {
+        anchors.fill: parent
+        visible: Desk.job !== null
+    }
+}

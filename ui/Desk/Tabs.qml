@@ -1,0 +1,72 @@
+pragma ComponentBehavior: Bound
+import QtQuick
+import QtQuick.Layouts
+import Kit
+
+Panel {
+    RowLayout {
+        x: 8
+        y: 8
+        width: parent.width - 16
+        spacing: 2
+
+        Repeater {
+            model: ["Briefing", "Wayside", "Faults", "Events", "Radio"]
+
+            DeskButton {
+                required property string modelData
+                readonly property string name: modelData.toLowerCase()
+                readonly property int badge: name === "faults" ? Desk.faults.listed.length : 0
+
+                objectName: "tab_" + name
+                Layout.fillWidth: true
+                text: badge ? `${modelData} ${badge}` : modelData
+                face: badge ? Theme.markPanel : Theme.panel
+                selected: Desk.tab === name
+                Accessible.role: Accessible.PageTab
+                onClicked: Desk.tab = name
+            }
+        }
+    }
+    Item {
+        anchors.fill: parent
+        anchors.margins: 12
+        anchors.topMargin: 54
+        anchors.rightMargin: 4
+
+        BriefingTab {
+            anchors.fill: parent
+            visible: Desk.tab === "briefing"
+        }
+        WaysideTab {
+            objectName: "wayside"
+            anchors.fill: parent
+            visible: Desk.tab === "wayside"
+        }
+        FaultsTab {
+            anchors.fill: parent
+            anchors.rightMargin: 8
+            visible: Desk.tab === "faults"
+        }
+        LogList {
+            objectName: "events"
+            anchors.fill: parent
+            visible: Desk.tab === "events"
+            model: Desk.eventsRows
+            soFar: Desk.eventsSoFar
+            rowName: "event"
+            empty: "Nothing has happened yet."
+            Accessible.name: "Events"
+        }
+        LogList {
+            objectName: "radio"
+            anchors.fill: parent
+            visible: Desk.tab === "radio"
+            model: Desk.radioRows
+            soFar: Desk.radioSoFar
+            rowName: "radio"
+            empty: "The cab has sent and heard nothing yet."
+            Accessible.name: "Radio traffic"
+        }
+    }
+}
