@@ -74,6 +74,17 @@ def excess_of(motion: Motion, limit_mps: float, margins: Margins, gain_mps: floa
     return coming if excess >= Excess.WARNING else min(coming, Excess.WARNING)
 
 
+def speed_gain_mps(motion: Motion, distance_m: float, build_up_s: float) -> float:
+    """The speed that a train adds before it reaches a limit or a brake could act.
+
+    The standard compares the present speed with the margins. A long train gaining speed just
+    under the emergency margin would then cross it while its brake was still building up.
+    """
+    if motion.acceleration_mps2 <= 0 or not motion.speed_mps:
+        return 0.0
+    return motion.acceleration_mps2 * min(build_up_s, distance_m / motion.speed_mps)
+
+
 def _unusual_error_mps(motion: Motion) -> float:
     if motion.error_mps <= _LEAST_ALLOWED_ERROR_MPS or motion.standing:
         return 0.0
@@ -103,9 +114,8 @@ class LimitWatch:
         limit = self._limit
         distance_m = limit.from_m - front.max_m
         limits = self._guarded.limits(motion, distance_m)
-        by_speed = excess_of(
-            motion, limit.speed_mps, self._margins, self._gain_mps(motion, distance_m)
-        )
+        gain_mps = speed_gain_mps(motion, limit.from_m - front.min_m, self._guarded.build_up_s)
+        by_speed = excess_of(motion, limit.speed_mps, self._margins, gain_mps)
         by_place = Excess.EMERGENCY
         if distance_m >= limits.emergency_m:
             by_place = _excess_by_place(
@@ -124,17 +134,6 @@ class LimitWatch:
             distance_m - limits.permitted_m,
             distance_m - limits.service_m if by_speed >= Excess.SERVICE else inf,
         )
-
-    def _gain_mps(self, motion: Motion, distance_m: float) -> float:
-        """The speed that a train adds before a brake could act.
-
-        The standard compares the present speed with the margins. A long train gaining speed just
-        under the emergency margin would then cross it while its brake was still building up.
-        """
-        if motion.acceleration_mps2 <= 0 or not motion.speed_mps:
-            return 0.0
-        rising_s = min(self._guarded.build_up_s, max(distance_m, 0.0) / motion.speed_mps)
-        return motion.acceleration_mps2 * rising_s
 
 
 class StopWatch:

@@ -5,7 +5,14 @@ from math import inf
 
 from msgspec import Struct
 
-from cabunit.atp.assessment import Assessment, Excess, LimitWatch, StopWatch, excess_of
+from cabunit.atp.assessment import (
+    Assessment,
+    Excess,
+    LimitWatch,
+    StopWatch,
+    excess_of,
+    speed_gain_mps,
+)
 from cabunit.atp.braking import brakes_of
 from cabunit.atp.limits import steady
 from cabunit.atp.line import Line
@@ -28,6 +35,7 @@ _RESTART_M = 15.0
 class Ceiling(Struct, frozen=True):
     speed_mps: float
     cause: str
+    ahead_m: float = 0.0  # in force at the safe front, yet it may start this far on
 
 
 class Verdict(Struct, frozen=True):
@@ -94,7 +102,10 @@ class Monitor:
         ceiling = self._lowest(ceiling, front, targets)
         found = self._assess(front, motion, ceiling, targets) if front else []
         margins = margins_at(ceiling.speed_mps, self._settings.margins)
-        excess, cause = excess_of(motion, ceiling.speed_mps, margins), ceiling.cause
+        gain_mps = speed_gain_mps(
+            motion, ceiling.ahead_m, self._brakes.emergency_s * self._brakes.kto
+        )
+        excess, cause = excess_of(motion, ceiling.speed_mps, margins, gain_mps), ceiling.cause
         permitted_mps = ceiling.speed_mps
         intervention_mps = ceiling.speed_mps + margins.service_mps
         to_intervention_m = to_permitted_m = inf
@@ -109,7 +120,8 @@ class Monitor:
                 to_permitted_m = min(to_permitted_m, each.to_permitted_m)
 
         monitored = self._monitored(found, permitted_mps)
-        self._hold(now_s, motion, excess, cause, braking_to_target=monitored is not None)
+        braking_to_target = monitored is not None or ceiling.ahead_m > 0
+        self._hold(now_s, motion, excess, cause, braking_to_target=braking_to_target)
         self._braking_needed = monitored is not None and (
             self._braking_needed or motion.speed_mps > monitored.speed_mps
         )
@@ -144,7 +156,7 @@ class Monitor:
                 and limit.speed_mps < ceiling.speed_mps
                 and self._in_force(limit, front)
             ):
-                ceiling = Ceiling(limit.speed_mps, limit.cause)
+                ceiling = Ceiling(limit.speed_mps, limit.cause, max(limit.from_m - front.min_m, 0))
         return ceiling
 
     def _in_force(self, limit: Limit, front: Front) -> bool:
@@ -253,7 +265,8 @@ class Monitor:
             monitored is None
             or last.shown is None
             or last.permitted_mps is None
-            or (last.shown.target, last.ceiling) != (monitored.target, ceiling)
+            or last.ceiling is None
+            or (last.shown.target, last.ceiling.speed_mps) != (monitored.target, ceiling.speed_mps)
             or motion.standing
         ):
             return permitted_mps

@@ -20,8 +20,8 @@ class Crossings:
         self._settings = settings
         exchange_s = 2 * settings.radio_key_up_s + _EXCHANGE_BITS / settings.radio_bit_rate
         # A slow link asks less often, to leave room for other trains, and earlier, for retries.
-        self._every_s = min(max(2.0, 12 * exchange_s), settings.crossing_status_age_s / 4)
-        self._lead_s = max(10.0, 20 * exchange_s)
+        self._every_s = min(max(2.0, 15 * exchange_s), settings.crossing_status_age_s / 4)
+        self._lead_s = max(10.0, 45 * exchange_s)
         self._approaches: dict[str, CrossingApproach] = {}
         self._unhealthy: dict[str, Reply] = {}  # outlives a reversal or a passage
         self.wants: list[Request] = []

@@ -73,17 +73,15 @@ class CarefulDriver:
         near_m = 25 + (6 * lag_s if speed_mps < 2.5 else 0)
         if goal_mps < 0.5 or (shown and not shown.speed_mps and shown.distance_m < near_m):
             return -1.0
+        spare_s = verdict.to_permitted_m / speed_mps if speed_mps > 0.3 else inf
+        lead_s = 0.7 * lag_s + 3
+        if spare_s < 2 * lead_s:  # with the gauge this close, gather no more speed
+            goal_mps = min(goal_mps, speed_mps)
         # A slow brake has to be led: judge by the speed the train will have when it bites.
         coming_mps = speed_mps + train.acceleration_mps2 * (0.6 * lag_s + 1)
-        handle = (goal_mps - max(coming_mps, speed_mps - 1.5)) / (
-            1.5 if coming_mps < goal_mps else 2
-        )
-        if speed_mps > 0.3:
-            spare_s = verdict.to_permitted_m / speed_mps
-            lead_s = 0.7 * lag_s + 3
-            handle = min(
-                handle, (spare_s - lead_s) / (0.4 * lead_s if spare_s < lead_s else 4 * lead_s)
-            )
+        for_speed = (goal_mps - max(coming_mps, speed_mps - 1.5)) / 1.5
+        for_target = (spare_s - lead_s) / (0.4 * lead_s if spare_s < lead_s else 4 * lead_s)
+        handle = min(for_speed, for_target)
         return min(max(handle, -1.0), 1.0)
 
 

@@ -139,6 +139,13 @@ def test_a_train_gaining_speed_into_a_limit_is_braked_for_the_speed_it_will_reac
     assert commands(Bench(limit).at(4975, 9.9, mps2=1.2)) == NORMAL
 
 
+def test_so_is_one_that_may_or_may_not_have_entered_it():
+    limit = Limit(5000, 6000, 10, "limit")
+    assert commands(Bench(limit).at(4950, 11.2, mps2=0.3, bound_m=80)) == SERVICE
+    assert commands(Bench(limit).at(4950, 10.5, mps2=0.9, bound_m=80)) == ("warning", "none", True)
+    assert commands(Bench(limit).at(5090, 11.2, mps2=0.3, bound_m=80)) == ("warning", "none", False)
+
+
 def test_the_supervised_location_is_compared_with_the_safe_front():
     assert commands(Bench(BUFFERS).at(5000 - 649, 30, bound_m=50)) == SERVICE
 
