@@ -13,12 +13,12 @@ from cabunit.record.journey import Journey
 from cabunit.record.playback import RecordedRun
 from cabunit.record.reader import Recording
 from cabunit.sim.log_run import LogRun
-from cabunit.sim.run import Run, Step
+from cabunit.sim.run import STEP_S, Run, Step
 from cabunit.training.debrief.evidence import clock_text
 from cabunit.training.desk_keeper import Keeper, write_debrief
 from cabunit.training.desk_log import Line, Log
 from cabunit.training.desk_open import Opened
-from cabunit.training.desk_run import HandOver, Notch, Select, TrainingRun
+from cabunit.training.desk_run import CarryOn, HandOver, Notch, Select, TrainingRun
 from cabunit.training.timeline import Send, Timeline
 
 RATES = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 25.0, 100.0)
@@ -54,13 +54,13 @@ class Desk:
         self.keeper: Keeper | None = None
         self.playing, self.rate = False, 1.0
         self.chimes = 0  # those that the cab should sound: it never falls, and seeks add none
+        self._length_s = run.end_s if isinstance(run, LogRun | RecordedRun) else None
         self.origin_s = run.now_s  # of the first fix
         self._goal_s: float | None = None  # of a seek beyond what is known
         self._acted_here = False
         while not run.finished and (run.now_s <= timeline.start_s or _leading_in(run)):
             timeline.step()
         self.start_s = self._due_s = run.now_s
-        self._length_s = run.end_s if isinstance(run, LogRun | RecordedRun) else None
         if self._length_s is not None:
             span_s = max(self._length_s - self.start_s, 1.0)
             timeline.index(lambda now_s: progress(min((now_s - self.start_s) / span_s, 1.0)))
@@ -112,6 +112,8 @@ class Desk:
 
     def advance(self, passed_s: float, has_time: Callable[[], bool] = lambda: True) -> None:
         """Real time has passed. A machine that cannot keep up plays slower, and skips nothing."""
+        while self.keeper and self.keeper.catch_up() and has_time():
+            pass
         if self._goal_s is not None:
             self._step_to(self._goal_s, has_time)
             self._due_s = self.run.now_s
@@ -123,8 +125,6 @@ class Desk:
             now_s = self.run.now_s
             self._due_s = min(max(self._due_s, now_s - _LONGEST_STEP_S), now_s)
         self.playing &= not self.run.finished
-        while self.keeper and self.keeper.catch_up() and has_time():
-            pass
 
     def act(self, action: Callable[[Any], object], words: str = "") -> None:
         """Change the run from here on. If the action is refused, the old future stays."""
@@ -135,6 +135,8 @@ class Desk:
         self.log.forget_after(now_s, by_hand_too=not self._acted_here)
         self.timeline.intervene(action)
         self._acted_here, self._goal_s = True, None
+        if self.simulation:
+            self._length_s = None
         for text in [words] if words else _changes(faults, _faults(self.run)):
             self.log.events.append(Line(now_s, self.clock(now_s), text, "desk", by_hand=True))
 
@@ -156,6 +158,13 @@ class Desk:
         if run.scripted:
             self.hand_over(scripted=False)
         self.act(action)
+
+    def carry_on(self) -> None:
+        """Past a scenario's end. A timeline stops at an end, so it is lifted a step before."""
+        if self.simulated().finished:
+            self.seek(self.run.now_s - STEP_S)
+        self.act(CarryOn(), "Carried on past the scenario's end")
+        self.play(True)
 
     def simulated(self) -> TrainingRun:
         if self.simulation is None:
@@ -194,6 +203,8 @@ class Desk:
     def _note(self, step: Step, faults_before: list[str]) -> None:
         if t := step.output.reading.t:
             self.origin_s = step.now_s - t
+        if self.simulation and self.simulation.finished:
+            self._length_s = step.now_s
         self.log.add(step)
         for text in _changes(faults_before, _faults(self.run)):
             self.log.events.append(Line(step.now_s, self.clock(step.now_s), text, "desk"))

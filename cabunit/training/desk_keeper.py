@@ -23,7 +23,7 @@ class Keeper:
         self._recorder: Recorder | None = None
         self._open = False
         self._whole = False  # the file holds all that is known, or will once it has caught up
-        self._history: Iterator[Step] = iter(())
+        self._history: Iterator[Step] | None = None  # until it has all been written
         self._backlog: deque[Step] = deque()
 
     @property
@@ -32,14 +32,19 @@ class Keeper:
 
     def add(self, step: Step) -> None:
         """A step that the timeline has just made for the first time."""
-        if self._open:
-            self._backlog.append(step)
-        else:
+        if not self._open:
             self._begin()
+            return
+        self._backlog.append(step)
+        while self._history is None and self.catch_up():
+            pass
 
     def catch_up(self) -> bool:
         """Write one waiting step, and say whether there was one."""
-        step = next(self._history, None) or (self._backlog.popleft() if self._backlog else None)
+        step = next(self._history, None) if self._history else None
+        if step is None:
+            self._history = None
+            step = self._backlog.popleft() if self._backlog else None
         if step and self._recorder:
             self._recorder.add(step.now_s, step.inputs, step.output)
         return step is not None

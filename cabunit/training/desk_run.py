@@ -40,6 +40,15 @@ class TrainingRun(ScenarioRun):
         super().__init__(scenario)
         self.armed: list[Armed] = []
         self.misfires: list[str] = []
+        self.endless = False
+
+    @property
+    def off_route(self) -> bool:
+        return super(ScenarioRun, self).finished
+
+    @property
+    def finished(self) -> bool:
+        return self.off_route if self.endless else super().finished
 
     def step(self) -> Step:
         step = super().step()
@@ -57,6 +66,11 @@ class Disarm(Struct, frozen=True):
 
     def __call__(self, run: TrainingRun) -> None:
         run.armed = [each for each in run.armed if self.armed not in (None, each)]
+
+
+class CarryOn(Struct, frozen=True):
+    def __call__(self, run: TrainingRun) -> None:
+        run.endless = True
 
 
 class HandOver(Struct, frozen=True):

@@ -9,10 +9,11 @@ Basic.ComboBox {
 
     implicitHeight: 32
     implicitWidth: 100
+    focusPolicy: Qt.TabFocus
     palette.dark: Theme.muted
     palette.mid: Theme.highlight
     palette.window: Theme.raised
-    popup.height: Math.min(count * 28 + 2, 366)
+    popup.height: Math.min(count * 28 + 2, 464) // half a row shows that there are more
 
     background: Rectangle {
         radius: Theme.radius

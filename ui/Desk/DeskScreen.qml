@@ -9,6 +9,12 @@ Window {
     readonly property bool opened: Desk.transport !== null
     readonly property bool working: opened && !Desk.choosing
 
+    // A field passes on the arrow keys once its cursor is at an end.
+    function step(way: int, modifiers: int): void {
+        if (working && !(activeFocusItem instanceof TextInput))
+            Desk.send("step", way * (modifiers & Qt.ShiftModifier ? 10 : 1));
+    }
+
     objectName: "desk_window"
     title: "cabunit: trainer's desk"
     color: Theme.background
@@ -25,8 +31,8 @@ Window {
         anchors.margins: 10
         focus: true
         Keys.onSpacePressed: Desk.send("play", window.working && !Desk.transport.playing)
-        Keys.onLeftPressed: event => Desk.send("step", event.modifiers & Qt.ShiftModifier ? -10 : -1)
-        Keys.onRightPressed: event => Desk.send("step", event.modifiers & Qt.ShiftModifier ? 10 : 1)
+        Keys.onLeftPressed: event => window.step(-1, event.modifiers)
+        Keys.onRightPressed: event => window.step(1, event.modifiers)
         Keys.onEscapePressed: {
             Desk.choosing = !window.opened;
             forceActiveFocus();

@@ -10,6 +10,7 @@ Item {
     property string when: "now"
 
     function inject(): void {
+        forceActiveFocus();
         Desk.send("inject", {
             name: kind.name,
             device: device.visible && device.currentIndex > 0 ? device.currentText : "",

@@ -140,6 +140,7 @@ RowLayout {
             }
             Words {
                 objectName: "open_prompt"
+                Layout.minimumHeight: 36
                 Layout.fillWidth: true
                 text: sheet.log ? `Choose the route and train for ${sheet.log}.` : "No script: the trainee drives, and you work the wayside and the faults."
                 color: sheet.log ? Theme.accent : Theme.grey

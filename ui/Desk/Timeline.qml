@@ -81,7 +81,9 @@ Item {
             width: 14
             height: 14
             radius: 7
-            color: timeline.activeFocus ? Theme.accent : Theme.text
+            color: Theme.text
+            border.width: timeline.activeFocus ? 3 : 0
+            border.color: Theme.accent
         }
     }
     Repeater {
@@ -104,6 +106,7 @@ Item {
         hoverEnabled: true
         cursorShape: Qt.PointingHandCursor
         onPressed: mouse => {
+            timeline.forceActiveFocus();
             timeline.wanted = (mouse.y < bar.y ? timeline.markNear(mouse.x)?.at : null) ?? timeline.timeAt(mouse.x);
             timeline.seek();
         }

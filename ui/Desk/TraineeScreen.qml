@@ -98,6 +98,7 @@ Window {
                             implicitHeight: 44
                             text: modelData
                             selected: Desk.trainee.selector === modelData[0]
+                            enabled: modelData !== "Reverse" || selected || Desk.trainee.standing
                             onClicked: Desk.send("selector", modelData[0])
                         }
                     }

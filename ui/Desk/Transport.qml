@@ -64,6 +64,14 @@ Panel {
             text: panel.transport.note === "Rewound" ? "Rewound. Any action takes over from here" : panel.transport.note
             color: panel.transport.note === "Rewound" ? Theme.mark : Theme.muted
         }
+        DeskButton {
+            objectName: "carry_on"
+            Layout.rightMargin: 16
+            visible: panel.transport.extendable
+            text: "Carry on"
+            Accessible.name: "Carry on past the scenario's end"
+            onClicked: Desk.send("carry_on", null)
+        }
         Repeater {
             model: panel.transport.rates.length
 

@@ -23,11 +23,14 @@ ScrollList {
         id: card
 
         required property string json
+        required property int index
         readonly property var device: JSON.parse(json)
 
         width: list.rowWidth
         height: column.implicitHeight + 20
         color: Theme.background
+        border.width: index === list.next ? 1 : 0
+        border.color: Theme.accent
 
         ColumnLayout {
             id: column

@@ -51,6 +51,7 @@ COMMANDS: dict[str, Callable[[Desk, Any], None]] = {
     "step": _step,
     "seek": Desk.seek,
     "rate": _rate,
+    "carry_on": lambda desk, _: desk.carry_on(),
     "scripted": lambda desk, scripted: desk.hand_over(scripted=scripted),
     "notch": Desk.drive,
     "nudge": _nudge,

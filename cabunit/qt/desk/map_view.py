@@ -90,7 +90,7 @@ def _zones(drawing: Drawing, plane: _Plane, run: Run, from_m: float, to_m: float
         ours = place is None or place.facing == each.direction
         outline = plane.points(each.zone.polygon.exterior.coords)
         drawing.line(outline, "accent" if ours else "disabled", 1, fill=0.28)
-        if ours:
+        if ours and abs(each.zone_end_m - each.zone_start_m) * plane.pixels_per_m > 20:
             x, y = plane.beside((each.zone_start_m + each.zone_end_m) / 2)
             below_px = min(max(point[1] for point in outline) - y, 40) + 12
             drawing.label((x, y + below_px), f"{each.name} {each.end} zone", "accent")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from cabunit.atp.vocabulary import Brake
 from cabunit.link.messages import Aspect, Kind
 from cabunit.qt.desk.drawing import round_step
+from cabunit.qt.figures import View, distance_text, limit_text
 from cabunit.record.playback import RecordedRun
 from cabunit.sim.fault_table import FAULTS, STRETCH_AHEAD_M, STRETCH_LENGTH, Choice, Number
 from cabunit.sim.places import place_text
@@ -15,8 +16,6 @@ from cabunit.training.desk_faults import device_names, possible_faults
 from cabunit.training.desk_run import NOTCHES, best_place, estimated_place, notch_of, true_place
 from cabunit.training.sighting import sighted
 
-View = dict[str, object]
-
 _UNKNOWN = "–"
 _COLOURS = {
     **dict.fromkeys(("stop", "danger", "unhealthy"), "redText"),
@@ -25,7 +24,7 @@ _COLOURS = {
 }
 _MARK_RANKS = {"info": 1, "ok": 2, "caution": 3, "desk": 4, "alarm": 5}
 _MARK_SLOTS = 300
-_TICKS_S = (30, 60, 120, 300, 600, 1800, 3600)
+_TICKS_S = (10, 30, 60, 120, 300, 600, 1800, 3600)
 
 
 def device_colour(device: DeviceView) -> str:
@@ -53,6 +52,8 @@ def _warning(desk: Desk) -> str:
         if run.difference:
             return f"From {run.difference.t:.0f} s on, this is not what the driver saw"
         return run.shortfall and f"The replay ends early: {run.shortfall}"
+    if not desk.simulation and all(each.along_m is None for each in desk.timeline.trace):
+        return f"This log is never on {desk.route.name}. Open it again with its own route"
     problem = desk.keeper.problem if desk.keeper else ""
     return problem and f"Recorder: {problem}"
 
@@ -60,16 +61,15 @@ def _warning(desk: Desk) -> str:
 def figures_view(desk: Desk, state: CabState) -> list[View]:
     units, simulation = desk.route.units, desk.simulation
     true, believed, place = true_place(desk.run), estimated_place(desk.run), best_place(desk.run)
-
-    def speed(speed_mps: float | None) -> str:
-        return _UNKNOWN if speed_mps is None else units.speed_text(speed_mps)
-
     speed_mps = abs(simulation.plant.dynamics.speed_mps) if simulation else state.speed_mps
+    speed = _UNKNOWN if speed_mps is None else units.speed_text(speed_mps)
+    limit_mps = state.permitted_mps
+    permitted = _UNKNOWN if limit_mps is None else f"{limit_text(limit_mps, units)} {units}"
     braking = state.brake is not Brake.NONE
     alarming = braking or state.status in ("overspeed", "warning")
     figures = [
-        ("speed", "True speed" if true else "Speed", speed(speed_mps), "text"),
-        ("permitted", "Permitted", speed(state.permitted_mps), "text"),
+        ("speed", "True speed" if true else "Speed", speed, "text"),
+        ("permitted", "Permitted", permitted, "text"),
         ("place", "Place", place_text(desk.route, place.front_m) if place else _UNKNOWN, "text"),
         (
             "supervision",
@@ -80,7 +80,9 @@ def figures_view(desk: Desk, state: CabState) -> list[View]:
     ]
     if true:
         error_m = believed and round(true.facing * (believed.front_m - true.front_m))
-        text = _UNKNOWN if error_m is None else f"{error_m:+d} m".replace("-", "−")
+        text = (
+            _UNKNOWN if error_m is None else f"{error_m:+d} m".replace("-", "−").replace("+0", "0")
+        )
         figures.insert(3, ("error", "Unit's position error", text, "mark"))
     return [dict(zip(("name", "label", "text", "colour"), each, strict=True)) for each in figures]
 
@@ -98,6 +100,7 @@ def transport_view(desk: Desk) -> View:
         "rates": RATES,
         "clock": desk.clock(run.now_s),
         "note": note,
+        "extendable": bool(desk.simulation and run.finished and not desk.simulation.off_route),
         "start": desk.start_s,
         "now": run.now_s,
         "known": timeline.known_until_s,
@@ -152,7 +155,7 @@ def wayside_rows(desk: Desk, devices: Sequence[DeviceView]) -> tuple[list[View],
     placed.sort(key=lambda pair: pair[0])
     rows: list[View] = []
     for ahead_m, device in placed:
-        far = f"{abs(ahead_m):.0f} m" if abs(ahead_m) < 1000 else f"{abs(ahead_m) / 1000:.1f} km"
+        far = distance_text(abs(ahead_m), desk.route.units)
         words = [device.words, *(f"{light} lamp lit" for light in device.lights)]
         words += [f"{device.release_left_s:.0f} s left"] if device.release_left_s else []
         words += ["radio silent"] * device.silent
@@ -228,6 +231,7 @@ def trainee_view(desk: Desk, devices: Sequence[DeviceView]) -> View:
         "run": round(place.facing * place.front_m, 1) if place else 0,
         "drivable": run is not None and not run.finished,
         "notch": notch_of(run) if run else None,
+        "standing": run is not None and not run.plant.dynamics.speed_mps,
         "notches": NOTCHES,
         "selector": run.plant.selector.value if run else "",
         "note": note,

@@ -25,7 +25,7 @@ _FRAME_MS = 50
 _BUSY_S = 0.06  # of stepping in one frame, so that the windows stay alive
 _DESK_EVERY_S = 0.2  # the map, chart and lists cost more to draw than the cab
 _CAB_SIZE, _TRAINEE_HEIGHT, _TITLE_BAR = (800, 480), 230, 36
-_DRIVE_KEYS = {
+_DRIVE_KEYS: dict[int, tuple[str, int]] = {
     Qt.Key.Key_Up: ("nudge", 1),
     Qt.Key.Key_Down: ("nudge", -1),
     Qt.Key.Key_C: ("notch", 0),
@@ -103,7 +103,7 @@ class DeskWindow(QObject):
         if event.type() is QEvent.Type.Close and not self._closed:
             QTimer.singleShot(0, application().quit)
         elif isinstance(event, QKeyEvent) and event.type() is QEvent.Type.KeyPress:
-            drive = _DRIVE_KEYS.get(Qt.Key(event.key()))
+            drive = _DRIVE_KEYS.get(event.key())
             plain = not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
             if drive and plain and watched is not self.window:
                 self._command(drive[0], json.dumps(drive[1]))
