@@ -138,12 +138,15 @@ class CrossingApproach:
     def want(self, now_s: float, every_s: float) -> Request:
         if self.withdrawing(now_s):
             return Request(self.device, Withdraw(), 0.0, urgent=True)
+        # News from a crossing must not wait for ever behind first calls to those beyond it.
+        overdue = now_s - self._heard_s > 2 * every_s
         if not self.requesting:
-            return Request(self.device, Poll(), every_s, urgent=self._status is None)
+            return Request(self.device, Poll(), every_s, urgent=overdue)
         arrival_s = max(self._arrival_s - now_s, 0.0)
         pressing = (
             self.standing in (Standing.HSOK, Standing.WAITING)
             and self._early_s() > _REFRESH_S
             and arrival_s >= _LEAST_WARNING_S
         )
-        return Request(self.device, AdvanceStart(arrival_s), 1.0 if pressing else every_s, pressing)
+        question = AdvanceStart(arrival_s)
+        return Request(self.device, question, 1.0 if pressing else every_s, pressing or overdue)

@@ -11,7 +11,7 @@ from cabunit.link.auth import Signer
 from cabunit.link.codec import Ask, Packet, Tell
 from cabunit.link.freshness import ANSWER_LIFE_S, CHALLENGE_LIFE_S, Rejection, scatter
 from cabunit.link.messages import Device, Poll, Question, Reply, Request, Sent, SetLoop
-from cabunit.link.peer import COMMAND, PATIENCE, Peer
+from cabunit.link.peer import COMMAND, PATIENCE, URGENT, Peer
 
 _TURNAROUND_S = 0.7  # for both ends to notice a frame and get on the air
 _GAP_S = 0.1  # of quiet inside a frame before the channel counts as free
@@ -88,7 +88,7 @@ class CabLink:
         return None if want is None else self._send(now_s, want)
 
     def _choose(self, now_s: float, wants: Sequence[Request]) -> Request | None:
-        best: tuple[int, float] | None = None
+        best: tuple[int, float, float] | None = None
         chosen = None
         command_waits = False
         for want in wants:
@@ -100,7 +100,8 @@ class CabLink:
             if peer.retry_s > now_s:
                 command_waits |= rank == COMMAND and peer.failures < PATIENCE
                 continue
-            place = rank, max(due_s, peer.retry_s)
+            # An urgent question keeps its place through its retries; others go to the back.
+            place = rank, due_s if rank == URGENT else max(due_s, peer.retry_s), peer.retry_s
             if best is None or place < best:
                 best, chosen = place, want
         # Keep the channel clear for a command's first retries.

@@ -7,8 +7,7 @@ from cabunit.link.freshness import CHALLENGE_LIFE_S, CLOCK_DRIFT
 from cabunit.link.messages import AdvanceStart, Question, Request, SetLoop, Withdraw
 
 PATIENCE = 5  # unanswered in a row before a device counts as silent
-_ROUTINE_TRIES = 2
-_URGENT_TRIES = 8  # on a busy, lossy channel a shorter run of silence is only bad luck
+_TRIES = 2  # unanswered in a row before a device must take turns
 
 COMMAND, URGENT, ROUTINE, LAST = range(4)
 _UNDOES: dict[type, type] = {AdvanceStart: Withdraw, Withdraw: AdvanceStart}
@@ -65,9 +64,8 @@ class Peer:
         """Devices that do not answer get at most every other turn from those that do."""
         if isinstance(want.question, SetLoop):
             return COMMAND
-        known_to_work = want.urgent and self._challenge is not None
-        if self.failures >= (_URGENT_TRIES if known_to_work else _ROUTINE_TRIES):
-            return LAST if after_silence else ROUTINE
+        if after_silence and self.failures >= _TRIES:
+            return LAST
         return URGENT if want.urgent else ROUTINE
 
 

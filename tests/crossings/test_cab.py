@@ -229,6 +229,7 @@ def test_hsok_is_void_for_a_train_that_will_come_much_sooner_than_was_acknowledg
     )
     approach.request(10, 80 - sooner_s)
     approach.judge(10)
+    assert approach.want(10, 4.9).urgent
     want = approach.want(10, 5)
     assert (approach.standing, want.question, want.urgent) == (
         standing,
