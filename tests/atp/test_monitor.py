@@ -139,7 +139,17 @@ def test_a_train_gaining_speed_into_a_limit_is_braked_for_the_speed_it_will_reac
     assert commands(Bench(limit).at(4975, 9.9, mps2=1.2)) == NORMAL
 
 
-def test_so_is_one_that_may_or_may_not_have_entered_it():
+def test_traction_that_would_carry_a_train_past_the_warning_margin_is_cut_early():
+    def cut(x_m, speed_mps, bound_m=0):
+        bench = Bench(Limit(5000, 6000, 10, "limit"), train=replace(TRAIN, traction_cut_off_s=2))
+        return commands(bench.at(x_m, speed_mps, mps2=0.8, bound_m=bound_m))
+
+    # 1.6 m/s more is to come, against a margin of 1.11.
+    assert (cut(4975, 9.5), cut(4975, 9.6)) == (NORMAL, ("normal", "none", True))
+    assert (cut(4000, 9.6), cut(5100, 9.6), cut(4975, 9.6, bound_m=50)[2]) == (NORMAL, NORMAL, True)
+
+
+def test_a_train_that_may_not_have_entered_a_limit_is_still_judged_on_the_speed_to_come():
     limit = Limit(5000, 6000, 10, "limit")
     assert commands(Bench(limit).at(4950, 11.2, mps2=0.3, bound_m=80)) == SERVICE
     assert commands(Bench(limit).at(4950, 10.5, mps2=0.9, bound_m=80)) == ("warning", "none", True)
