@@ -10,12 +10,12 @@ from PySide6.QtQml import QQmlError
 from cabunit.gestures import GUARDED
 from cabunit.inputs import Button, Check, Input, Press
 from cabunit.io.preferences import STEPS
+from cabunit.io.speaker import Speaker
+from cabunit.io.tones import Mixer
 from cabunit.qt.app import load_window, new_engine, singleton
 from cabunit.qt.contacts import KEYS, Contacts
 from cabunit.qt.drive_bar import DRIVE_PREFIX, drive_view
 from cabunit.qt.presenter import Presenter
-from cabunit.qt.speaker import Speaker
-from cabunit.qt.tones import Mixer
 from cabunit.state import CabState
 
 SILENCE_S = 0.7

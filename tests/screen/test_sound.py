@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from support.screen import CRUISE
 
-from cabunit.qt.tones import RATE_HZ
+from cabunit.io.tones import RATE_HZ
 
 
 class FakeDevice:

@@ -11,10 +11,10 @@ import msgspec
 
 from cabunit.inputs import Check
 from cabunit.io.display import has_display
+from cabunit.io.speaker import Speaker
+from cabunit.io.tones import Mixer
 from cabunit.live.doctor.finding import Finding, Verdict
 from cabunit.live.remote import module_command, module_environment
-from cabunit.qt.speaker import Speaker
-from cabunit.qt.tones import Mixer
 
 _WINDOW_S = 30.0
 _TONE_S = 0.6

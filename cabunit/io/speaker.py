@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import cache
 
 from cabunit.inputs import Check
-from cabunit.qt.tones import RATE_HZ, Mixer
+from cabunit.io.tones import RATE_HZ, Mixer
 
 _BUFFER_MS = 40
 _RETRY_S = 5.0
