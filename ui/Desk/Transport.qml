@@ -61,6 +61,7 @@ Panel {
         Words {
             objectName: "transport_note"
             Layout.fillWidth: true
+            wraps: true
             text: panel.transport.note === "Rewound" ? "Rewound. Any action takes over from here" : panel.transport.note
             color: panel.transport.note === "Rewound" ? Theme.mark : Theme.muted
         }

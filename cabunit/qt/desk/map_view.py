@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from math import ceil, cos, radians, sin
+from math import ceil, copysign, cos, radians, sin
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,7 +32,7 @@ class _Plane:
         flat = self._flat(ends)
         low, high = flat.min(axis=0), flat.max(axis=0)
         size = np.array([drawing.width, drawing.height])
-        room = np.maximum(size - 2 * _MARGIN_PX, 1)
+        room = np.maximum(size - 2 * _MARGIN_PX, 0.8 * size)
         self.pixels_per_m = float((room / np.maximum(high - low, 1)).min())
         self._shift = size / 2 - (low + high) / 2 * self.pixels_per_m
 
@@ -109,14 +109,16 @@ def _feature(
     drawing: Drawing, plane: _Plane, name: str, along_m: float, side: int, colour: str
 ) -> None:
     """A lamp on the left of the trains that it faces, or with no side a bar across the line."""
-    x, y = plane.beside(along_m, 15 * side)
+    (x, y), (line_x, line_y) = plane.beside(along_m, 15 * side or 9), plane.beside(along_m)
     if side:
-        drawing.line([plane.beside(along_m), (x, y)], "disabled", 2)
+        drawing.line([(line_x, line_y), (x, y)], "disabled", 2)
         drawing.dot((x, y), 4, colour)
     else:
-        drawing.line([plane.beside(along_m, 9), plane.beside(along_m, -9)], colour, 3.5)
-    outward = 1 if y > plane.beside(along_m)[1] else -1
-    if not drawing.label((x, y + 17 * outward), name, "grey"):
+        drawing.line([(x, y), plane.beside(along_m, -9)], colour, 3.5)
+    outward = 1 if y > line_y else -1
+    if abs(x - line_x) > 0.6 * abs(y - line_y):  # the line runs up the page
+        drawing.label((x + copysign(10, x - line_x), y), name, "grey", anchor=float(x < line_x))
+    elif not drawing.label((x, y + 17 * outward), name, "grey"):
         drawing.label((x, y + 31 * outward), name, "grey")
 
 

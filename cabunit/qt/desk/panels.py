@@ -83,7 +83,7 @@ def figures_view(desk: Desk, state: CabState) -> list[View]:
         text = (
             _UNKNOWN if error_m is None else f"{error_m:+d} m".replace("-", "−").replace("+0", "0")
         )
-        figures.insert(3, ("error", "Unit's position error", text, "mark"))
+        figures.insert(3, ("error", "Position error", text, "mark"))
     return [dict(zip(("name", "label", "text", "colour"), each, strict=True)) for each in figures]
 
 
@@ -136,7 +136,7 @@ def briefing_view(desk: Desk) -> View:
     paragraphs = run.scenario.briefing.split("\n\n")
     outcomes = [
         {
-            "expected": each.expected[0].upper() + each.expected[1:],
+            "expected": each.expected[0].upper() + each.expected[1:].replace("\\n", " "),
             "found": ("" if run.finished else "So far: ") + each.found,
             "rule": each.rule,
             "level": ("ok" if each.met else "alarm") if run.finished else "info" * each.met,
@@ -223,6 +223,8 @@ def trainee_view(desk: Desk, devices: Sequence[DeviceView]) -> View:
     note = "Replay: nobody drives"
     if run:
         note = "The script drives. Move a control to take over" if run.scripted else "You drive"
+        if desk.timeline.rewound and not run.scripted:
+            note = "Replaying. Move a control to take over"
     if desk.run.finished or not desk.playing:
         note = "The run has ended" if desk.run.finished else f"Paused. {note}"
     return {
