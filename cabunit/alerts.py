@@ -68,7 +68,6 @@ MESSAGES = {
     "esr": Message(
         "Emergency speed restriction", "Not supervised: obey its signs", Level.CAUTION, Sound.NONE
     ),
-    "check_failed": _caution("{}", ""),
     "isolated": Message("ATP isolated", "Speed is not supervised", Level.CAUTION, Sound.NONE),
     "enter_train": _caution(
         "Enter the train's data at a stand", "Until then speed is not supervised"
@@ -76,6 +75,7 @@ MESSAGES = {
     "no_speed": _quiet("No speed yet", "Speed is not supervised"),
     "passing": _quiet("Pass one stop signal", "Only on the signaller's authority"),
     "partial": _quiet("Partial: {}", "Line speeds and signals are not supervised"),
+    "check_failed": _caution("{}"),
     "advisory": _quiet("Advisory only", "No brake link: this unit cannot brake the train"),
 }
 

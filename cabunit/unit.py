@@ -12,7 +12,6 @@ from cabunit.atp.modes import Trigger
 from cabunit.atp.orientation import Orientation
 from cabunit.atp.restrictions import FedRestrictions
 from cabunit.atp.roll_away import RollAway
-from cabunit.atp.self_test import core_checks
 from cabunit.atp.signals import Signals
 from cabunit.atp.situation import Passed, Situation
 from cabunit.atp.speed_bound import SpeedBound
@@ -48,6 +47,7 @@ from cabunit.position.nmea import NmeaReader
 from cabunit.raising import raised_alerts
 from cabunit.reading import Reading, reading_of
 from cabunit.route.model import Route
+from cabunit.start_up import StartUp
 from cabunit.state import CabState
 from cabunit.view import MODE_BUTTONS, cab_state
 from cabunit.wayside_link import WaysideLink
@@ -96,8 +96,6 @@ class CabUnit:
         self._roll_away = RollAway(settings.roll_away_m)
         self._journal = Journal()
         self._auto_confirm = setup.confirmed
-        self._host_checks: dict[str, Check] | None = None
-        self._testing = False
         self._refused_until_s = -inf
         self.radio: WaysideLink | None = None
         if setup.has_radio:
@@ -105,6 +103,7 @@ class CabUnit:
                 raise ValueError("a unit with a radio needs a signer")
             self.radio = WaysideLink(signer, setup.address, setup.nonce, settings)
         self.loco = LocoInterface() if setup.has_loco else None
+        self._start_up = StartUp(route, self.loco)
         self.supervisor = Supervisor(settings, list(self._orientation.lines.values()))
         self.data_entry = DataEntry(setup.trains, route.units)
         self.icaps = Icaps(settings)
@@ -114,13 +113,12 @@ class CabUnit:
         self.position = self._locator.position(0.0)
         self.situation = Situation(0.0, None, None)
         self.last_fix: tuple[float, Fix] | None = None
-        self.own_checks: list[Check] = []
         self.refused = ""  # the alert that answers the last press, while it shows
         self.raised: list[Raised] = []
 
     @property
     def checks(self) -> tuple[Check, ...]:
-        return (*self.own_checks, *(self._host_checks or {}).values())
+        return self._start_up.checks
 
     def state(self) -> CabState:
         """What the screen shows now. Asking changes nothing."""
@@ -141,7 +139,7 @@ class CabUnit:
         brake = self.supervisor.brake
         loco = b""
         # Until its test begins the unit is silent, which keeps the brakes on.
-        if self.loco and (self._testing or self.supervisor.mode is not Mode.SELF_TEST):
+        if self.loco and (self._start_up.running or self.supervisor.mode is not Mode.SELF_TEST):
             cut = brake is not Brake.NONE or self.supervisor.verdict.traction_cut
             loco = self.loco.heartbeat(now_s, brake, traction_cut=cut)
         verdicts = self.radio.take_verdicts() if self.radio else ()
@@ -168,8 +166,7 @@ class CabUnit:
                 case EnterTrain():
                     actions.append(item)
                 case HostChecks():
-                    fresh = {check.name: check for check in item.checks}
-                    self._host_checks = {**(self._host_checks or {}), **fresh}
+                    self._start_up.tell(item.checks)
                 case EquipmentFault():
                     self.supervisor.fail(Fault.EQUIPMENT_FAILED, item.detail)
         self._locate([*self.nmea.feed(now_s, gps), *fixes])
@@ -201,22 +198,11 @@ class CabUnit:
                     self.signals.receive(now_s, reply)
 
     def _self_test(self, now_s: float) -> None:
-        if self._host_checks is None:
+        failure = self._start_up.failure(now_s, self.data_entry.stored)
+        if failure is None:
             return
-        if not self._testing:
-            if any(check.awaited for check in self._host_checks.values()):
-                return
-            self._testing = True
-            self.own_checks = core_checks(self.setup.route, self.data_entry.stored)
-            if self.loco:
-                self.loco.begin_test(now_s)
-        if self.loco:
-            if (brake_check := self.loco.test_result(now_s)) is None:
-                return
-            self.own_checks.append(brake_check)
-        self._testing = False
-        if failed := [check for check in self.checks if check.vital and not check.passed]:
-            self.supervisor.fail(Fault.SELF_TEST_FAILED, f"{failed[0].name}: {failed[0].detail}")
+        if failure:
+            self.supervisor.fail(Fault.SELF_TEST_FAILED, failure)
             return
         self.supervisor.fire(Trigger.TEST_PASSED)
         if self._auto_confirm:
@@ -267,7 +253,7 @@ class CabUnit:
             return False
         if button is not Button.CONFIRM_TRAIN:
             self.data_entry.reopen()
-            self._testing = False
+            self._start_up.running = False
             supervisor.select(MODE_BUTTONS[button], situation.now_s)
             return True
         if train := self.data_entry.confirm():

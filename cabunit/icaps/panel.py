@@ -9,7 +9,7 @@ from cabunit.route.model import Route
 from cabunit.state import Countdown, IcapsView, Level, Note
 
 _BEFORE_THE_LOOP = (Phase.OFFER, Phase.CONFIRM, Phase.SENDING, Phase.ACKNOWLEDGED)
-_FASTEST_ADVICE_MPS = 100.0
+_FASTEST_SHOWN_MPS = 100.0
 
 
 def panel_text(passage: Passage | None) -> str:
@@ -82,9 +82,10 @@ def _release_speed(
     if passage.phase is Phase.ACKNOWLEDGED:
         left_s = passage.release_ends_s - situation.now_s
     distance_m = passage.mli.x_m - situation.where.front.x_m
-    if distance_m <= 0:
+    if not 0 < distance_m < left_s * _FASTEST_SHOWN_MPS:
         return []
+    speed_mps = distance_m / left_s
     # A figure above the train's maximum must not read as advice.
-    if distance_m > left_s * (train.max_speed_mps if train else _FASTEST_ADVICE_MPS):
-        return [Note(texts.RELEASE_FIRST_NOTE)]
-    return [Note(texts.MEET_RELEASE_NOTE.format(speed=route.units.speed_text(distance_m / left_s)))]
+    too_fast = train is not None and speed_mps > train.max_speed_mps
+    note = texts.RELEASE_FIRST_NOTE if too_fast else texts.MEET_RELEASE_NOTE
+    return [Note(note.format(speed=route.units.speed_text(speed_mps)))]
