@@ -1,6 +1,6 @@
 BIN := .venv/bin
 
-.PHONY: demo test lint dev
+.PHONY: demo test lint pictures wheel deb dev
 
 demo:
 	@packaging/setup demo
@@ -15,6 +15,15 @@ lint: dev
 	$(BIN)/mypy
 	$(BIN)/pyside6-qmllint --max-warnings 0 -I ui $(addprefix -i ,$(wildcard ui/*/qmldir)) ui/*/*.qml
 	$(BIN)/lint-imports --no-logo
+
+pictures: dev
+	PYTHONPATH=tests $(BIN)/python tests/manual/pictures.py
+
+wheel: dev
+	$(BIN)/python -m build --wheel --no-isolation
+
+deb: wheel
+	packaging/build-deb
 
 dev:
 	@packaging/setup dev

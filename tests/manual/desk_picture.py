@@ -1,8 +1,4 @@
-"""Makes docs/images/desk.png: `PYTHONPATH=tests python tests/desk/picture.py`."""
-
-import os
-from pathlib import Path
-from tempfile import TemporaryDirectory
+"""The picture of the trainer's desk."""
 
 from PySide6.QtGui import QImage, QPainter
 from support.desk import Seat, go_to
@@ -32,9 +28,3 @@ def save_picture(path):
     windows.close()
     if not picture.save(str(path)):
         raise OSError(f"cannot write {path}")
-
-
-if __name__ == "__main__":
-    with TemporaryDirectory() as home:
-        os.environ.update(QT_QPA_PLATFORM="offscreen", XDG_DATA_HOME=home, XDG_CONFIG_HOME=home)
-        save_picture(Path(__file__).resolve().parents[2] / "docs" / "images" / "desk.png")
