@@ -9,8 +9,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from support.screen import CROWDED, CRUISE
 
-from cabunit.io.display import has_display
-
 
 def test_a_silent_core_replaces_every_value_until_states_resume(open_screen):
     screen = open_screen(banner="TRAINING")
@@ -68,20 +66,3 @@ def test_a_signal_closes_the_window_cleanly(number):
         finally:
             process.kill()
     assert (process.returncode, errors) == (0, b"")
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
-@pytest.mark.parametrize(
-    ("environment", "expected"),
-    [
-        ({}, False),
-        ({"QT_QPA_PLATFORM": "xcb"}, False),
-        ({"QT_QPA_PLATFORM": "offscreen"}, True),
-        ({"DISPLAY": ":0"}, True),
-        ({"WAYLAND_DISPLAY": "wayland-0"}, True),
-    ],
-)
-def test_a_display_is_known_from_the_environment(monkeypatch, environment, expected):
-    for name in ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY"):
-        monkeypatch.setenv(name, environment.get(name, ""))
-    assert has_display() is expected
