@@ -4,11 +4,14 @@ import argparse
 import sys
 from collections.abc import Callable, Iterable
 from math import isfinite
+from typing import TYPE_CHECKING
 
 from cabunit.atp.train import Train
-from cabunit.events import Event
 from cabunit.io.display import has_display
 from cabunit.io.trains import load_train, shipped_trains
+
+if TYPE_CHECKING:  # `run` starts its core before it imports anything heavy
+    from cabunit.events import Event
 
 ROUTE_HELP = "a shipped route's name, a route folder or a centreline file"
 TRAIN_HELP = "a shipped train's name or a train file"
@@ -42,6 +45,6 @@ def wants_window(args: argparse.Namespace) -> bool:
     return not args.headless
 
 
-def print_events(events: Iterable[Event]) -> None:
+def print_events(events: Iterable["Event"]) -> None:
     for event in events:
         print(event.as_json(), flush=True)

@@ -6,14 +6,16 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cabunit.errors import InputError
 from cabunit.files.disk import write_atomically
 from cabunit.inputs import Check
-from cabunit.record.reader import is_recording
-from cabunit.record.writer import Recorder
-from cabunit.sim.run import Step
-from cabunit.unit import Setup
+
+if TYPE_CHECKING:  # the screen's process of `run` takes its flags from here, and loads no core
+    from cabunit.record.writer import Recorder
+    from cabunit.sim.run import Step
+    from cabunit.unit import Setup
 
 
 def add_record_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,11 +32,11 @@ def add_record_arguments(parser: argparse.ArgumentParser) -> None:
 class Keeper:
     """Records a simulated run, and says on standard error when that fails."""
 
-    def __init__(self, recorder: Recorder | None) -> None:
+    def __init__(self, recorder: "Recorder | None") -> None:
         self._recorder = recorder
         self._said = ""
 
-    def add(self, step: Step) -> None:
+    def add(self, step: "Step") -> None:
         if self._recorder:
             self._recorder.add(step.now_s, step.inputs, step.output)
             if step.output.events:
@@ -51,7 +53,9 @@ class Keeper:
 
 
 @contextmanager
-def recorded(args: argparse.Namespace, setup: Setup) -> Iterator[Keeper]:
+def recorded(args: argparse.Namespace, setup: "Setup") -> Iterator[Keeper]:
+    from cabunit.record.writer import Recorder
+
     if args.no_record:
         yield Keeper(None)
         return
@@ -72,6 +76,8 @@ def add_output_arguments(parser: argparse.ArgumentParser, default: str) -> None:
 
 def write_output(output: str, data: bytes, *, force: bool) -> None:
     """`-` is standard output. A file that holds the same already is no obstacle."""
+    from cabunit.record.reader import is_recording
+
     if output == "-":
         sys.stdout.buffer.write(data)
         return

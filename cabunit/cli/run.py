@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from cabunit.cli.common import HEADLESS_HELP, wants_window
 from cabunit.cli.live_options import add_live_options, config_file, flags_of
+from cabunit.cli.recording import add_record_arguments
 from cabunit.errors import InputError
 from cabunit.io.config import PORTS, Config, read_config, user_path
 from cabunit.live.plan import Plan
@@ -16,9 +17,8 @@ from cabunit.live.plan import Plan
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_live_options(parser)
-    add = parser.add_argument
-    add("--record", metavar="FILE", help="default: a new file in the recordings folder")
-    add("--full-screen", action="store_true", help="fill the screen")
+    add_record_arguments(parser)
+    parser.add_argument("--full-screen", action="store_true", help="fill the screen")
     screens = parser.add_mutually_exclusive_group().add_argument
     screens("--setup", action="store_true", help="choose ports, route and train by touch first")
     screens("--headless", action="store_true", help=HEADLESS_HELP)
@@ -52,7 +52,8 @@ def _plan(args: argparse.Namespace, stored: Config, path: Path | None) -> Plan:
         wanted = " and ".join(f"--{key}" for key in config.missing)
         raise InputError(f"give {wanted}" + (f", or set the same in {path}" if path else ""))
     config.ports()
-    return Plan(config, frozenset(PORTS.keys() & flags.keys()), args.record or "")
+    record = None if args.no_record else str(args.record or "")
+    return Plan(config, frozenset(PORTS.keys() & flags.keys()), record)
 
 
 def _run_cab(plan: Plan) -> int:

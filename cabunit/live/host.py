@@ -48,6 +48,7 @@ class Host:
         self._reported: dict[str, Check] = {}
         self._checked_s = -inf
         self._ports: dict[str, LivePort] = {}
+        self._recorder: Recorder | None = None
         self._memory_problem = ""
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: self.stop(cleanly=True))
@@ -79,8 +80,9 @@ class Host:
             has_loco=bool(config.loco),
         )
         self.unit = CabUnit(setup, signer)
-        self._recorder = Recorder(Path(plan.record) if plan.record else None, setup)
-        self._resources.callback(self._recorder.close)
+        if plan.record is not None:
+            self._recorder = Recorder(Path(plan.record) if plan.record else None, setup)
+            self._resources.callback(self._recorder.close)
         self._memory = replace(memory, train=trains[0] if confirmed else memory.train, running=True)
         self._save(self._memory)
         self._saver = Outlet(self._save)
@@ -132,7 +134,8 @@ class Host:
             self._ports["loco"].send(at_s, output.loco)
         if output.radio:
             self._ports["radio"].send(at_s, output.radio)
-        self._recorder.add(at_s, inputs, output)
+        if self._recorder:
+            self._recorder.add(at_s, inputs, output)
         train = self.unit.supervisor.train
         if train and train is not self._memory.train:
             self._memory = replace(self._memory, train=train)
@@ -144,7 +147,8 @@ class Host:
             return ()
         self._checked_s = at_s
         checks = [_port_check(role, port) for role, port in self._ports.items()]
-        checks.append(self._recorder.check())
+        if self._recorder:
+            checks.append(self._recorder.check())
         if self._memory_problem or "Memory" in self._reported:
             checks.append(Check("Memory", not self._memory_problem, self._memory_problem))
         changed = tuple(check for check in checks if check != self._reported.get(check.name))

@@ -8,4 +8,4 @@ from cabunit.io.config import Config
 class Plan(Struct, frozen=True):
     config: Config
     required: frozenset[str] = frozenset()  # the ports that must open at once; others are retried
-    record: str = ""  # empty for a new file in the usual folder
+    record: str | None = ""  # empty for a new file in the usual folder, None for no recording

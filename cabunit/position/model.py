@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from cabunit.route.model import Direction
+from cabunit.route.direction import Direction
 
 
 class Fix(Struct, frozen=True):

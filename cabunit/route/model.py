@@ -2,22 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from enum import IntEnum, StrEnum
+from enum import StrEnum
 from typing import Literal
 
 from msgspec import Struct
 
+from cabunit.route.direction import Direction as Direction
 from cabunit.route.posts import Posts
 from cabunit.route.track import Track
 from cabunit.route.zones import Zone
 from cabunit.units import KMH, MPH, Units
-
-
-class Direction(IntEnum):
-    """Travel with rising or falling `along_m`. Multiply a place by it to make 'ahead' larger."""
-
-    INCREASING = 1
-    DECREASING = -1
 
 
 class Practice(StrEnum):

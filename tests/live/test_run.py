@@ -34,6 +34,20 @@ def test_sigterm_ends_a_headless_run_cleanly_and_it_can_be_replayed(bench):
     assert replay.lines == unit.lines
 
 
+@pytest.mark.parametrize(("extra", "recordings"), [([], 1), (["--no-record"], 0)])
+def test_a_run_is_recorded_unless_told_not_to(bench, extra, recordings):
+    assert bench.supervising(extra=extra).terminate() == 0
+    listing = bench.start("record", "list")
+    assert listing.wait() == 0
+    assert sum(",live," in line for line in listing.lines) == recordings
+
+
+def test_the_screens_process_loads_no_geometry_library():
+    code = "import sys, cabunit.cli.run, cabunit.qt.live_cab; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"pyproj", "shapely"} & set(loaded)
+
+
 def test_the_locomotives_own_button_sets_the_points(bench):
     wayside, unit = bench.wayside(), bench.supervising("radio", "loco", extra=["--address", 77])
     unit.expect("icaps", text="COOK WEST END\nPOINT OPERATION AVAILABLE")
