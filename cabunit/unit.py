@@ -258,6 +258,7 @@ class CabUnit:
             return True
         if train := self.data_entry.confirm():
             self._use_train(train)
+            self._roll_away.forget_facing()
             self._orientation.doubt(self.position.place)  # the driver may have changed ends
         return train is not None
 
@@ -292,7 +293,9 @@ class CabUnit:
         if report and mode is Mode.DATA_ENTRY:  # no movement at all is allowed yet
             selector = Selector.NEUTRAL
         situation, wheel_mps = self.situation, report.wheel_mps if report else None
-        return self._roll_away.rolled(situation.now_s, selector, wheel_mps, situation.motion)
+        return self._roll_away.rolled(
+            situation.now_s, selector, wheel_mps, situation.motion, self.position.place
+        )
 
     def _transmit(self, now_s: float) -> bytes:
         if self.radio is None or not self.radio.ready(now_s):

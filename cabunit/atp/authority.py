@@ -24,10 +24,10 @@ class Authority:
         self._direction, self._reversed_at_m, self._until_m = None, None, -inf
 
     def withhold(self, passed: Passed, where: Whereabouts) -> None:
-        """Until the rear is past the signal, or through an occupied section to the next one."""
+        """For a short run past the signal, or through an occupied section to the next one."""
         self._direction = where.front.direction
         self._reason = f"passed {passed.name}"
-        self._until_m = passed.x_m + max(where.train_length_m, _LEAST_RUN_M)
+        self._until_m = passed.x_m + _LEAST_RUN_M
         if passed.into_occupied:
             self._reason = "occupied section"
             if signals := where.line.signals.between(passed.x_m + 1, inf):
@@ -51,6 +51,8 @@ class Authority:
 
     def _reason_on(self, where: Whereabouts) -> str:
         front = where.front
+        if not where.proved:
+            return "direction not proved"
         if self._direction not in (None, front.direction):
             if self._reversed_at_m is None:
                 self._reversed_at_m = front.x_m

@@ -52,9 +52,12 @@ class DataEntry:
         longest_m = longest_converted_m(brake.position) if brake else 5000
         least_pct, most_pct = (30, 250) if brake else (50, 100)
         fastest = round(shown(original.max_speed_mps))
+        speed = round(shown(entry.max_speed_mps), 3)
+        if entry.max_speed_mps <= original.max_speed_mps + 1e-6:  # as stored, it may not be whole
+            speed = min(speed, fastest)
         ranges = (
             ("Length", entry.length_m, max(10, original.antenna_m), longest_m, "m"),
-            ("Maximum speed", round(shown(entry.max_speed_mps), 3), 10, fastest, self._units),
+            ("Maximum speed", speed, 10, fastest, self._units),
             (braking_of(original)[0], entry.braking_pct, least_pct, most_pct, "%"),
         )
         return tuple(

@@ -21,6 +21,7 @@ class Orientation:
         self._train: Train | None = None
         self._indication_m: dict[int, float] = {}
         self._doubted_at_m: float | None = None
+        self._led: Direction | None = None  # the way the cab was leading until the doubt
         self._horizon_m = _LEAST_HORIZON_M
 
     def set_train(self, train: Train) -> None:
@@ -42,6 +43,8 @@ class Orientation:
 
     def doubt(self, place: Place | None) -> None:
         """The cab may no longer lead the last direction of travel. A short run will show."""
+        if self._doubted_at_m is None:
+            self._led = place.direction if place else None
         self._doubted_at_m = place.along_m if place else None
 
     def whereabouts(self, place: Place | None) -> Whereabouts | None:
@@ -49,13 +52,16 @@ class Orientation:
             return None
         way = place.direction
         if self._doubted_at_m is not None:
-            if way * (place.along_m - self._doubted_at_m) < _PROVING_M:
+            if way * (place.along_m - self._doubted_at_m) >= _PROVING_M:
+                self._doubted_at_m = None
+            elif way is not self._led:  # the old way stays in view, so a signal there still trips
                 return None
-            self._doubted_at_m = None
         train = self._train
         ahead_m, length_m = (train.antenna_m, train.length_m) if train else (0.0, 0.0)
         min_m, max_m = (place.min_m, place.max_m) if way > 0 else (-place.max_m, -place.min_m)
         front = Front(way, way * place.along_m + ahead_m, min_m + ahead_m, max_m + ahead_m)
         line = self.lines[way]
         fitted = bool(line.fitted.between(front.x_m, front.x_m))
-        return Whereabouts(front, place, line, self._horizon_m, length_m, fitted)
+        return Whereabouts(
+            front, place, line, self._horizon_m, length_m, fitted, self._doubted_at_m is None
+        )

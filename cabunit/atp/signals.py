@@ -9,12 +9,13 @@ from math import inf
 from cabunit.atp.situation import Passed, Situation, Whereabouts
 from cabunit.atp.targets import Front, Limit, Stop, Target
 from cabunit.link.messages import Aspect, Device, Kind, Poll, Reply, Request, SignalStatus
-from cabunit.route.model import Direction, Settings, Signal
+from cabunit.route.model import Settings, Signal
 
 _BEACON_S = 6.0  # for a beacon's telegram to arrive, retries included
-_FOOT_M, _FOOT_S = 10.0, 1.0
+_FOOT_M, _FOOT_S = 10.0, 2.0
 _LATE_FOOT_S = 3.0  # a telegram asked for at the foot may arrive after the signal has gone by
 _TURNOUT_M = 60.0
+_SHORT_MOVE_M = 100.0
 _NEXT_EVERY_S, _OTHERS_EVERY_S = 2.0, 5.0
 
 
@@ -35,6 +36,7 @@ class _Watch:
         self.loop_from_m = -inf if whole_approach else self.x_m - (signal.loop_m or 0.0)
         self.listening = False
         self.beacon_since_s = inf
+        self.reached_s = inf  # from then on, a change to danger may be this train's own doing
         self.passed_s = inf
         self.target: Target | None = None
 
@@ -61,7 +63,8 @@ class _Watch:
 class Signals:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._direction: Direction | None = None
+        self._front: Front | None = None  # when it was last known
+        self._out_of_sight = False
         self._watches: dict[str, _Watch] = {}
         self._turnouts: list[Limit] = []  # behind their signals, until the rear is clear
         self._late: list[Passed] = []
@@ -79,27 +82,34 @@ class Signals:
         aspects = [each.aspect for each in reply.answer.statuses if isinstance(each, SignalStatus)]
         if watch is None or not aspects:
             return
+        if reply.asked_s >= watch.reached_s:
+            return
         if watch.passed_s < inf:
             if aspects[0] is Aspect.DANGER and watch.aspect not in (None, Aspect.DANGER):
                 self._late.append(Passed(f"signal {watch.signal.name}", watch.x_m, at_stop=True))
                 watch.aspect = Aspect.DANGER
             return
-        if self.missed and (watch.beacon_since_s < inf or watch.signal.name == self.missed):
-            unheard, self.missed = self._watches[self.missed], ""
-            unheard.joining, unheard.heard_s = True, now_s
+        self._recover(watch, now_s)
         watch.heard_s, watch.joining, watch.beacon_since_s = now_s, False, inf
         if aspects[0] is not watch.aspect:
             watch.tell(aspects[0], self._settings)
+
+    def _recover(self, heard: _Watch, now_s: float) -> None:
+        """A missed beacon is made good by another, by its own signal, or once passed by any."""
+        unheard = self._watches.get(self.missed)
+        if unheard is None or unheard is heard or heard.beacon_since_s < inf:
+            self.missed = ""
+            if unheard:
+                unheard.joining, unheard.heard_s = True, now_s
 
     def update(self, situation: Situation) -> list[Passed]:
         now_s, where = situation.now_s, situation.where
         passed, self._late = self._late, []
         self.wants, self.targets, self.waiting = [], [], False
-        if where is None or where.front.direction is not self._direction:
-            self._direction = where.front.direction if where else None
-            self._watches, self._turnouts, self.missed = {}, [], ""
         if where is None:
+            self._out_of_sight = True
             return passed
+        self._resume(where.front)
         self._watch_new(where, now_s)
         for watch in list(self._watches.values()):
             if watch.passed_s < inf:
@@ -116,6 +126,14 @@ class Signals:
             self.targets += self._turnouts
         return passed
 
+    def _resume(self, front: Front) -> None:
+        """A short move with no known direction must not hide a signal that it passed."""
+        last, self._front = self._front, front
+        moved_m = abs(front.x_m - last.x_m) if last and self._out_of_sight else 0.0
+        self._out_of_sight = False
+        if last is None or last.direction is not front.direction or moved_m > _SHORT_MOVE_M:
+            self._watches, self._turnouts, self.missed = {}, [], ""
+
     def _watch_new(self, where: Whereabouts, now_s: float) -> None:
         front = where.front
         for signal in where.line.signals.between(front.x_m, front.max_m + where.horizon_m):
@@ -127,8 +145,6 @@ class Signals:
         watch.passed_s = now_s
         if isinstance(watch.target, Limit):
             self._turnouts.append(watch.target)
-        if watch.signal.name == self.missed:
-            self.missed = ""
         return Passed(
             f"signal {watch.signal.name}",
             watch.x_m,
@@ -136,13 +152,21 @@ class Signals:
             into_occupied=watch.aspect is Aspect.OCCUPIED,
         )
 
-    def _listen(self, watch: _Watch, front: Front, situation: Situation) -> None:
-        now_s = situation.now_s
+    def _cross_beacons(self, watch: _Watch, front: Front, now_s: float) -> None:
         while watch.beacons_m and watch.beacons_m[0] <= front.x_m:
             del watch.beacons_m[0]
             watch.beacon_since_s = min(watch.beacon_since_s, now_s)
         if now_s - watch.beacon_since_s > _BEACON_S:
             watch.beacon_since_s, watch.joining, self.missed = inf, False, watch.signal.name
+
+    def _listen(self, watch: _Watch, front: Front, situation: Situation) -> None:
+        now_s = situation.now_s
+        self._cross_beacons(watch, front, now_s)
+        drawn_up = situation.standing and front.x_m < watch.x_m
+        if front.max_m >= watch.x_m and not drawn_up and watch.aspect not in (None, Aspect.DANGER):
+            watch.reached_s = min(watch.reached_s, now_s)
+            return
+        watch.reached_s = inf
 
         at_foot = watch.x_m - front.max_m < _FOOT_M + _FOOT_S * situation.speed_mps
         listening = at_foot or front.x_m >= watch.loop_from_m

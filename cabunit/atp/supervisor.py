@@ -11,7 +11,7 @@ from cabunit.atp.line import Line
 from cabunit.atp.modes import Trigger, transition
 from cabunit.atp.monitor import Ceiling, Monitor, Verdict
 from cabunit.atp.situation import Passed, Situation
-from cabunit.atp.targets import Stop, Target
+from cabunit.atp.targets import Limit, Stop, Target
 from cabunit.atp.train import Train
 from cabunit.atp.vocabulary import Brake, Mode, Status
 from cabunit.route.model import Settings
@@ -171,6 +171,8 @@ class Supervisor:
                 self.fire(Trigger.PASS_ENDED)
         self._note_faults(findings.faults)
         withheld = self._authority.withheld(situation, waiting=findings.waiting)
+        if Application.TRIP in self.applications:
+            withheld = f"passed {self.applications[Application.TRIP]}"
         self.partial_reason = f"fault {next(iter(self.faults))}" if self.faults else withheld
         self.fire(Trigger.NO_TRACK_DATA if self.partial_reason else Trigger.TRACK_DATA)
         self._supervise(situation, findings)
@@ -200,6 +202,8 @@ class Supervisor:
         elif self.mode is Mode.PARTIAL_SUPERVISION:
             joining = self.partial_reason == JOINING
             targets = [each for each in findings.wayside_targets if not (joining and each.assumed)]
+        else:  # a shunt move may pass an indicator, but not hurry over a failed crossing
+            targets = [each for each in findings.wayside_targets if isinstance(each, Limit)]
         if self.mode is Mode.PASS_STOP_SIGNAL and front:
             self._lift_one_stop(targets, front.x_m + self._passing_left_m)
         self.targets = targets

@@ -39,10 +39,15 @@ class Standing(StrEnum):
 
 
 def earliest_arrival_s(distance_m: float, motion: Motion, train: Train) -> float:
-    """Under full traction from now on. Each limit on traction gives a time that it cannot beat."""
+    """Under full traction from now on. Each limit on traction gives a time that it cannot beat.
+
+    A slow train is taken to double its speed at most. Allowing for more would keep the gates down
+    so long, if it did not, that the crossing would declare itself failed.
+    """
     distance_m = max(distance_m, 0.0)
     from_mps = motion.speed_mps + motion.error_mps
-    top_mps = max(train.max_speed_mps + _OVER_MAXIMUM_MPS, from_mps)
+    reach_mps = max(2 * from_mps, ADVANCE_START_MPS)
+    top_mps = max(min(train.max_speed_mps + _OVER_MAXIMUM_MPS, reach_mps), from_mps)
     mps2, w_per_kg = train.max_acceleration_mps2, train.power_w_per_kg
 
     gaining_m = min((top_mps**2 - from_mps**2) / (2 * mps2), distance_m)
@@ -68,12 +73,12 @@ class CrossingApproach:
             Standing.WAITING: [Limit(circuit_m, x_m, NO_HSOK_MPS, no_hsok.cause, False, True)],
             Standing.NO_HSOK: [no_hsok],
             Standing.UNHEALTHY: [
-                no_hsok,
+                Limit(circuit_m, x_m, NO_HSOK_MPS, f"{name} unhealthy", until_rear=False),
                 Limit(self.island_m, x_m, UNHEALTHY_MPS, f"{name} unhealthy", until_rear=False),
             ],
         }
         self._status: CrossingStatus | None = None
-        self._heard_s = -inf
+        self._heard_s, self._expected_s = -inf, inf
         self._arrival_s = inf  # on the unit's clock, like the next
         self._acknowledged_arrival_s: float | None = None
         self._withdraw_until_s = -inf
@@ -119,10 +124,14 @@ class CrossingApproach:
     def withdrawing(self, now_s: float) -> bool:
         return now_s < self._withdraw_until_s
 
+    def expect(self, by_s: float) -> None:
+        """A crossing that has not answered by then is announced as having no HSOK."""
+        self._expected_s = min(self._expected_s, by_s)
+
     def judge(self, now_s: float) -> None:
         status = self._status
         if status is None:
-            self.standing = Standing.WAITING
+            self.standing = Standing.WAITING if now_s < self._expected_s else Standing.NO_HSOK
         elif not status.healthy:  # however old: only a healthy report lifts it
             self.standing = Standing.UNHEALTHY
         elif not status.high_speed_enabled or now_s - self._heard_s > self._status_age_s:

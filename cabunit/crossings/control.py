@@ -12,6 +12,7 @@ from cabunit.crossings.approach import (
 from cabunit.link.messages import Reply, Request
 from cabunit.route.model import Settings
 
+_WITHDRAW_MPS = 0.9 * ADVANCE_START_MPS  # a gap, so that a train at 20 mph does not flap the gates
 _EXCHANGE_BITS = 700  # a question and its answer, roughly
 
 
@@ -88,7 +89,10 @@ class Crossings:
         if motion and not motion.standing:
             arrival_s = earliest_arrival_s(distance_m, motion, train)
             in_reach |= arrival_s <= self._settings.crossing_warning_s + self._lead_s
-            if approach.requesting or (in_reach and motion.speed_mps > ADVANCE_START_MPS):
+            outside = distance_m > approach.crossing.approach_m
+            if outside and motion.speed_mps < _WITHDRAW_MPS:
+                approach.withdraw(now_s)
+            elif approach.requesting or (in_reach and motion.speed_mps > ADVANCE_START_MPS):
                 approach.request(now_s, arrival_s)
         approach.judge(now_s)
         self.targets += approach.limits
@@ -96,4 +100,5 @@ class Crossings:
             self.troubles.append((approach.standing.value, approach.crossing.name))
         if in_reach or approach.withdrawing(now_s) or approach.standing is Standing.UNHEALTHY:
             self.wants.append(approach.want(now_s, self._every_s))
+            approach.expect(now_s + self._lead_s)
             self.waiting |= approach.unanswered

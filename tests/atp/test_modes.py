@@ -260,6 +260,68 @@ def test_temporary_isolation_passes_many_signals_and_ends_only_at_a_stand(at_a_r
     assert cab.screen.mode == "full_supervision"
 
 
+@pytest.mark.parametrize("doubt", ["data_entry", "reverse"])
+def test_a_red_signal_a_few_metres_on_still_trips_while_the_direction_is_in_doubt(
+    at_a_red_signal, doubt
+):
+    cab = at_a_red_signal
+    roll(cab, 3)
+    cab.drive_to(km(2989))
+    stop(cab)
+    if doubt == "data_entry":
+        cab.press("data_entry")
+        cab.enter_train()
+    else:
+        cab.set_selector("reverse")
+        roll(cab, 1)
+        stop(cab)
+        cab.set_selector("forward")
+    cab.set_handle(1)
+    cab.wait(40)
+    assert (cab.screen.brake, front_m(cab) < 3180) == ("emergency", True)
+    assert cab.screen.alerts[0] == "Passed signal S1 at stop"
+
+
+def test_after_pass_stop_signal_a_long_train_is_supervised_to_the_next(cab_on):
+    cab = cab_on(signal_line(3000, 4500), 2700, 15, "careful", "freight")
+    cab.set_device("S1", "danger")
+    cab.set_device("S2", "danger")
+    cab.wait_until(lambda: cab.true_speed == 0)
+    stop(cab)
+    cab.press("pass_stop_signal")
+    cab.set_driver("reckless")
+    cab.wait(600)
+    assert 4300 < front_m(cab) < 4680
+
+
+def test_with_no_wheel_speed_gps_catches_a_train_that_rolls_back(cab_on):
+    cab = cab_on(line(gradients=(Gradient(0, 9000, 15),)), speed=20)
+    cab._world.plant.loco.wheel_factor = None
+    cab.wait_until(lambda: cab.true_speed <= 0)
+    top_m = front_m(cab)
+    cab.wait(60)
+    assert (cab.screen.alerts[0], cab.true_speed) == ("Rolling away", 0)
+    assert 10 < top_m - front_m(cab) < 30
+
+
+def test_with_no_wheel_speed_a_move_in_reverse_is_no_roll_away(cab_on):
+    cab = cab_on(speed=20)
+    cab._world.plant.loco.wheel_factor = None
+    for selector in ("reverse", "forward"):
+        stop(cab)
+        cab.set_selector(selector)
+        roll(cab, 15)
+        cab.wait(20)
+    assert brakes(cab) == []
+
+
+@pytest.mark.parametrize(("route", "train"), [("prairie", "freight"), ("nullarbor", "passenger")])
+def test_a_stored_train_is_accepted_untouched_in_either_units(make_cab, route, train):
+    cab = make_cab(route, train=train, confirmed=False)
+    cab.enter_train()
+    assert cab._world.unit.supervisor.train == load_train(train)
+
+
 def test_a_reversal_gives_partial_supervision_until_the_cab_leads_again(cab_on):
     cab = cab_on(speed=20)
     stop(cab)

@@ -239,7 +239,7 @@ def test_a_telegram_that_comes_after_the_signal_has_gone_by_still_trips(run):
     cab = run(signal_line(5000, signal=BEACONS), speed=155)
     cab.drive_to(km(4000))
     cab.set_device("S1", "danger")
-    cab.inject("radio_delay", value=1.2)
+    cab.inject("radio_delay", value=1.8)
     cab.drive_to(km(5030))
     assert brakes(cab) == []
     cab.wait(3)
@@ -281,6 +281,27 @@ def test_after_a_missed_beacon_an_old_proceed_is_read_again_or_forgotten(run):
     assert ahead(cab).features[0].state == "proceed"
     cab.wait(2)
     assert ahead(cab).features[0].state == "unknown"
+
+
+def test_passing_the_signal_does_not_make_up_for_its_missed_beacon(run):
+    cab = run(signal_line(5000, 9000, signal=BEACONS), speed=80)
+    cab.drive_to(km(3400))
+    cab.set_device("S1", "silent")
+    cab.wait_until(lambda: cab.screen.code)
+    cab.press("acknowledge")
+    cab.drive_to(km(5990))
+    assert (cab.screen.mode, cab.screen.code) == ("partial_supervision", "E01")
+    cab.wait(2)
+    assert cab.screen.mode == "full_supervision"
+
+
+@pytest.mark.parametrize("speed", [10, 100])
+def test_a_signal_that_this_train_puts_back_does_not_trip_it(run, speed):
+    cab = run(signal_line(2000), speed=speed, start_m=1800)
+    cab.drive_to(km(2000))
+    cab.set_device("S1", "danger")
+    cab.wait(20)
+    assert brakes(cab) == []
 
 
 def test_a_diverging_aspect_supervises_the_turnout_until_the_rear_is_over(run):

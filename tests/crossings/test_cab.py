@@ -8,6 +8,7 @@ from cabunit.crossings.approach import CrossingApproach, earliest_arrival_s
 from cabunit.link.messages import AdvanceStart, Answer, CrossingStatus, Reply
 from cabunit.position.model import Motion
 from cabunit.route.model import Crossing, Settings
+from cabunit.sim.drivers import named_driver
 from cabunit.units import Units
 
 
@@ -65,8 +66,9 @@ def test_the_arrival_estimate_assumes_full_traction_up_to_the_maximum():
         return earliest_arrival_s(distance_m, Motion(speed_mps - 1, 1, 0, False), train)
 
     assert arrival_s(1000, 50, 40, 1, 50) == pytest.approx(20)
-    assert arrival_s(400, 10, 50, 1, 50) == pytest.approx(20)
-    assert arrival_s(1000, 10, 30, 1, 50) == pytest.approx(20 + 600 / 30)
+    assert arrival_s(600, 20, 50, 1, 50) == pytest.approx(20)
+    assert arrival_s(1000, 20, 30, 1, 50) == pytest.approx(10 + 750 / 30)
+    assert arrival_s(1000, 10, 50, 1, 50) == pytest.approx(10 + 850 / 20)  # twice its speed
     # At 10 W/kg, 10 to 20 m/s takes 15 s and 7000 / 30 m.
     assert arrival_s(7000 / 30, 10, 50, 1.5, 10) == pytest.approx(15)
     assert arrival_s(7000 / 30 + 100, 10, 20, 1.5, 10) == pytest.approx(20)
@@ -91,19 +93,46 @@ def test_the_request_is_withdrawn_when_the_train_stops(run):
 
 
 def test_a_withdrawal_that_was_lost_is_repeated_while_the_train_reverses(run):
-    cab = run(start_m=6500, speed=100)
-    cab.wait_until(lambda: warning(cab))
-    cab.set_handle(-1)
-    cab.wait_until(lambda: cab.true_speed < 3)
+    cab = run(start_m=8500, speed=30)
+    cab.drive_to(km(9000))
     cab.inject("radio_loss")
     stop(cab)
     cab.set_selector("reverse")
     cab.set_handle(1)
     cab.wait(12)
-    assert warning(cab)
+    wayside = cab._world.plant.lineside.wayside
+    assert "advance start" in wayside.view("X1").words
     cab.clear()
     cab.wait(8)
-    assert not warning(cab)
+    assert "advance start" not in wayside.view("X1").words
+
+
+@pytest.mark.parametrize("mph", [15, 21, 30])
+def test_a_train_that_slows_down_does_not_make_the_crossing_fail(run, mph):
+    cab = run(start_m=5500, speed=80)
+    cab.wait_until(lambda: warning(cab))
+    cab.set_handle(-1)
+    cab.wait_until(lambda: cab.true_speed < mph + 4)
+    cab._world.driver = named_driver("steady", mph * MPH)
+    cab.drive_to(km(10_000))
+    assert (cab.device_state("X1"), cab.screen.alerts) == ("ok", ())
+
+
+def test_a_crossing_that_never_answers_is_announced_before_braking_is_due(run):
+    cab = run()
+    cab.set_device("X1", "silent")
+    cab.wait_until(lambda: cab.screen.alerts)
+    assert (cab.screen.alerts, cab.screen.status) == (("Crossing X1: no HSOK",), "normal")
+
+
+def test_a_shunt_move_is_held_to_15_mph_at_an_unhealthy_crossing(run):
+    cab = run(start_m=9600, speed=10)
+    cab.set_device("X1", "unhealthy")
+    stop(cab)
+    cab.press("shunt")
+    cab.set_driver("careful")
+    cab.drive_to(km(9990))
+    assert (cab.screen.mode, cab.screen.permitted_speed) == ("shunt", 15)
 
 
 def test_several_crossings_are_in_progress_at_once(run):

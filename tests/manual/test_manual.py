@@ -40,7 +40,7 @@ def test_every_rule_and_hazard_names_a_test(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_leads_somewhere(page):
     broken = []
-    for link in re.findall(r"\]\((?!https?:)([^)]+)\)", text_of(page)):
+    for link in re.findall(r"\]\((?!https?:)([^),]+)\)", text_of(page)):
         name, _, anchor = link.partition("#")
         target = page.parent / name if name else page
         if not target.exists() or (anchor and anchor not in anchors(target)):
