@@ -25,6 +25,7 @@ _COMMANDS = {
     "doctor": "check an installation, and say how to mend it",
     "wayside": "run the simulated wayside on a serial port",
     "campaign": "count overruns in random simulated runs",
+    "bench": "measure speed and memory against their targets",
     "scenario": "list, check or run training scenarios",
     "trainer": "open the trainer's desk beside a training cab",
     "sim": "play a scenario or a log out of serial ports",
