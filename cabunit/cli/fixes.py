@@ -37,8 +37,6 @@ def run(args: argparse.Namespace) -> int:
         for row in tqdm(rows, unit=" fixes", delay=1, leave=False, disable=quiet):
             print(row)
             count += 1
-    for note in log.notes:
-        print(f"cabunit: {note}", file=sys.stderr)
     print(
         f"{log.name}: fixes {count}, epochs without a fix {log.invalid}, "
         f"lines skipped {log.skipped}",

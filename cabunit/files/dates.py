@@ -98,6 +98,8 @@ def _parse(text: str, day_first: bool | None) -> datetime | time:
         if "e" in text.lower():
             raise ValueError("has been rounded by a spreadsheet; format the column as a number")
         return _counted(float(text.replace(",", ".")))
+    if re.fullmatch(r"\d\d:\d\d[.,]\d+", text):  # how Excel shows a time with a fraction
+        raise ValueError("has lost its hours; format the column as yyyy-mm-dd hh:mm:ss.000")
     clock = _CLOCK.search(text)
     if clock is None:
         if re.match(r"\d{8}T\d{6}", text):

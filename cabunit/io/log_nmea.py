@@ -13,12 +13,18 @@ from cabunit.position.stamps import SAME_EPOCH_S, time_of_day_s
 _BLOCK_BYTES = 1 << 16
 _STAMPED = re.compile(rb"\$([A-OQ-Z]\w(RMC|GGA|GNS|GLL),[^$*\r\n]{0,240})\*([0-9A-Fa-f]{2})")
 _ANY_SENTENCE = re.compile(rb"\$[A-Z][A-Z0-9]{3,5},[^$*\r\n]*\*[0-9A-Fa-f]{2}|\$G[A-Z]{4},")
+_SENTENCE_END = re.compile(rb",[\w.]*\*[0-9A-F]{2}\r?$", re.MULTILINE)
 _COMMENT = re.compile(rb"(?:^|(?<=\r))#[\t\x20-\x7e\xa0-\xff]*(?:\r\n|\r|\n)", re.MULTILINE)
 _NO_FIX = re.compile(rb"RMC,[\d.]*,V,|GGA,(?:[^,]*,){5}0+,")
 
 
 def is_nmea(head: bytes) -> bool:
     return bool(_ANY_SENTENCE.search(head.replace(b"\0", b"")))
+
+
+def has_cut_sentence(head: bytes) -> bool:
+    """A capture so short that it holds only the end of a sentence."""
+    return bool(_SENTENCE_END.search(head))
 
 
 def claims_fix(epoch: bytes) -> bool:

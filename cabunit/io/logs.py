@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 from cabunit.errors import InputError
+from cabunit.files.assumptions import tell
 from cabunit.files.disk import open_binary
 from cabunit.files.text import refuse_binary
 from cabunit.inputs import GpsBytes, GpsFix
@@ -38,7 +39,7 @@ class Log:
         self.name = str(path)
         self.skipped = 0  # lines that could not be used
         self.invalid = 0  # epochs without a fix
-        self.notes: list[str] = []
+        self._notes: list[str] = []
 
     def inputs(self) -> Iterator[tuple[float, GpsBytes | GpsFix]]:
         with open_binary(self.name) as file:
@@ -47,6 +48,7 @@ class Log:
                 yield from self._parse(head, io.BufferedReader(_Rejoined(head, file)))
             except OSError as error:
                 raise InputError(f"{self.name}: cannot be read: {error.strerror}") from None
+        tell(self._notes)
 
     def fixes(self) -> Iterator[tuple[float, Fix]]:
         reader = NmeaReader()
@@ -69,15 +71,20 @@ class Log:
             try:
                 table = log_tables.CsvPoints(stream, self.name)
             except InputError as error:
+                if len(head) < _HEAD_BYTES and log_nmea.has_cut_sentence(head):
+                    yield from _nmea_inputs(io.BytesIO(head))
+                    return
                 raise InputError(f"{error} (a log is NMEA, GPX or CSV)") from None
-            self.notes = table.notes
+            self._notes = table.notes
             yield from _timed(self._points(table))
 
     def _points(
         self, points: Iterable[log_tables.Point]
     ) -> Iterator[tuple[float | None, bool, GpsFix]]:
         last: Fix | None = None
+        shared: Fix | None = None  # the latest fix whose time another position had too
         untimed = backward = 0
+        moved: str | None = None  # the first point with the time before it, but a new place
         for where, fix in points:
             if fix is None:
                 self.invalid += 1
@@ -89,7 +96,14 @@ class Log:
                 step = step_s(last.time_of_day_s, fix.time_of_day_s)
                 if step == 0 and fix.day == last.day:
                     self.skipped += 1
+                    if (fix.lat, fix.lon) != (last.lat, last.lon):
+                        moved, shared = moved or where, last
                     continue
+                if shared is last and step == 60 and fix.time_of_day_s % 60 == 0:
+                    raise InputError(
+                        f"{self.name}, {moved}: the times have lost their seconds; in the "
+                        "spreadsheet, format the column as yyyy-mm-dd hh:mm:ss.000"
+                    )
                 backward = backward + 1 if step < 0 else 0
                 if backward >= _MOST_BACKWARD_STEPS:
                     raise InputError(f"{self.name}, {where}: time runs backwards; sort by time")
@@ -98,6 +112,11 @@ class Log:
         if untimed and last is None:
             raise InputError(f"{self.name}: no point has a time, so it is not the log of a journey")
         self.skipped += untimed
+        if moved:
+            self._notes.append(
+                f"{self.name}, {moved}: a new position at the same time; only the first at each "
+                "time is used, so check that the times have not been rounded"
+            )
 
 
 def _nmea_inputs(stream: BinaryIO) -> Iterator[tuple[float, GpsBytes]]:

@@ -58,7 +58,7 @@ def read_config(data: bytes, name: str, report: Report) -> Config:
     report.errors += problems
     config = msgspec.convert(values, Config)
     if not config.name.isascii() and unicode_encoding(data) is None:
-        report.warnings.append(f"{name}: read as Western European text; save it as UTF-8")
+        report.assume(f"{name}: read as Western European text; save it as UTF-8")
     try:
         b"\xe9\xe9".decode(config.encoding or "ascii", "replace")
     except (LookupError, ValueError):

@@ -61,5 +61,5 @@ def read_folder(folder: Path, report: Report) -> dict[str, bytes]:
     for entry in entries:
         close = get_close_matches(entry.name.lower().partition(".")[0], absent, 1, 0.8)
         if close and entry.suffix.lower() not in (".html", ".svg"):
-            report.warnings.append(f"{entry}: not read; save it as {absent[close[0]]}")
+            report.assume(f"{entry}: not read; save it as {absent[close[0]]}")
     return sources

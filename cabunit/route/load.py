@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path, PurePath
 
 from cabunit.errors import InputError
+from cabunit.files.assumptions import tell
 from cabunit.files.disk import read_bytes
 from cabunit.route.config import Config, read_config, settings_of
 from cabunit.route.folder import OWN_NAME, find_route, read_folder, shipped_routes
@@ -23,7 +24,9 @@ __all__ = ["inspect_route", "load_route", "route_from_sources", "shipped_routes"
 def load_route(name_or_path: str) -> Route:
     """A shipped route, a folder or a bare centreline. The InputError lists every error."""
     report = Report()
-    return _usable(inspect_route(name_or_path, report), report)
+    route = _usable(inspect_route(name_or_path, report), report)
+    tell(listed(report.assumptions))
+    return route
 
 
 def route_from_sources(sources: Mapping[str, bytes]) -> Route:

@@ -75,7 +75,7 @@ class Reader:
                 with self.report.collecting():
                     items.append(read(self, row))
                     self.report.place(items[-1], f"{table.name}, row {row.line}")
-            self.report.warnings += table.notes
+            self.report.assume(*table.notes)
         return items
 
     def warn(self, row: Row, cause: str) -> None:
@@ -135,7 +135,9 @@ class Reader:
             return None
         scale = scales[column] if not match[2] else MPH if match[2].lower() == "mph" else KMH
         if column == stem and not match[2] and self.config.units is None:
-            row.table.notes.append(f"{row.table.name}: read as km/h, as route.toml gives no units")
+            self.report.warnings.append(
+                f"{row.table.name}: read as km/h, as route.toml gives no units"
+            )
         try:
             speed_mps = row.table.parse_number(match[1]) * scale
         except ValueError as error:
@@ -152,11 +154,11 @@ class Reader:
         if "\ufffd" in name:
             raise row.cell_error(column, "has a damaged character; save the file as UTF-8")
         if row.table.in_code_page and not name.isascii() and self.config.encoding is None:
-            self.warn(
-                row,
+            cause = (
                 f"{shown(name)} was read as Western European text; if that is wrong, save the "
-                "file as UTF-8 or set encoding in route.toml",
+                "file as UTF-8 or set encoding in route.toml"
             )
+            self.report.assume(str(row.error(cause)))
         return name
 
     def refuse_duplicates(self, items: Iterable[Item], name_of: Callable[[Item], str]) -> None:

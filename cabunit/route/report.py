@@ -15,6 +15,7 @@ class Report:
     def __init__(self) -> None:
         self.errors: list[str] = []
         self.warnings: list[str] = []
+        self.assumptions: list[str] = []  # the warnings that say a file may have been misread
         # By identity, since duplicate rows are equal. Holding the item keeps its id its own.
         self._origins: dict[int, tuple[object, str]] = {}
 
@@ -33,6 +34,10 @@ class Report:
 
     def warn(self, item: object, cause: str) -> None:
         self.warnings.append(f"{self.origin(item)}: {cause}")
+
+    def assume(self, *messages: str) -> None:
+        self.warnings += messages
+        self.assumptions += messages
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

@@ -137,11 +137,10 @@ def test_the_command_prints_fixes_that_it_can_read_again_and_counts_the_rest(sav
     assert capsys.readouterr().out == out
 
 
-def test_a_speed_with_no_unit_is_not_guessed(saved, capsys):
+def test_a_speed_with_no_unit_is_not_guessed(saved, capsys, caplog):
     main(["fixes", str(saved(CSV.replace("speed_mps", "speed")))])
-    out, err = capsys.readouterr()
-    assert "27.78" not in out
-    assert "no unit" in err
+    assert "27.78" not in capsys.readouterr().out
+    assert "no unit" in caplog.text
 
 
 def test_a_missing_log_is_exit_status_two_with_nothing_on_stdout(tmp_path, capsys):
@@ -159,3 +158,36 @@ def test_a_route_adds_the_estimate_once_the_place_is_known(saved, capsys):
     assert float(rows[3]["along_m"]) == pytest.approx(1060, abs=0.1)
     assert float(rows[3]["min_m"]) < 1055 < 1065 < float(rows[3]["max_m"])
     assert float(rows[3]["est_speed_mps"]) == pytest.approx(20, abs=0.01)
+
+
+def _moving(stamps):
+    rows = (f"{stamp},{LAT},{LON + index * 2e-4}\n" for index, stamp in enumerate(stamps))
+    return "time,lat,lon\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("stamps", "message"),
+    [
+        ([f"15/06/2026 10:{15 + n // 60}" for n in range(130)], "row 3: .* lost their seconds"),
+        (["15:00.4", "15:00.8"], "row 2: .* lost its hours"),
+    ],
+)
+def test_times_that_a_spreadsheet_has_cut_short_are_refused(saved, stamps, message):
+    with pytest.raises(InputError, match=message):
+        list(read_fixes(saved(_moving(stamps))))
+
+
+def test_a_fix_each_minute_is_not_mistaken_for_lost_seconds(saved, caplog):
+    fixes = read_fixes(saved(_moving(["10:15", "10:16", "10:17"])))
+    assert ([t_s for t_s, _ in fixes], caplog.text) == ([0, 60, 120], "")
+
+
+def test_dropping_positions_that_share_a_time_is_said(saved, caplog):
+    stamps = ["10:14:59", "10:14:59", "10:15:00", "10:16:00"]
+    assert len(list(read_log(saved(_moving(stamps))))) == 3
+    assert "row 3: a new position at the same time" in caplog.text
+
+
+def test_the_end_of_a_sentence_alone_is_a_log_with_a_skipped_line(saved, capsys):
+    assert main(["fixes", str(saved(GOOD[-14:]))]) == 0
+    assert "fixes 0, epochs without a fix 0, lines skipped 1" in capsys.readouterr().err

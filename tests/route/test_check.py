@@ -13,6 +13,7 @@ from support.route import LOOPS, SAMPLE, SIGNALS, SPEEDS, line_json, make_folder
 
 from cabunit.errors import InputError
 from cabunit.route.config import Config
+from cabunit.route.drawing.svg import Labels
 from cabunit.route.load import load_route, route_from_sources, shipped_routes
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
@@ -200,3 +201,20 @@ def test_a_newcomer_can_follow_the_authors_page(shared_data, tmp_path):
                 outputs.append(subprocess.check_output(command, cwd=tmp_path, text=True))
     assert "Usable, with 0 warnings" in outputs[1]
     assert all(line in page for line in (outputs[0] + outputs[1]).splitlines())
+
+
+def test_every_command_says_what_it_guessed_or_left_unread(tmp_path):
+    loops = (LOOPS + "Łódź,West,10,9.98,3,5\n").encode("cp1250")
+    folder = make_folder(tmp_path, loops=loops, signal=SIGNALS, speeds=SPEEDS + "0,5,80\n")
+    command = [sys.executable, "-m", "cabunit", "route", "export", folder]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
+    code_page, unread = done.stderr.splitlines()  # the gap in the speeds is for `route check`
+    assert "loops.csv, row 2: '£ódŸ' was read as Western European text" in code_page
+    assert "signal.csv: not read; save it as signals.csv" in unread
+
+
+def test_labels_of_wide_capitals_do_not_touch():
+    # In 11 px DejaVu Sans these are 118 and 56 px wide, so their middles need 87 px.
+    labels = Labels()
+    assert labels.place(500, [0], "MUNGALA WEST END")
+    assert not labels.place(585, [0], "MUNGALA")

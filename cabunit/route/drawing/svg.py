@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from html import escape
 
 WIDTH, LEFT, RIGHT = 1200, 70, 1160
-CHAR_WIDTH = 6.8  # of 11 px capitals, near enough to keep labels apart
+CHAR_WIDTH = 7.6  # of 11 px capitals in DejaVu Sans, the widest of the usual fonts
 
 STYLE = """
 text { font: 11px sans-serif; fill: #1d2733 }
