@@ -115,7 +115,7 @@ def _log_run(args: argparse.Namespace) -> LogRun:
     return LogRun(
         route,
         stored_trains(args.train),
-        list(read_log(args.log)),
+        read_log(args.log),
         confirmed=bool(args.train),
         presses_s=args.press,
         statuses=read_status_file(args.status, route) if args.status else (),

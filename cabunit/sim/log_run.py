@@ -8,19 +8,10 @@ from cabunit.inputs import Button, HostChecks, Input, Press, RadioBytes
 from cabunit.route.model import Route
 from cabunit.sim.lineside import CAB, Lineside, simulated_signer
 from cabunit.sim.run import STEP_S, Run, Step
+from cabunit.sim.script import Script
 from cabunit.unit import CabUnit, Setup
 
 _LONG_GAP_S = 600.0  # into a gap in the log, nothing is left to happen
-
-
-class _Script:
-    """Never changed, so snapshots share it."""
-
-    def __init__(self, inputs: Iterable[tuple[float, Input]]) -> None:
-        self.inputs = sorted(inputs, key=lambda timed: timed[0])
-
-    def __deepcopy__(self, memo: object) -> "_Script":
-        return self
 
 
 class LogRun(Run):
@@ -28,36 +19,37 @@ class LogRun(Run):
         self,
         route: Route,
         trains: Sequence[Train],
-        log: Sequence[tuple[float, Input]],
+        log: Iterable[tuple[float, Input]],
         *,
         confirmed: bool,
         presses_s: Sequence[float] = (),
         statuses: Sequence[tuple[float, str, str]] = (),
     ) -> None:
-        """Times are seconds after the log's first fix. Statuses are (time, device, state)."""
+        """Times are seconds after the log's first fix, and the log's never decrease.
+
+        Statuses are (time, device, state).
+        """
         signer = simulated_signer(0)
         super().__init__(CabUnit(Setup(route, tuple(trains), confirmed), signer))
         self.lineside = Lineside(route, signer, 0)
-        self.end_s = log[-1][0] if log else 0.0
-        presses = [(at_s, Press(Button.SET_FOR_LOOP)) for at_s in presses_s if at_s <= self.end_s]
-        self._script = _Script([*log, *presses])
+        script = self._script = Script(log)
+        self.end_s = script[len(script) - 1][0] if script else 0.0
+        self._presses_s = sorted((at_s for at_s in presses_s if at_s <= self.end_s), reverse=True)
         self._statuses = list(reversed(statuses))
         self._index = 0
-        self._input_s = self._next_s = self._script.inputs[0][0] if log else 0.0
-        self.now_s = self._next_s
+        self._logged_s = script[0][0] if script else inf  # of the input at that index
+        self.now_s = self._input_s = self._next_s = self._due_s() if script else 0.0
         self.send(HostChecks())
 
     @property
     def finished(self) -> bool:
         # One step beyond the last input lets the reader close its last epoch.
-        return self._index >= len(self._script.inputs) and self.now_s > self.end_s
+        return self._logged_s == inf and self.now_s > self.end_s
 
     def step(self) -> Step:
-        now_s, script = self._next_s, self._script.inputs
-        inputs: list[Input] = []
-        while self._index < len(script) and script[self._index][0] <= now_s:
-            inputs.append(script[self._index][1])
-            self._index += 1
+        now_s = self._next_s
+        inputs = self._take_inputs(now_s)
+        if inputs:
             self._input_s = now_s
         while self._statuses and self._statuses[-1][0] <= now_s:
             self.lineside.wayside.set_state(*self._statuses.pop()[1:])
@@ -67,10 +59,25 @@ class LogRun(Run):
         step = self._step_unit(now_s, inputs)
         if step.output.radio:
             self.lineside.channel.send(now_s, CAB, step.output.radio)
-        due_s = script[self._index][0] if self._index < len(script) else inf
+        due_s = self._due_s()
         idle = now_s - self._input_s > _LONG_GAP_S and due_s < inf
         self._next_s = due_s if idle else min(due_s, round(now_s + STEP_S, 6))
         return step
+
+    def _due_s(self) -> float:
+        return min(self._logged_s, self._presses_s[-1]) if self._presses_s else self._logged_s
+
+    def _take_inputs(self, now_s: float) -> list[Input]:
+        script = self._script
+        inputs: list[Input] = []
+        while self._logged_s <= now_s:
+            inputs.append(script[self._index][1])
+            self._index += 1
+            self._logged_s = script[self._index][0] if self._index < len(script) else inf
+        while self._presses_s and self._presses_s[-1] <= now_s:
+            self._presses_s.pop()
+            inputs.append(Press(Button.SET_FOR_LOOP))
+        return inputs
 
     def _trains(self) -> list[tuple[float, float]]:
         """The log is the only truth there is, so the wayside goes by the unit's estimate."""
