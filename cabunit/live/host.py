@@ -5,8 +5,8 @@ import os
 import secrets
 import signal
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from math import inf
 from pathlib import Path
 
@@ -52,7 +52,7 @@ class Host:
         self._memory_problem = ""
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: self.stop(cleanly=True))
-        with ExitStack() as self._resources:
+        with ExitStack() as self._resources, _no_collections():
             self._messages = stream_outlet(2, _MESSAGES_KEPT)
             self._resources.callback(self._messages.close)
             self._start(plan, has_screen=has_screen)
@@ -167,6 +167,16 @@ class Host:
 
     def _say(self, text: str) -> None:
         self._messages.put(os.fsencode(f"cabunit: {text}\n"))
+
+
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """Loading makes a list for each vertex, and the collector would walk them again and again."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _port_check(role: str, port: LivePort) -> Check:

@@ -123,7 +123,7 @@ def test_the_cab_sounds_only_while_time_runs_as_a_driver_knows_it(seat, tmp_path
     seat.open(scenario_file(tmp_path, extra=script))
 
     def sounds():
-        return bool(seat.windows.cab.mixer.read(22_050).any())
+        return any(seat.windows.cab.mixer.read(22_050))
 
     seat.click("timeline", across=0.2)
     warning_s = next(e.at_s for e in seat.desk.log.events if e.text == "Supervision: warning")

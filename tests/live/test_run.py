@@ -45,7 +45,7 @@ def test_a_run_is_recorded_unless_told_not_to(bench, extra, recordings):
 def test_the_screens_process_loads_no_geometry_library():
     code = "import sys, cabunit.cli.run, cabunit.qt.live_cab; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"pyproj", "shapely"} & set(loaded)
+    assert not {"numpy", "pyproj", "shapely"} & set(loaded)
 
 
 def test_the_locomotives_own_button_sets_the_points(bench):

@@ -15,15 +15,15 @@ def test_a_silent_core_replaces_every_value_until_states_resume(open_screen):
     screen.show(CRUISE)
     screen.wait(0.69)
     assert screen.item("failure_screen") is None
-    assert not screen.cab.mixer.read(4000).any()
+    assert not any(screen.cab.mixer.read(4000))
     screen.wait(0.02)
     assert {"UNIT FAILURE", "TRAINING"} <= set(screen.texts())
     assert not any(character.isdigit() for character in "".join(screen.texts()))
-    assert screen.cab.mixer.read(4000).any()
+    assert any(screen.cab.mixer.read(4000))
     assert screen.faults() == []
     screen.show(CRUISE)
     assert screen.text("speed_text") == "96"
-    assert not screen.cab.mixer.read(4000).any()
+    assert not any(screen.cab.mixer.read(4000))
 
 
 def test_the_watchdog_runs_by_itself(open_screen, qtbot):
