@@ -6,7 +6,7 @@ import socket
 import statistics
 
 from cabunit.bench.figure import BenchError, Figure, Workshop
-from cabunit.bench.line import Fitted
+from cabunit.bench.line import CRUISE_MPS, Fitted
 from cabunit.bench.process import child_of, cpu_s, resident_mb, running
 from cabunit.bench.rig import Rig
 from cabunit.io.clock import now_s
@@ -14,6 +14,7 @@ from cabunit.record.playback import open_recording
 
 _STARTS = 5
 _RUNNING_S = 15.0
+_SLOWING_MPS2 = 0.5
 _PATIENCE_S = 60.0
 # Qt then logs a line for each frame, so the program needs no hook.
 _FRAME_LOG = {
@@ -68,7 +69,9 @@ def measure_running(shop: Workshop) -> list[Figure]:
         rig.await_release(lambda: process.poll() is None)
         pids = process.pid, child_of(process.pid)
         began_s, before_s = now_s(), [cpu_s(pid) for pid in pids]
-        rig.run(_RUNNING_S * shop.scale)
+        while (run_s := now_s() - began_s) < _RUNNING_S * shop.scale:
+            rig.speed_mps = CRUISE_MPS - _SLOWING_MPS2 * run_s  # a still needle costs no drawing
+            rig.run(0.1)
         cpu_pct = [
             100 * (cpu_s(pid) - then_s) / (now_s() - began_s)
             for pid, then_s in zip(pids, before_s, strict=True)
