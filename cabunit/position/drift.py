@@ -38,10 +38,14 @@ class Kinks:
         self.drift = self._rate = 0j
         self._velocity: complex | None = None
         self._changes: deque[complex] = deque(maxlen=6)
+        self._tangents: deque[complex] = deque(maxlen=3)  # the newest may be past the next vertex
         self._rough = 0  # windows in a row that were not smooth
         self._rough_s = self._kinked_s = -math.inf
 
-    def add(self, path: Path) -> None:
+    def add(self, path: Path, tangent: complex | None) -> None:
+        """`tangent` is the line's, where the path is beside it."""
+        if tangent:
+            self._tangents.append(tangent)
         last, self._velocity = self._velocity, path.raw_velocity
         if last is None or self._velocity is None:
             return
@@ -60,7 +64,18 @@ class Kinks:
         if self._rough > 6 or path.at_s > self._kinked_s + _KINK_MEMORY_S:
             self.drift = self._rate = 0j
         if not self._rough and abs(kink) > _KINK_MPS and path.at_s > self._rough_s + _CALM_S:
-            self._rate += kink
-            self.drift += 3 * kink * path.interval_s
-            self._kinked_s = path.at_s
             changes.clear()
+            if not self._is_bend(kink, self._velocity):
+                self._rate += kink
+                self.drift += 3 * kink * path.interval_s
+                self._kinked_s = path.at_s
+
+    def _is_bend(self, kink: complex, velocity: complex) -> bool:
+        """A turn onto the line at the same speed, as a simulated train makes at every vertex."""
+        if abs(self._rate + kink) < abs(self._rate) / 2:
+            return False  # the end of a drift
+        return any(
+            math.hypot(abs(after) - abs(after - kink), (after / tangent).imag) < abs(kink) / 3
+            for after in (velocity, velocity - self._rate)
+            for tangent in self._tangents
+        )

@@ -31,6 +31,7 @@ class Locator:
         self._speeds = Speeds()
         self._heading = Heading()
         self._reckoning: Reckoning | None = None
+        self._left: Reckoning | None = None  # from where the fixes left the route
         self._newest: tuple[float, Fix] | None = None  # not yet taken in
         self._last: Fix | None = None
         self._state = GpsState.SEARCHING  # at the last fix on the path
@@ -169,15 +170,15 @@ class Locator:
                     self._reckoning = None
 
     def _watch_drift(self, verdict: Verdict, path: Path, last_mps: float) -> None:
-        receiver = self._speeds.receiver
+        receiver, foot = self._speeds.receiver, self._matcher.foot
         if verdict is not Verdict.CONTINUES:
             self._slip, self._kinks = Slip(), Kinks()
         elif self._speeds.gps_is_measured():
             speed_mps = 0.0 if receiver.standing else (last_mps + receiver.speed_mps) / 2
-            foot, direction = self._matcher.foot, self._heading.direction or 0
+            direction = self._heading.direction or 0
             self._slip.add(path, speed_mps, foot.tangent * direction if foot else 0j)
         else:
-            self._kinks.add(path)
+            self._kinks.add(path, foot.tangent if foot else None)
 
     def _drift(self) -> complex:
         return (self._slip if self._speeds.gps_is_measured() else self._kinks).drift
@@ -197,6 +198,7 @@ class Locator:
             if good or self._reckoning is None:
                 self._lon, self._lat = fix.lon, fix.lat
         else:
+            self._left = self._reckoning or self._left
             self._state, self._reckoning = GpsState.OFF_ROUTE, None
             self._heading = Heading()
             self._facing = 0
@@ -206,12 +208,15 @@ class Locator:
         for other_m, doubt_m in self._other_places():
             min_m = min(min_m, other_m - doubt_m - _CHECKED_BOUND_M)
             max_m = max(max_m, other_m + doubt_m + _CHECKED_BOUND_M)
-        if self._reckoning:
+        declared, self._left = self._reckoning or self._left, None
+        if declared:
             # The estimate moves no further at once than the bound that was declared for it.
-            was_m, low_m, high_m = self._reckoning.at(true_s)
+            was_m, low_m, high_m = declared.at(true_s)
             most_m = 0.45 * (high_m - low_m) + max(
                 abs(path.moved) - abs(was_m - self._estimate_m), 0.0
             )
+            if abs(along_m - was_m) > most_m + _TRUST_ERROR_M:
+                self._state = GpsState.DOUBTFUL
             along_m = min(max(along_m, was_m - most_m), was_m + most_m)
             min_m, max_m = min(min_m, along_m), max(max_m, along_m)
         self._estimate_m = along_m

@@ -109,7 +109,7 @@ class Matcher:
         self._settle(self._choose(path, LEAVE_M, expected_m, direction))
         if self._returned(jump_m):
             return
-        if last and self.foot and jump_m < _SAME_PLACE_M:
+        if last and self.foot and (jump_m < _SAME_PLACE_M or _cornered(last, self.foot, run_m)):
             self.worst_offset_m = max(self.worst_offset_m, worst_offset_m)
         elif last:
             self._doubt(path.at_s, Rival(last.along_m + run_m, 0.0, last.offset_m, 0.0, 0.0))
@@ -176,3 +176,9 @@ class Matcher:
             )
 
         return min(feet, key=cost_m)
+
+
+def _cornered(last: Foot, foot: Foot, run_m: float) -> bool:
+    """A sharp corner is a jump over the ground, but along the line the path has just run on."""
+    aside_m = max(foot.offset_m - last.offset_m, 0.0)
+    return math.hypot(foot.along_m - last.along_m - run_m, aside_m) < _SAME_OFFSET_M

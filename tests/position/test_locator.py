@@ -1,4 +1,6 @@
+import cmath
 import copy
+import math
 import pickle
 
 import pytest
@@ -240,6 +242,40 @@ def test_leaving_the_route_ends_trust_and_then_the_place_and_rejoining_restores_
     assert not outside(train.run(75, drift_mps=-4j))
     place = train.last(5).place
     assert (place.trusted, place.direction) == (True, Direction.INCREASING)
+
+
+@either_receiver
+def test_rejoining_the_route_where_no_train_could_have_got_to_is_doubted_at_first(doppler):
+    train = Journey(doppler=doppler)
+    train.run(10)
+    assert train.last(30, drift_mps=10j).gps is GpsState.OFF_ROUTE
+    train.run(5, sky=False)
+    train.error = 20_000
+    seen = [moment for moment in train.run(30) if moment[2].place]
+    along_m, _, first = seen[0]
+    assert not first.place.trusted
+    assert first.place.along_m == pytest.approx(along_m, abs=500)
+    assert first.place.max_m > along_m + 20_000
+    along_m, _, last = seen[-1]
+    assert last.place.trusted
+    assert last.place.along_m == pytest.approx(along_m + 20_000, abs=5)
+
+
+@pytest.mark.parametrize("interval_s", [0.2, 1.0])
+@pytest.mark.parametrize("turn_deg", [3, -10, 30, 90])
+def test_a_corner_of_the_line_is_neither_a_drift_nor_a_jump(interval_s, turn_deg):
+    def point(along_m):
+        east_north = min(along_m, 1010) + cmath.rect(max(along_m - 1010, 0), math.radians(turn_deg))
+        return east_north.real, east_north.imag
+
+    locator = Locator(line(point(0), point(1010), point(5000)))
+    for tick in range(round(120 / interval_s)):
+        t_s = tick * interval_s
+        locator.add_fix(t_s, fix_at(t_s, *point(25 * t_s)))
+        if t_s > 50:  # ten seconds past the corner
+            place = locator.position(t_s).place
+            assert place.trusted
+            assert 25 * t_s - 35 < place.min_m < 25 * t_s < place.max_m < 25 * t_s + 35
 
 
 def test_a_centreline_forty_metres_out_is_still_trusted():

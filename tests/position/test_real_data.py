@@ -105,6 +105,8 @@ def test_on_every_run_neither_speed_nor_place_does_what_a_train_cannot(shared_da
     assert np.mean(np.isfinite(along_m)) > 0.9
     assert np.nanmax(speed_mps) < 130 / 3.6
     assert np.nanmax(abs(np.diff(speed_mps)) / np.diff(t_s)) < 1.501
+    known = np.isfinite(along_m)  # so that a step across a time with no place counts too
+    t_s, along_m, min_m, max_m = t_s[known], along_m[known], min_m[known], max_m[known]
     allowed_m = np.diff(t_s) * 130 / 3.6 + (max_m - min_m)[:-1] / 2
     assert np.nanmax(abs(np.diff(along_m)) - allowed_m) < 0
 
