@@ -143,3 +143,4 @@ class CabState(Struct, frozen=True):
     data_entry: DataEntryView | None = None
     chimes: int = 0  # sound the short tone each time this rises
     alarm: bool = False  # sound the continuous alarm
+    has_loops: bool = True  # the route has; if not, messages take the ICAPS panel's room

@@ -16,6 +16,7 @@ from cabunit.qt.app import load_window, new_engine, singleton
 from cabunit.qt.contacts import KEYS, Contacts
 from cabunit.qt.drive_bar import DRIVE_PREFIX, drive_view
 from cabunit.qt.presenter import Presenter
+from cabunit.qt.theme import apply_theme
 from cabunit.state import CabState
 
 SILENCE_S = 0.7
@@ -139,8 +140,7 @@ class CabWindow:
         self._cab.setProperty("page", presenter.page if self._link == "live" else "")
         self._cab.setProperty("link", self._link)
         preferences = presenter.preferences
-        self._theme.setProperty("night", preferences.night)
-        self._theme.setProperty("brightness", 1 - 0.13 * (STEPS - preferences.brightness))
+        apply_theme(self._theme, preferences)
         self.mixer.gain = 0.6 ** (STEPS - preferences.volume)
         self.mixer.set_alarm(self._link == "failed" or presenter.state.alarm)
 

@@ -11,8 +11,10 @@ from cabunit.units import MILE_M, Units
 
 ZOOMS = 6
 USUAL_ZOOM = 3
-_LINEAR_SHARE = 33 / 262  # of the height, for the first fortieth of the range
-_LINES = (0, 1 / 40, 2 / 40, 3 / 40, 4 / 40, 1 / 8, 1 / 4, 1 / 2, 1)
+# The first eighth of the range takes a quarter of the height. ETCS gives it half, which crowds the
+# kilometres in which these trains brake.
+_BEND = 4
+_LINES = (0, 1 / 8, 1 / 4, 1 / 2, 1)
 _URGENCY = {Level.ALARM: 0, Level.CAUTION: 1}
 _MOST_LABELS_TRIED = 16
 _NOTHING = Ahead((), (), (), None)
@@ -23,27 +25,24 @@ def range_m(zoom: int, units: Units) -> float:
 
 
 def _at(distance_m: float, reach_m: float) -> float:
-    fortieths = 40 * min(1.0, max(0.0, distance_m / reach_m))
-    if fortieths <= 1:
-        return round(_LINEAR_SHARE * fortieths, 3)
-    return round(_LINEAR_SHARE + (1 - _LINEAR_SHARE) * math.log(fortieths, 40), 3)
+    share = min(1.0, max(0.0, distance_m / reach_m))
+    return round(math.log1p(_BEND * share) / math.log1p(_BEND), 3)
+
+
+def _scale_text(distance_m: float, units: Units) -> str:
+    long_m, long, short = (1000, "km", "m") if units is Units.KMH else (MILE_M, "mi", "yd")
+    if distance_m >= long_m:
+        return f"{distance_m / long_m:g} {long}"
+    return f"{distance_m / short_unit_m(units):.0f} {short}" if distance_m else "0"
 
 
 @cache
 def scale_view(zoom: int, units: Units) -> list[View]:
     reach_m = range_m(zoom, units)
-
-    def text(share: float) -> str:
-        if share == 1 / 40:
-            short_unit = "m" if units is Units.KMH else "yd"
-            return f"{share * reach_m / short_unit_m(units):.0f} {short_unit}"
-        if 0 < share < 1 / 8:
-            return ""
-        if units is Units.KMH and share * reach_m >= 1000:
-            return f"{share * reach_m / 1000:g} km"
-        return distance_text(share * reach_m, units) if share else "0"
-
-    return [{"at": _at(share * reach_m, reach_m), "text": text(share)} for share in _LINES]
+    return [
+        {"at": _at(share * reach_m, reach_m), "text": _scale_text(share * reach_m, units)}
+        for share in _LINES
+    ]
 
 
 def _band(from_m: float, to_m: float, reach_m: float, value: float = 0, text: str = "") -> View:

@@ -119,5 +119,6 @@ class Presenter:
                 "holds": holds,
                 "mode": state.mode,
                 "pageOpen": bool(self._opened),
+                "hasLoops": state.has_loops,
             },
         }

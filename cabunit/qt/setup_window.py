@@ -1,18 +1,22 @@
 """The set-up screen: ports, route and train, picked by touch."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import msgspec
 from PySide6.QtCore import SIGNAL, QObject, Qt, QTimer
 
 from cabunit.errors import InputError
+from cabunit.files.toml import read_toml
 from cabunit.gestures import BOUNCE_S
 from cabunit.io.clock import now_s
 from cabunit.io.config import Config, save_config
 from cabunit.io.notify import Watchdog
+from cabunit.io.preferences import Preferences, preferences_path
 from cabunit.live.setup_form import SetupForm
-from cabunit.qt.app import application, load_window, new_engine
+from cabunit.qt.app import application, load_window, new_engine, singleton
+from cabunit.qt.theme import apply_theme
 
 _LOOK_MS = 1000
 
@@ -33,6 +37,9 @@ class SetupWindow:
         self._unsaved: Config | None = None
         self._watchdog = Watchdog()
         self._engine = new_engine()
+        with suppress(InputError):  # the cab screen reports a damaged file
+            preferences = read_toml(preferences_path(), Preferences)
+            apply_theme(singleton(self._engine, "Kit", "Theme"), preferences)
         self.window = load_window(self._engine, "Setup", "SetupScreen")
         # Queued, because a tap replaces the tile that is still handling it.
         QObject.connect(

@@ -13,6 +13,7 @@ from support.screen import CONFIRM, CROWDED, CRUISE, STATES, box, pixel
 from cabunit.atp.vocabulary import Brake, Status
 from cabunit.qt.figures import distance_text, limit_text
 from cabunit.qt.labels import place_labels
+from cabunit.qt.planning_view import scale_view
 from cabunit.state import Ahead, Alert, Feature, IcapsView, Level, Stretch, Symbol, TargetView
 from cabunit.units import KMH, Units
 
@@ -200,3 +201,27 @@ def test_every_whole_limit_reads_as_itself_and_none_reads_high(units):
 )
 def test_distances_round_towards_the_train(metres, metric, imperial):
     assert [distance_text(metres, units) for units in Units] == [metric, imperial]
+
+
+def test_on_a_route_with_no_loops_messages_take_the_room_of_icaps(screen):
+    screen.show(CROWDED)
+    narrow = screen.item("alerts").width()
+    assert screen.item("alert_next") is None
+    screen.show(STATES["no_loops"])
+    assert (screen.item("set_for_loop"), screen.item("icaps_panel")) == (None, None)
+    assert screen.item("alerts").width() > 3 * narrow
+    assert screen.text("alert_next") == "GPS lost"
+
+
+@pytest.mark.parametrize(
+    ("zoom", "units", "texts"),
+    [
+        (0, Units.KMH, ["0", "125 m", "250 m", "500 m", "1 km"]),
+        (0, Units.MPH, ["0", "110 yd", "220 yd", "440 yd", "880 yd"]),
+        (3, Units.MPH, ["0", "880 yd", "1 mi", "2 mi", "4 mi"]),
+    ],
+)
+def test_the_planning_scale_is_exact_and_gives_most_room_to_braking_distances(zoom, units, texts):
+    lines = scale_view(zoom, units)
+    assert [line["text"] for line in lines] == texts
+    assert lines[1]["at"] == pytest.approx(0.25, abs=0.01)

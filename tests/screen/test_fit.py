@@ -57,7 +57,8 @@ def test_every_icaps_message_fits_with_both_notes(cramped):
     assert faults_of(cramped, (replace(CONFIRM, icaps=panel) for panel in panels)) == set()
 
 
-def test_every_alert_mode_and_health_note_fits(cramped):
+@pytest.mark.parametrize("has_loops", [True, False])
+def test_every_alert_mode_and_health_note_fits(cramped, has_loops):
     notes = ("GPS SEARCHING", "GPS OFF ROUTE", "RADIO NO REPLY", "BRAKE LINK FAULT")
     states = (
         replace(
@@ -67,6 +68,7 @@ def test_every_alert_mode_and_health_note_fits(cramped):
             loco=Note(note, Level.ALARM),
             heading_text="towards MUNDRABILLA",
             clock_text="23:58:08 UTC",
+            has_loops=has_loops,
         )
         for key, mode, note in zip(MESSAGES, cycle(Mode), cycle(notes))
     )
@@ -95,3 +97,7 @@ def test_words_have_a_contrast_of_at_least_4_5_to_1(screen, night):
     pairs += [(fill, "ink") for fill in ("yellow", "orange", "accent", "grey", "mark")]
     pairs += [("text", "red"), ("text", "highlight")]
     assert [pair for pair in pairs if luminance(pair[0]) / luminance(pair[1]) < 4.5] == []
+    assert luminance("disabled") / luminance("panel") >= 3.5
+    if night:
+        assert luminance("darkGrey") / luminance("background") >= 3  # the gauge
+        assert luminance("yellow") >= luminance("text")  # a caution must not be the dimmer

@@ -4,7 +4,10 @@ from pathlib import Path
 import pytest
 from support.screen import CRUISE, box, pixel
 
+from cabunit.io.config import Config
 from cabunit.io.preferences import Preferences, load_preferences, preferences_path
+from cabunit.live.setup_form import SetupForm
+from cabunit.qt.setup_window import SetupWindow
 
 
 def hub(screen):
@@ -64,3 +67,12 @@ def test_a_setting_that_cannot_be_saved_still_applies(screen):
     screen.tap("menu", "day_night")
     assert hub(screen) != day
     assert "could not be saved" in screen.text("idle_text")
+
+
+def test_the_set_up_screen_is_dark_too_once_night_is_chosen(screen, tmp_path):
+    screen.show(CRUISE)
+    screen.tap("menu", "day_night")
+    setup = SetupWindow(SetupForm(Config(), tmp_path, find_ports=tuple), tmp_path / "unit.toml")
+    background = setup.window.color().name()
+    setup.close()
+    assert background == "#000000"

@@ -156,6 +156,7 @@ STATES = {
         icaps=IcapsView("COOK WEST END\nPOINT OPERATION AVAILABLE", level=Level.INFO),
     ),
     "crowded": CROWDED,
+    "no_loops": replace(CROWDED, has_loops=False, icaps=IcapsView()),
     "unknown": replace(STANDING, speed_mps=None, dial_max=250),
     "self_test": replace(
         STANDING,
@@ -254,8 +255,7 @@ class Screen:
         found += [
             f"small or outside: {name}"
             for name, at in buttons
-            if not whole.contains(at)
-            or (min(at.width(), at.height()) < least and not name.startswith("drive_"))
+            if not whole.contains(at) or min(at.width(), at.height()) < least
         ]
         return found + [
             f"overlap: {a}, {b}" for (a, p), (b, q) in combinations(buttons, 2) if p.intersects(q)

@@ -5,14 +5,18 @@ import Kit
 CabButton {
     id: card
 
+    required property bool large // with room to name the next alert too
     readonly property var alert: Cab.alerts[0] ?? null
     readonly property bool alarm: alert !== null && alert.level === "alarm"
+    readonly property bool caution: alert !== null && alert.level === "caution"
     readonly property bool low: height < Theme.px(80)
-    readonly property int textX: Theme.px(38)
+    readonly property int textX: Theme.px(large ? 48 : 38)
 
     objectName: "alerts"
     accessibleName: "All messages"
     face: alarm ? Theme.red : alert ? Theme.raised : Theme.panel
+    border.width: activeFocus || caution ? Theme.px(2) : 0
+    border.color: activeFocus ? Theme.text : Theme.yellow
 
     Item {
         anchors.fill: parent
@@ -20,8 +24,8 @@ CabButton {
 
         Glyph {
             x: Theme.px(8)
-            y: Theme.px(card.low ? 6 : 13)
-            width: Theme.px(22)
+            y: Theme.px(card.low ? 6 : card.large ? 9 : 13)
+            width: Theme.px(card.large ? 30 : 22)
             name: card.alert ? card.alert.level : ""
             color: card.alarm ? Theme.text : Theme.level(name)
         }
@@ -33,8 +37,8 @@ CabButton {
             width: parent.width - x - Theme.px(8)
             height: Theme.px(card.low ? 21 : 41)
             text: card.alert ? card.alert.text : ""
-            size: 17
-            color: card.alert && card.alert.level === "caution" ? Theme.yellow : Theme.text
+            size: card.large ? 26 : 17
+            color: card.caution ? Theme.yellow : Theme.text
             bold: true
         }
         Label {
@@ -42,10 +46,23 @@ CabButton {
             x: card.textX
             y: title.y + title.height + Theme.px(1)
             width: title.width
-            height: parent.height - y - Theme.px(3)
+            height: (next.visible ? next.y : parent.height - Theme.px(3)) - y
             text: card.alert ? card.alert.action : ""
+            size: card.large ? 20 : 15
             color: card.alarm ? Theme.text : Theme.grey
             verticalAlignment: Text.AlignTop
+        }
+        Label {
+            id: next
+            objectName: "alert_next"
+            x: card.textX
+            y: parent.height - height - Theme.px(5)
+            width: title.width
+            height: Theme.px(20)
+            visible: card.large && text !== ""
+            text: Cab.alerts[1]?.text ?? ""
+            size: 16
+            bold: true
         }
         Label {
             objectName: "alert_more"
@@ -64,7 +81,7 @@ CabButton {
         anchors.margins: Theme.px(card.low ? 6 : 12)
         visible: card.alert === null
         text: Cab.menu.idle
-        size: 12
+        size: card.large ? 16 : 14
         color: Theme.muted
         centred: true
     }

@@ -62,7 +62,7 @@ Window {
             id: driveBar
             y: stage.height
             width: parent.width
-            height: active ? Theme.px(window.portrait ? 68 : 39) : 0
+            height: active ? Theme.touch + Theme.px(window.portrait ? 32 : 3) : 0
             active: Cab.drive !== null
             source: "DriveBar.qml"
         }

@@ -6,7 +6,7 @@ import Kit
 Rectangle {
     id: bar
 
-    readonly property bool stacked: height > Theme.px(50)
+    readonly property bool stacked: height > Theme.touch + Theme.px(20)
 
     objectName: "drive_bar"
     color: Theme.markPanel
@@ -31,10 +31,9 @@ Rectangle {
 
                 objectName: control.name
                 width: Theme.px(bar.stacked ? 68 : 56)
-                height: Theme.px(35)
                 text: control.text
                 caption: control.key
-                size: 11
+                size: 12
                 selected: control.selected
                 face: selected ? Theme.mark : Qt.tint(Theme.markPanel, Qt.alpha(Theme.mark, 0.16))
             }
@@ -42,7 +41,7 @@ Rectangle {
         Label {
             objectName: "drive_rate"
             width: Theme.px(44)
-            height: Theme.px(35)
+            height: Theme.touch
             text: Cab.drive.rate
             color: Theme.mark
             bold: true
@@ -56,6 +55,6 @@ Rectangle {
         width: bar.width - x - Theme.gap
         height: (bar.stacked ? controls.y : bar.height) - y
         text: Cab.drive.note
-        size: 13
+        size: 15
     }
 }

@@ -15,7 +15,6 @@ Item {
         property alias name: words.objectName
 
         height: parent.height
-        width: parent.width / 3
         visible: note.text !== ""
 
         Glyph {
@@ -30,9 +29,8 @@ Item {
             width: parent.width - x - Theme.px(3)
             height: parent.height
             text: health.note.text
-            size: 12
-            leastSize: 10
-            color: ["caution", "alarm"].includes(health.note.level) ? Theme.level(health.note.level) : Theme.muted
+            size: 14
+            color: ["caution", "alarm"].includes(health.note.level) ? Theme.level(health.note.level) : Theme.grey
         }
     }
 
@@ -59,22 +57,22 @@ Item {
     }
     Column {
         x: mode.x + mode.width + Theme.px(10)
-        y: Theme.px(2)
+        y: Theme.px(1)
         width: (header.portrait ? clock.x : links.x) - x - Theme.gap
 
         Label {
             objectName: "place_text"
             width: parent.width
-            height: Theme.px(16)
+            height: Theme.px(17)
             text: Cab.header.place
-            size: 13
+            size: 15
         }
         Label {
             objectName: "heading_text"
             width: parent.width
             height: Theme.px(14)
             text: Cab.header.heading
-            size: 11
+            size: 12
             leastSize: 10
             color: Theme.muted
         }
@@ -83,19 +81,22 @@ Item {
         id: links
         x: header.portrait ? 2 * Theme.gap : clock.x - width
         y: header.portrait ? header.line - Theme.px(2) : 0
-        width: header.portrait ? header.width - 4 * Theme.gap : Theme.px(318)
+        width: header.portrait ? header.width - 4 * Theme.gap : Theme.px(Cab.banner ? 306 : 378)
         height: header.height - y
 
         Health {
             name: "gps_text"
+            width: 0.3 * links.width
             note: Cab.header.gps
         }
         Health {
             name: "radio_text"
+            width: 0.3 * links.width
             note: Cab.header.radio
         }
         Health {
             name: "loco_text"
+            width: 0.4 * links.width
             note: Cab.header.loco
         }
     }
@@ -103,10 +104,10 @@ Item {
         id: clock
         objectName: "clock_text"
         x: header.width - width - Theme.px(8)
-        width: Theme.px(82)
+        width: Theme.px(header.portrait && Cab.banner ? 82 : 94)
         height: header.line
         text: Cab.header.clock
-        size: 13
+        size: 15
         wrapMode: Text.NoWrap
         color: Theme.grey
         horizontalAlignment: Text.AlignRight

@@ -5,7 +5,7 @@ Panel {
     id: panel
 
     readonly property var view: Cab.icaps
-    readonly property int noteHeight: Theme.px(15)
+    readonly property int noteHeight: Theme.px(view.notes.length > 1 ? 16 : 20)
     readonly property bool roomy: view.notes.length === 0
 
     component Note: Label {
@@ -14,8 +14,7 @@ Panel {
         width: parent.width
         visible: note !== null
         text: note ? note.text : ""
-        size: 12
-        leastSize: 10
+        size: 15
         color: Theme.level(note ? note.level : "off")
     }
 
@@ -72,6 +71,7 @@ Panel {
             width: parent.width
             height: panel.height - lines.y - place.height - headline.height - Theme.px(4) - panel.view.notes.length * panel.noteHeight
             text: panel.view.hint
+            size: 16
             color: Theme.grey
             verticalAlignment: Text.AlignTop
         }

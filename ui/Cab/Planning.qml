@@ -73,7 +73,7 @@ Panel {
                 width: Theme.px(42)
                 height: Theme.px(14)
                 text: line.modelData.text
-                size: 11
+                size: 12
                 leastSize: 10
                 color: Theme.muted
                 horizontalAlignment: Text.AlignRight
@@ -89,7 +89,7 @@ Panel {
             x: strip.gradientX
             width: Theme.px(22)
             height: strip.at(band.from) - y - 1
-            color: band.value > 0 ? Theme.grey : band.value < 0 ? Theme.darkGrey : Theme.raised
+            color: band.value > 0 ? Theme.grey : band.value < 0 ? Qt.darker(Theme.darkGrey, Theme.night ? 1.3 : 1) : Theme.raised
 
             Label {
                 anchors.fill: parent

@@ -11,6 +11,7 @@ Item {
     readonly property int inner: width - 2 * gap
     // Self Test and Data Entry happen at a stand, and take the dial's place too.
     readonly property bool standing: Cab.page === "self_test" || Cab.page === "data_entry"
+    readonly property bool hasLoops: Cab.buttons.hasLoops
     readonly property int mainY: header.height
     readonly property int mainHeight: alert.y - gap - mainY
     readonly property int sideHeight: portrait ? Math.max(3 * (Theme.touch + gap) + Theme.px(36), mainHeight - Theme.px(290)) : mainHeight
@@ -69,9 +70,10 @@ Item {
     AlertCard {
         id: alert
         x: stage.gap
-        y: stage.portrait ? icaps.y - stage.gap - height : icaps.y
-        width: stage.portrait ? stage.inner : Theme.px(252)
-        height: stage.portrait ? Theme.px(60) : icaps.height
+        y: stage.portrait && !large ? icaps.y - stage.gap - height : icaps.y
+        width: stage.portrait || large ? stage.inner : Theme.px(252)
+        height: stage.portrait && !large ? Theme.px(60) : icaps.height
+        large: !stage.hasLoops
     }
     IcapsPanel {
         id: icaps
@@ -79,6 +81,7 @@ Item {
         y: buttons.y - stage.gap - height
         width: loop.x - stage.gap - x
         height: Theme.px(stage.portrait ? 124 : 112)
+        visible: stage.hasLoops
     }
     LoopButton {
         id: loop
@@ -86,11 +89,12 @@ Item {
         y: icaps.y
         width: Theme.px(stage.portrait ? 116 : 150)
         height: stage.portrait ? icaps.height : stage.height - y - stage.gap
+        visible: stage.hasLoops
     }
     ButtonRow {
         id: buttons
         x: stage.gap
         y: stage.height - height - stage.gap
-        width: stage.portrait ? stage.inner : loop.x - 2 * stage.gap
+        width: stage.portrait || !stage.hasLoops ? stage.inner : loop.x - 2 * stage.gap
     }
 }

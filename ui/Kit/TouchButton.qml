@@ -92,9 +92,9 @@ Panel {
     Label {
         y: parent.height - height - Theme.px(4)
         width: parent.width
-        height: Theme.px(14)
+        height: Theme.px(15)
         text: button.caption
-        size: 11
+        size: 13
         color: button.available && !button.selected ? Theme.muted : button.ink
         centred: true
     }
