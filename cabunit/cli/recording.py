@@ -3,7 +3,7 @@
 import argparse
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -36,9 +36,9 @@ class Keeper:
         self._recorder = recorder
         self._said = ""
 
-    def add(self, step: "Step") -> None:
+    def add(self, step: "Step", notes: Sequence[str] = ()) -> None:
         if self._recorder:
-            self._recorder.add(step.now_s, step.inputs, step.output)
+            self._recorder.add(step.now_s, step.inputs, step.output, notes)
             if step.output.events:
                 self.checks()
 
@@ -53,13 +53,13 @@ class Keeper:
 
 
 @contextmanager
-def recorded(args: argparse.Namespace, setup: "Setup") -> Iterator[Keeper]:
+def recorded(args: argparse.Namespace, setup: "Setup", scenario: str = "") -> Iterator[Keeper]:
     from cabunit.record.writer import Recorder
 
     if args.no_record:
         yield Keeper(None)
         return
-    recorder = Recorder(args.record, setup, blocking=True)
+    recorder = Recorder(args.record, setup, blocking=True, scenario=scenario)
     keeper = Keeper(recorder)
     try:
         yield keeper

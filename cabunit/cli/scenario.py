@@ -60,12 +60,12 @@ def _run(args: argparse.Namespace) -> int:
     played = ScenarioRun(load_scenario(args.scenario))
     hidden = sys.stdout.isatty() or None  # where events scroll by, they are the progress
     with (
-        recorded(args, played.unit.setup) as keeper,
+        recorded(args, played.unit.setup, played.scenario.title) as keeper,
         tqdm(desc="simulated", unit=" s", delay=1, leave=False, disable=hidden) as bar,
     ):
         while not played.finished:
             step = played.step()
-            keeper.add(step)
+            keeper.add(step, played.take_news())
             print_events(step.output.events)
             bar.update(int(step.now_s) - bar.n)
     failures, outcomes = played.failures(), played.outcomes()

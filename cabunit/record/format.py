@@ -43,6 +43,7 @@ class Header(Struct, frozen=True):
     nonce: int
     has_radio: bool
     has_loco: bool
+    scenario: str = ""  # its title
 
 
 class Entry(Struct, frozen=True, array_like=True, omit_defaults=True):
@@ -54,6 +55,9 @@ class Entry(Struct, frozen=True, array_like=True, omit_defaults=True):
     reading: Reading | None = None
     events: tuple[Event, ...] = ()
     lost: int = 0  # steps just before this one that could not be kept
+    notes: tuple[
+        str, ...
+    ] = ()  # what a trainer or a script did to the run; never given to the unit
 
 
 class Block(Struct, frozen=True):

@@ -19,6 +19,7 @@ class Journey:
         self.at_events: list[Reading] = []  # the reading that goes with each event
         self.trace: list[Reading] = []
         self.entered: list[tuple[float, EnterTrain]] = []  # on the run's clock
+        self.notes: list[tuple[Reading, str]] = []
         self.flaws: list[str] = []  # where the record is incomplete, in order
         self.start_s = self.unbroken_until_s = 0.0
         self.unbroken_steps = 0
@@ -46,6 +47,8 @@ class Journey:
                 self.trace.append(entry.reading)
                 self.events += entry.events
                 self.at_events += [entry.reading] * len(entry.events)
+                if entry.notes:
+                    self.notes += [(entry.reading, note) for note in entry.notes]
             for item in entry.inputs:
                 if isinstance(item, EnterTrain):
                     self.entered.append((entry.now_s, item))

@@ -1,24 +1,26 @@
-"""A recording's steps, with a progress bar on a terminal if reading them takes long."""
+"""Reading a recording or a log, with a progress bar on a terminal if it takes long."""
 
 import sys
 from collections.abc import Iterator
+from typing import TypeVar
 
 from cabunit.record.format import Entry
 from cabunit.record.reader import Recording
 
+T = TypeVar("T")
 
-def entries_with_bar(recording: Recording) -> Iterator[Entry]:
+_DELAY_S = 0.5
+
+
+def with_bar(items: Iterator[T], unit: str, total: int | None = None) -> Iterator[T]:
     if not sys.stderr.isatty():
-        return recording.entries()
+        return items
     from tqdm import tqdm
 
     return iter(
-        tqdm(
-            recording.entries(),
-            total=recording.steps,
-            unit=" steps",
-            unit_scale=True,
-            delay=0.5,
-            leave=False,
-        )
+        tqdm(items, "reading", total, leave=False, unit=unit, unit_scale=True, delay=_DELAY_S)
     )
+
+
+def entries_with_bar(recording: Recording) -> Iterator[Entry]:
+    return with_bar(recording.entries(), " steps", recording.steps)

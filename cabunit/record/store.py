@@ -23,7 +23,7 @@ class Store:
     def __init__(self, path: Path, files: Sequence[tuple[str, bytes]]) -> None:
         self.path = path
         self._files = files
-        self._claimed = self._begun = False
+        self._claimed = self._made = self._begun = False
         self._db: sqlite3.Connection | None = None
         self._hash = form.files_hash(files)
         self._blocks = 0
@@ -35,12 +35,17 @@ class Store:
         self.lost = 0
 
     def claim(self) -> None:
-        """Make the file. FileExistsError if the name is taken."""
+        """Make the file, or take an empty one as from mktemp. Else FileExistsError."""
         if not self._claimed:
             with suppress(FileExistsError):  # a file in the folder's place is refused next
                 self.path.parent.mkdir(parents=True, exist_ok=True)
-            os.close(os.open(self.path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666))
+            if not self._is_empty_file():
+                os.close(os.open(self.path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666))
+                self._made = True
             self._claimed = True
+
+    def _is_empty_file(self) -> bool:
+        return self.path.is_file() and not self.path.stat().st_size
 
     def add(self, entries: list[Entry]) -> None:
         if self._held_bytes > _HELD_BYTES:
@@ -116,6 +121,6 @@ class Store:
 
     def close(self) -> None:
         self._disconnect()
-        if self._claimed and not self._begun:
-            with suppress(OSError):
-                self.path.unlink()  # it is ours, and holds nothing
+        with suppress(OSError):
+            if self._made and not self._begun and self._is_empty_file():
+                self.path.unlink()

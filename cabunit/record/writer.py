@@ -6,7 +6,7 @@ import threading
 import time
 import zlib
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from math import inf
 from pathlib import Path
@@ -31,8 +31,10 @@ _CLOSE_S = 10.0
 
 
 class Recorder:
-    def __init__(self, path: Path | None, setup: Setup, *, blocking: bool = False) -> None:
-        """With no `path`, a new file in the default folder. InputError if `path` exists.
+    def __init__(
+        self, path: Path | None, setup: Setup, *, blocking: bool = False, scenario: str = ""
+    ) -> None:
+        """With no `path`, a new file in the default folder. InputError if `path` holds anything.
 
         `blocking` is for simulated runs, and marks the recording as one: `add` then waits for the
         disk rather than lose a step.
@@ -47,7 +49,7 @@ class Recorder:
         self._closing, self._over_cap = False, False
         self._wake, self._drained = threading.Event(), threading.Event()
         self._round_s = time.monotonic()
-        self._store = Store(self.path, _files(setup, started, simulated=blocking))
+        self._store = Store(self.path, _files(setup, started, scenario, simulated=blocking))
         self._thread = threading.Thread(target=self._work, name="recorder", daemon=True)
         self._problem = _unrecordable(self.path, setup)
         self._open = not self._problem
@@ -64,7 +66,9 @@ class Recorder:
         except OSError:
             pass  # every write tries again, and says why it failed
 
-    def add(self, now_s: float, inputs: Iterable[Input], output: Output) -> None:
+    def add(
+        self, now_s: float, inputs: Iterable[Input], output: Output, notes: Sequence[str] = ()
+    ) -> None:
         while self._blocking and self._open and len(self._queue) >= _QUEUED_STEPS:
             self._drained.clear()
             self._wake.set()
@@ -76,10 +80,18 @@ class Recorder:
             self._lost += 1
             return
         reading = None
-        if worth_keeping(output.reading, self._sampled, eventful=bool(output.events)):
+        if worth_keeping(output.reading, self._sampled, eventful=bool(output.events or notes)):
             reading = self._sampled = output.reading
         self._queue.append(
-            Entry(now_s, tuple(inputs), output.verdicts, reading, output.events, self._dropped)
+            Entry(
+                now_s,
+                tuple(inputs),
+                output.verdicts,
+                reading,
+                output.events,
+                self._dropped,
+                tuple(notes),
+            )
         )
         self._dropped = 0
 
@@ -160,7 +172,9 @@ def _rounded(entry: Entry) -> Entry:
     return replace(entry, reading=Reading(*values))  # type: ignore[arg-type]
 
 
-def _files(setup: Setup, started: datetime, *, simulated: bool) -> list[tuple[str, bytes]]:
+def _files(
+    setup: Setup, started: datetime, scenario: str, *, simulated: bool
+) -> list[tuple[str, bytes]]:
     route = setup.route
     header = Header(
         release=__version__,
@@ -177,6 +191,7 @@ def _files(setup: Setup, started: datetime, *, simulated: bool) -> list[tuple[st
         nonce=setup.nonce,
         has_radio=setup.has_radio,
         has_loco=setup.has_loco,
+        scenario=scenario,
     )
     sources = [(ROUTE + name, zlib.compress(data, 1)) for name, data in route.sources.items()]
     return [(HEADER, msgspec.json.encode(header, enc_hook=float)), *sources]

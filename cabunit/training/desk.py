@@ -28,17 +28,16 @@ _LONGEST_STEP_S = 1.0  # more is a gap in a log, which is not sat through
 
 
 class _WatchedTimeline(Timeline[Run]):
-    """Tells of each step the first time that it is made, with the faults in force before it."""
+    """Tells of each step the first time that it is made."""
 
-    def __init__(self, run: Run, on_new: Callable[[Step, list[str]], None]) -> None:
+    def __init__(self, run: Run, on_new: Callable[[Step], None]) -> None:
         super().__init__(run)
         self._on_new = on_new
 
     def step(self) -> Step:
         if self.rewound:
             return super().step()
-        faults, step = _faults(self.run), super().step()
-        self._on_new(step, faults)
+        self._on_new(step := super().step())
         return step
 
 
@@ -66,8 +65,10 @@ class Desk:
             timeline.index(lambda now_s: progress(min((now_s - self.start_s) / span_s, 1.0)))
             self._length_s = timeline.known_until_s
             self.seek(self.start_s)
-        if not isinstance(run, RecordedRun):
-            self.keeper = Keeper(timeline)
+        if isinstance(run, RecordedRun):
+            self.log.add_notes(run.journey.notes)
+        else:
+            self.keeper = Keeper(timeline, self.log, self.title if self.simulation else "")
 
     @property
     def run(self) -> Run:
@@ -128,8 +129,8 @@ class Desk:
 
     def act(self, action: Callable[[Any], object], words: str = "") -> None:
         """Change the run from here on. If the action is refused, the old future stays."""
-        self._check(action)
-        now_s, faults = self.run.now_s, _faults(self.run)
+        news = self._check(action)
+        now_s = self.run.now_s
         if self.keeper and self.timeline.rewound:
             self.keeper.end_attempt()
         self.log.forget_after(now_s, by_hand_too=not self._acted_here)
@@ -137,7 +138,7 @@ class Desk:
         self._acted_here, self._goal_s = True, None
         if self.simulation:
             self._length_s = None
-        for text in [words] if words else _changes(faults, _faults(self.run)):
+        for text in [words] if words else news:
             self.log.events.append(Line(now_s, self.clock(now_s), text, "desk", by_hand=True))
 
     def send(self, item: Input) -> None:
@@ -181,12 +182,16 @@ class Desk:
         if self.keeper:
             self.keeper.close()
 
-    def _check(self, action: Callable[[Any], object]) -> None:
+    def _check(self, action: Callable[[Any], object]) -> list[str]:
+        """Try it on a copy, and say what it would change."""
         if isinstance(self.run, RecordedRun):
             raise InputError("a recording plays as it happened, and cannot be changed")
         if self.run.finished:
             raise InputError("the run has ended; rewind to take over")
-        action(deepcopy(self.run))
+        trial = deepcopy(self.run)
+        _take_news(trial)
+        action(trial)
+        return _take_news(trial)
 
     def _step_to(self, at_s: float, has_time: Callable[[], bool]) -> None:
         while self.run.now_s < at_s and not self.run.finished:
@@ -200,13 +205,13 @@ class Desk:
             self.chimes += self.run.unit.state().chimes - before
         self._acted_here = False
 
-    def _note(self, step: Step, faults_before: list[str]) -> None:
+    def _note(self, step: Step) -> None:
         if t := step.output.reading.t:
             self.origin_s = step.now_s - t
         if self.simulation and self.simulation.finished:
             self._length_s = step.now_s
         self.log.add(step)
-        for text in _changes(faults_before, _faults(self.run)):
+        for text in self.simulation.news if self.simulation else ():
             self.log.events.append(Line(step.now_s, self.clock(step.now_s), text, "desk"))
         if self.keeper:
             self.keeper.add(step)
@@ -216,10 +221,5 @@ def _leading_in(run: Run) -> bool:
     return isinstance(run, TrainingRun) and run.leading_in
 
 
-def _faults(run: Run) -> list[str]:
-    return [str(fault) for fault in run.plant.injected] if isinstance(run, TrainingRun) else []
-
-
-def _changes(before: list[str], after: list[str]) -> list[str]:
-    cleared = [f"Cleared: {fault}" for fault in before if fault not in after]
-    return cleared + [f"Fault: {fault}" for fault in after if fault not in before]
+def _take_news(run: Run) -> list[str]:
+    return run.take_news() if isinstance(run, TrainingRun) else []

@@ -1,5 +1,6 @@
 """Records a desk's run, one file for each attempt, and writes its debrief."""
 
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterator
 from itertools import count, takewhile
@@ -12,14 +13,16 @@ from cabunit.record.retention import default_folder
 from cabunit.record.writer import Recorder
 from cabunit.sim.run import Run, Step
 from cabunit.training.debrief.page import debrief_page
+from cabunit.training.desk_log import Line, Log
 from cabunit.training.timeline import Timeline
 
 
 class Keeper:
     """A recording is never rewritten, so a new attempt starts a new file with what survives."""
 
-    def __init__(self, timeline: Timeline[Run]) -> None:
-        self._timeline = timeline
+    def __init__(self, timeline: Timeline[Run], log: Log, scenario: str) -> None:
+        self._timeline, self._log, self._scenario = timeline, log, scenario
+        self._lines = 0  # of the log, that the file has caught up with
         self._recorder: Recorder | None = None
         self._open = False
         self._whole = False  # the file holds all that is known, or will once it has caught up
@@ -46,8 +49,14 @@ class Keeper:
             self._history = None
             step = self._backlog.popleft() if self._backlog else None
         if step and self._recorder:
-            self._recorder.add(step.now_s, step.inputs, step.output)
+            self._recorder.add(step.now_s, step.inputs, step.output, self._notes(step.now_s))
         return step is not None
+
+    def _notes(self, now_s: float) -> list[str]:
+        """What is done by hand goes with the next step, which is the first that it affects."""
+        lines, first = self._log.events, self._lines
+        self._lines = bisect_right(lines, (now_s, False), first, key=_moment)
+        return [line.text for line in lines[first : self._lines] if line.level == "desk"]
 
     def end_attempt(self) -> None:
         """Call it before the timeline forgets its future."""
@@ -73,9 +82,14 @@ class Keeper:
 
     def _begin(self) -> None:
         timeline, until_s = self._timeline, self._timeline.known_until_s
-        self._recorder = Recorder(None, timeline.run.unit.setup, blocking=True)
+        setup, self._lines = timeline.run.unit.setup, 0
+        self._recorder = Recorder(None, setup, blocking=True, scenario=self._scenario)
         self._history = takewhile(lambda step: step.now_s <= until_s, timeline.history())
         self._open = self._whole = True
+
+
+def _moment(line: Line) -> tuple[float, bool]:
+    return line.at_s, line.by_hand
 
 
 def write_debrief(journey: Journey) -> Path:

@@ -9,6 +9,7 @@ from cabunit.events import Event
 from cabunit.inputs import RadioBytes
 from cabunit.link.codec import Deframer
 from cabunit.link.words import describe, names_by_address
+from cabunit.reading import Reading
 from cabunit.route.model import Route
 from cabunit.sim.run import Step
 from cabunit.sim.wayside.directory import Directory
@@ -51,6 +52,11 @@ class Log:
             text, level = event_words(event, self._units)
             if text:
                 self.events.append(Line(step.now_s, clock, text, level))
+
+    def add_notes(self, notes: list[tuple[Reading, str]]) -> None:
+        """A recording's own account of what was done to its run."""
+        self.events += [Line(at.now_s, clock_text(at.t), text, "desk") for at, text in notes]
+        self.events.sort(key=lambda line: line.at_s)
 
     def _whole_frames(self, heard: bytes) -> bytes:
         self._heard += heard

@@ -10,6 +10,7 @@ from cabunit.files.disk import open_binary
 from cabunit.io.logs import read_log
 from cabunit.io.trains import load_train, shipped_trains
 from cabunit.record.playback import is_recording, open_recording
+from cabunit.record.progress import with_bar
 from cabunit.route.load import load_route
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.places import start_at
@@ -41,7 +42,9 @@ def open_source(source: str, route: str | None = None, train: str | None = None)
     if is_log(source):
         return _open_log(Path(source), route, train)
     if is_recording(source):
-        return Opened(open_recording(source), "Recording", Path(source).name)
+        replay, name = open_recording(source), Path(source).name
+        scenario_title = replay.recording.header.scenario
+        return Opened(replay, "Recording", f"{scenario_title} ({name})" if scenario_title else name)
     scenario = load_scenario(source)
     return Opened(TrainingRun(scenario), "Scenario", scenario.title)
 
@@ -71,7 +74,7 @@ def _open_log(path: Path, route_source: str | None, train_source: str | None) ->
         raise InputError(f"{path}: a GPS log needs --route")
     route = load_route(route_source)
     trains = (load_train(train_source or route.demo_train), *shipped_trains())
-    log = list(read_log(path))
+    log = list(with_bar(read_log(path), " epochs"))
     if not log:
         raise InputError(f"{path}: holds no valid fix")
     return Opened(LogRun(route, trains, log, confirmed=True), "GPS log", path.name)

@@ -41,6 +41,7 @@ class TrainingRun(ScenarioRun):
         self.armed: list[Armed] = []
         self.misfires: list[str] = []
         self.endless = False
+        self.news: list[str] = []  # of the last step
 
     @property
     def off_route(self) -> bool:
@@ -51,6 +52,8 @@ class TrainingRun(ScenarioRun):
         return self.off_route if self.endless else super().finished
 
     def step(self) -> Step:
+        if not self.leading_in:
+            self.take_news()  # done by hand, and told by the desk at the time
         step = super().step()
         for each in [each for each in self.armed if each.due(self)]:
             self.armed.remove(each)
@@ -58,6 +61,7 @@ class TrainingRun(ScenarioRun):
                 each.fault(self)
             except InputError as error:  # it depends on where the train is, so the run goes on
                 self.misfires.append(f"Not injected at {each.when}: {error}")
+        self.news = self.take_news()
         return step
 
 

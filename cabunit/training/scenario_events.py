@@ -1,7 +1,7 @@
 """Event patterns. A misspelt one would never match, and so pass a `never`; hence the checks."""
 
-import json
 from collections.abc import Iterable
+from contextlib import suppress
 from fnmatch import fnmatchcase
 
 from cabunit.alerts import MESSAGES
@@ -14,10 +14,21 @@ from cabunit.inputs import Button
 from cabunit.position.model import GpsState
 from cabunit.route.model import Route
 from cabunit.training.scenario_format import Pattern
-from cabunit.units import KMH
+from cabunit.units import KMH, Units
 
 _SPEED_TOLERANCE_KMH = 0.5
 _Takes = type | tuple[str, ...]
+_PHRASES = {
+    "icaps": ("ICAPS message", "{text}"),
+    "target": ("target", "of {speed}", "for {cause}"),
+    "status": ("{status}", "status"),
+    "brake": ("{demand}", "brake demand", "for {cause}"),
+    "mode": ("change of mode", "to {mode}"),
+    "alert": ("{key}", "message", "{text}"),
+    "gps": ("change of GPS state", "to {state}"),
+    "press": ("{accepted}", "press", "of {button}"),
+    "radio_tx": ("{message}", "radio message", "to {to}"),
+}
 
 
 def check_pattern(pattern: Pattern, route: Route) -> None:
@@ -46,13 +57,25 @@ def matches(pattern: Pattern, event: Event, route: Route) -> bool:
     return all(_agrees(field, wanted, event, route) for field, wanted in pattern.items())
 
 
-def in_words(pattern: Pattern) -> str:
-    fields = (f"{key} {_quoted(value)}" for key, value in pattern.items() if key != "event")
-    return " with ".join(filter(None, (f"{pattern['event']} event", " and ".join(fields))))
+def in_words(pattern: Pattern, units: Units) -> str:
+    """To follow "the" or "no", as in `target of 25 km/h for "turnout…"`."""
+    said = {key: str(value).replace("_", " ") for key, value in pattern.items()}
+    said |= {key: _quoted(pattern[key]) for key in ("text", "cause") if key in pattern}
+    if "speed" in pattern:
+        said["speed"] = f"{pattern['speed']:g} {units}"
+    if "accepted" in pattern:
+        said["accepted"] = "accepted" if pattern["accepted"] else "refused"
+    if said.get("demand") == "none":
+        said["demand"] = "end of the"
+    words = []
+    for part in _PHRASES[str(pattern["event"])]:
+        with suppress(KeyError):  # the pattern leaves that field open
+            words.append(part.format_map(said))
+    return " ".join(words).replace("*", "…")
 
 
-def _quoted(value: str | float | bool) -> str:
-    return f"{value:g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+def _quoted(text: object) -> str:
+    return '"' + str(text).replace("\n", " ") + '"'
 
 
 def _agrees(field: str, wanted: str | float | bool, event: Event, route: Route) -> bool:

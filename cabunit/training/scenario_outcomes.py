@@ -8,6 +8,7 @@ from msgspec import Struct
 from cabunit.events import Event
 from cabunit.sim.places import place_text
 from cabunit.sim.plant import Plant
+from cabunit.training.debrief.evidence import clock_text
 from cabunit.training.scenario import Scenario
 from cabunit.training.scenario_events import in_words, matches
 from cabunit.training.scenario_format import Expect
@@ -27,7 +28,7 @@ class Outcome(Struct, frozen=True):
 
 
 class _Moment(Struct, frozen=True):
-    elapsed_s: float
+    t: float  # since the first fix, as events, the desk and the debrief count
     front_m: float
     speed_mps: float
 
@@ -49,9 +50,9 @@ class Outcomes:
         self._now = _Moment(0.0, scenario.start.along_m, scenario.start.speed_mps)
         self._looked_s = -inf
 
-    def watch(self, elapsed_s: float, plant: Plant, events: Sequence[Event]) -> None:
+    def watch(self, elapsed_s: float, t: float, plant: Plant, events: Sequence[Event]) -> None:
         train = plant.dynamics
-        self._now = now = _Moment(elapsed_s, train.front_m, abs(train.speed_mps))
+        self._now = now = _Moment(t, train.front_m, abs(train.speed_mps))
         for event in events:
             self._hear(event)
         for index, x_m in self._places_m.items():
@@ -88,19 +89,19 @@ class Outcomes:
         ]
 
     def _judge(self, index: int, expect: Expect) -> tuple[bool, str, str]:
-        first = self._first.get(index)
+        first, units = self._first.get(index), self._scenario.route.units
         if expect.stops_before is not None:
             return self._judge_stop(index, expect)
         if expect.passes is not None:
             return self._judge_pass(index, expect)
         came = f"it came {self._when(first)}" if first else "it never came"
         if expect.never is not None:
-            return first is None, f"no {in_words(expect.never)}", came
+            return first is None, f"no {in_words(expect.never, units)}", came
         if expect.happens is None:
             return first is not None, f"{expect.device} to show {expect.shows}", came
         if first is None and index in self._early:
             came = f"it came {self._when(self._early[index])}, not after those listed before it"
-        return first is not None, f"the {in_words(expect.happens)}", came
+        return first is not None, f"the {in_words(expect.happens, units)}", came
 
     def _judge_stop(self, index: int, expect: Expect) -> tuple[bool, str, str]:
         expected, now = f"the train to stop before {_named(expect.stops_before)}", self._now
@@ -126,7 +127,7 @@ class Outcomes:
 
     def _when(self, moment: _Moment) -> str:
         place = place_text(self._scenario.route, moment.front_m)
-        return f"after {moment.elapsed_s:.0f} s, at {place}"
+        return f"at {clock_text(moment.t)}, {place}"
 
     def _speed(self, moment: _Moment) -> str:
         units = self._scenario.route.units

@@ -6,6 +6,7 @@ from cabunit.events import Event
 from cabunit.inputs import Press
 from cabunit.loco.protocol import Selector
 from cabunit.sim.drivers import Hands, named_driver
+from cabunit.sim.faults import Injection
 from cabunit.sim.run import Step
 from cabunit.sim.stopping import stopping_handle
 from cabunit.sim.world import LEAD_IN_S, World
@@ -40,6 +41,8 @@ class ScenarioRun(World):
         self._stop_m: float | None = None
         self._script, self._outcomes = Script(scenario), Outcomes(scenario)
         self._at_start: dict[str, Event] = {}
+        self._told_faults: list[Injection] = []
+        self._told_scripted: bool | None = None
         self.hand_over(scripted=scripted)
         self._script.set_up(self)
 
@@ -61,6 +64,17 @@ class ScenarioRun(World):
         """As things stand; final once the run has finished."""
         return self._outcomes.judged()
 
+    def take_news(self) -> list[str]:
+        """In words, what has been done to the run since this was last called."""
+        news, self._script.news = self._script.news, []
+        told, faults = self._told_faults, list(self.plant.injected)
+        news += [f"Cleared: {fault}" for fault in told if fault not in faults]
+        news += [f"Fault: {fault}" for fault in faults if fault not in told]
+        if self.scripted != self._told_scripted:
+            news.insert(0, f"The {'script' if self.scripted else 'trainee'} drives")
+        self._told_faults, self._told_scripted = faults, self.scripted
+        return news
+
     def failures(self) -> list[str]:
         return [*self._script.problems, *(str(each) for each in self.outcomes() if not each.met)]
 
@@ -76,7 +90,7 @@ class ScenarioRun(World):
             self._act(trigger)
         if self.scripted and self._stop_m is not None:
             self.plant.handle = min(self.plant.handle, stopping_handle(self.plant, self._stop_m))
-        self._outcomes.watch(self.elapsed_s, self.plant, events)
+        self._outcomes.watch(self.elapsed_s, step.output.reading.t, self.plant, events)
         return step
 
     def _start_up(self, events: Sequence[Event]) -> list[Event]:

@@ -12,6 +12,10 @@ from cabunit.training.scenario_events import matches
 from cabunit.training.scenario_format import Trigger, given
 
 
+def state_words(device: str, state: str) -> str:
+    return f"{device}: {state.replace('_', ' ')}"
+
+
 class Script:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -23,6 +27,7 @@ class Script:
         self._moved = False
         self._busy_s = 0.0  # when the train last moved or a trigger last acted
         self.problems: list[str] = []  # triggers that could not be obeyed
+        self.news: list[str] = []  # the states it has set, until somebody takes them
         self.ended = False
 
     def set_up(self, target: World | Plant) -> None:
@@ -75,5 +80,6 @@ class Script:
             elif trigger.state is not None and trigger.device is not None:
                 plant = target.plant if isinstance(target, World) else target
                 plant.lineside.wayside.set_state(trigger.device, trigger.state)
+                self.news.append(state_words(trigger.device, trigger.state))
         except InputError as error:  # it depends on where the train is, so the run goes on
             self.problems.append(f"trigger[{index + 1}] could not be obeyed: {error}")

@@ -299,3 +299,37 @@ def test_nothing_that_the_desk_imports_can_open_a_port_or_read_a_key():
     barred = ("serial", "PySide6.QtSerial", "cabunit.live", "cabunit.io.keys")
     assert "cabunit.qt.cab_window" in modules
     assert [name for name in modules if name.startswith(barred) or name.endswith("ports")] == []
+
+
+def test_a_recording_tells_what_was_staged_in_the_attempt_that_it_holds(tmp_path):
+    desk = open_desk(scenario_file(tmp_path, extra='[[trigger]]\nfault = "points_stuck"\n'))
+    go_to(desk, 20)
+    desk.act(Injection("gps_loss"))
+    desk.drive(0)
+    go_to(desk, 30)
+    desk.act(Injection("poor_adhesion"))
+    go_to(desk, 35)
+    go_to(desk, 25)
+    desk.act(ClearOne(Injection("gps_loss")))
+    go_to(desk, 40)
+    again = open_desk(desk.keeper.finished_file())
+    assert again.title.startswith("Small (")
+    for each in (desk, again):
+        assert [(line.clock, line.text) for line in each.log.events if line.level == "desk"] == [
+            ("0:00:00", "The script drives"),
+            ("0:00:00", "Fault: points_stuck ALPHA WEST"),
+            ("0:00:20", "Fault: gps_loss"),
+            ("0:00:20", "The trainee drives"),
+            ("0:00:25", "Cleared: gps_loss"),
+        ]
+
+
+def test_reading_a_log_or_a_recording_shows_progress_on_a_terminal(desk, monkeypatch, capsys):
+    recording = desk.keeper.finished_file()
+    log = recording.with_suffix(".nmea")
+    cabunit(capsys, "record", "export", recording, "-o", log)
+    monkeypatch.setattr("cabunit.record.progress._DELAY_S", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    for source in (recording, log):
+        open_source(str(source), "nullarbor")
+        assert "reading" in capsys.readouterr().err

@@ -217,7 +217,9 @@ def test_the_version_1_sample_opens_whatever_the_unit_would_now_decide(capsys, m
     assert cabunit(capsys, "record", "verify", SAMPLE)[0] == 0
     events = cabunit(capsys, "record", "export", SAMPLE, "--format", "jsonl")[1].splitlines()
     assert "REQUEST ACKNOWLEDGED" in [json.loads(line).get("text") for line in events]
-    assert "Requested ALPHA WEST END" in cabunit(capsys, "debrief", SAMPLE, "-o", "-")[1]
+    page = cabunit(capsys, "debrief", SAMPLE, "-o", "-")[1]
+    for words in ("Requested ALPHA WEST END", "Take the loop at Alpha", "The script drives"):
+        assert words in page
 
 
 def test_these_commands_do_not_import_qt(recording):

@@ -128,6 +128,13 @@ def test_an_existing_file_is_never_overwritten(tmp_path):
     assert path.read_text() == "mine"
 
 
+def test_an_empty_file_is_recorded_into(tmp_path, steps):
+    (path := tmp_path / "from-mktemp").touch()
+    add(recorder := Recorder(path, SETUP), steps)
+    recorder.close()
+    assert Recording(path).steps == len(steps)
+
+
 def test_a_route_without_files_is_not_recorded_and_says_so(tmp_path, steps):
     recorder = Recorder(tmp_path / "run", Setup(replace(route(), sources={}), (TRAIN,)))
     add(recorder, steps)

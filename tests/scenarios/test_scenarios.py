@@ -93,16 +93,22 @@ def test_triggers_fire_once_at_their_time_place_and_delay(write):
     [
         (
             'happens = { event = "brake", demand = "service" }',
-            'demand "service", but it never came',
+            "the service brake demand, but it never came",
         ),
-        ('never = { event = "icaps", text = "COOK*" }', r"but it came after 1\d s, at km 831\.\d"),
-        ('never = { event = "mode", mode = "full_supervision" }', "came after 0 s"),
+        ('never = { event = "icaps", text = "COOK*" }', r"but it came at 0:00:[12]\d, km 831\.\d"),
+        (
+            'never = { event = "icaps", text = "COOK WEST END\\nPOINT*" }',
+            'no ICAPS message "COOK WEST END POINT…", but',
+        ),
+        ('happens = { event = "target", speed = 25 }', "the target of 25 km/h, but"),
+        ('happens = { event = "press", accepted = false }', "the refused press, but"),
+        ('never = { event = "mode", mode = "full_supervision" }', "came at 0:00:08"),
         ('happens = { event = "mode", mode = "partial_supervision" }', "never came"),
         ('stops_before = "COOK WEST zone"', r"but it passed at 7\d\.\d km/h"),
         ("stops_before = 825", r"before km 825, but it was still doing .* 61\d\d m short"),
         ('passes = "COOK WEST zone"\nbelow = 60\nrule = "R 1"', r"below 60 km/h, but .*\(R 1\)$"),
         ('passes = "COOK WEST zone"\nabove = 80', "above 80 km/h, but it passed at 7"),
-        ('passes = "COOK WEST MLI"', "had not got there after 20 s"),
+        ('passes = "COOK WEST MLI"', "had not got there at 0:00:28"),
         ('device = "COOK WEST"\nshows = "loop"', "COOK WEST to show loop, but it never came"),
     ],
 )
@@ -189,3 +195,23 @@ def test_run_prints_events_records_them_and_exits_1_on_a_failure(write, tmp_path
 def test_a_run_does_not_end_for_standing_until_the_train_has_moved(write):
     text = f"{HEAD}[start]\nplace = 800\n[end]\nstanding_s = 2\ntime_s = 9\n"
     assert played(write(f'{text}[driver]\nstyle = "manual"\n')).elapsed_s == 9
+
+
+def test_the_debrief_of_a_run_names_its_scenario_and_what_was_staged(write, tmp_path, capsys):
+    triggers = (
+        '[[trigger]]\nfault = "radio_loss"\n[[trigger]]\nat_s = 4\nclear = "all"\n'
+        '[[trigger]]\nat_s = 7\ndevice = "COOK WEST"\nstate = "silent"\n'
+    )
+    scenario, recording = write(SHORT.replace('"T"', '"<T>"') + triggers), str(tmp_path / "run")
+    assert main(["scenario", "run", scenario, "--record", recording]) == 0
+    capsys.readouterr()
+    assert main(["debrief", recording, "-o", "-"]) == 0
+    page = capsys.readouterr().out
+    assert "<dt>Scenario</dt><dd>&lt;T&gt;</dd>" in page
+    staged = page.partition("Staged by")[2]
+    assert re.findall(r'>(0:00:\d\d)<.*"wide">([^<\d]*[^<\d ])', staged) == [
+        ("0:00:00", "The script drives"),
+        ("0:00:00", "Fault: radio_loss"),
+        ("0:00:12", "Cleared: radio_loss"),
+        ("0:00:15", "COOK WEST: silent"),
+    ]

@@ -10,6 +10,7 @@ from cabunit.sim.faults import Clearance, ClearOne
 from cabunit.training.desk import RATES, Desk
 from cabunit.training.desk_faults import FaultForm, inject
 from cabunit.training.desk_run import NOTCHES, Disarm, SetDevice, notch_of
+from cabunit.training.scenario_script import state_words
 
 
 def _step(desk: Desk, by_s: float) -> None:
@@ -27,7 +28,7 @@ def _nudge(desk: Desk, by: int) -> None:
 
 def _set_device(desk: Desk, device_state: list[str]) -> None:
     device, state = device_state
-    desk.act(SetDevice(device, state), f"{device}: {state.replace('_', ' ')}")
+    desk.act(SetDevice(device, state), state_words(device, state))
 
 
 def _clear(desk: Desk, index: int) -> None:

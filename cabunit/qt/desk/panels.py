@@ -136,7 +136,7 @@ def briefing_view(desk: Desk) -> View:
     paragraphs = run.scenario.briefing.split("\n\n")
     outcomes = [
         {
-            "expected": each.expected[0].upper() + each.expected[1:].replace("\\n", " "),
+            "expected": each.expected[0].upper() + each.expected[1:],
             "found": ("" if run.finished else "So far: ") + each.found,
             "rule": each.rule,
             "level": ("ok" if each.met else "alarm") if run.finished else "info" * each.met,

@@ -36,6 +36,7 @@ _PAGE = """<!DOCTYPE html>
 <section><h2>Findings</h2>
 {findings}
 </section>
+{staged}
 {rules}
 <section class="assessment"><h2>Trainer's verdict</h2>
 <div class="remarks" contenteditable role="textbox" aria-label="Trainer's verdict"></div>
@@ -71,6 +72,7 @@ def debrief_page(journey: Journey) -> str:
         tiles=_tiles(seen, findings),
         charts=_charts(seen, findings),
         findings=_table(seen, findings) if findings else "<p>There are no findings.</p>",
+        staged=_staged(seen),
         rules=_rules(findings),
         signatures="".join(
             f"<div><dt>{name}</dt><dd contenteditable></dd></div>"
@@ -95,6 +97,7 @@ def _facts(seen: Evidence) -> list[tuple[str, str]]:
     if header.confirmed and header.trains:
         train = f"{header.trains[0].get('name')}, {header.trains[0].get('length_m', 0):.0f} m"
     return [
+        *([("Scenario", header.scenario)] if header.scenario else []),
         ("Recorded", header.started.replace("T", " ").replace("Z", " UTC")),
         ("Run", "Simulated or replayed" if header.simulated else "Live"),
         ("Train", train),
@@ -172,6 +175,19 @@ def _table(seen: Evidence, findings: Sequence[Finding]) -> str:
         for number, each in enumerate(findings, 1)
     )
     return f"<table><thead><tr>{heads}</tr></thead><tbody>\n{rows}\n</tbody></table>"
+
+
+def _staged(seen: Evidence) -> str:
+    rows = "\n".join(
+        f'<tr><td class="tight">{clock_text(at.t)}</td>'
+        f'<td class="tight">{seen.place_text(at.along_m) or "Unknown"}</td>'
+        f'<td class="wide">{safe(text)}</td></tr>'
+        for at, text in seen.journey.notes
+    )
+    return rows and (
+        "<section><h2>Staged by the trainer or the scenario</h2><table><thead><tr><th>Time</th>"
+        f"<th>Place</th><th>Action</th></tr></thead><tbody>\n{rows}\n</tbody></table></section>"
+    )
 
 
 def _rules(findings: Sequence[Finding]) -> str:
