@@ -66,7 +66,8 @@ class Run:
     def _survey(self, session):
         found, failed = trial.forked(trial.survey, session, self._sources, TESTS)
         if found is None:
-            pytest.exit(f"the tests must pass first, and {failed or 'collection'} fails", 1)
+            print(f"The tests must pass first: {failed or 'collection'} fails", file=sys.stderr)
+            pytest.exit("not run", 1)
         statements = {source.name: source.statements for source in self._sources}
         for test, (cost_s, reached) in found.items():
             self._cost_s[test] = cost_s
