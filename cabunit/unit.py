@@ -216,8 +216,7 @@ class CabUnit:
     def _situate(self, now_s: float) -> Situation:
         position = self.position = self._locator.position(now_s)
         report = self.loco.report if self.loco else None
-        moving = position.motion is not None and not position.motion.standing
-        if report and report.selector is Selector.REVERSE and moving:
+        if report and report.selector is Selector.REVERSE:
             self._orientation.doubt(position.place)  # the rear leads, not the cab
         where = self._orientation.whereabouts(position.place)
         # A bound that is too wide is still braked to until the driver has taken over.
