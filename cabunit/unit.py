@@ -42,7 +42,7 @@ from cabunit.link.messages import Kind
 from cabunit.loco.interface import LocoInterface
 from cabunit.loco.protocol import Selector
 from cabunit.position.locator import Locator
-from cabunit.position.model import Fix
+from cabunit.position.model import Fix, GpsState
 from cabunit.position.nmea import NmeaReader
 from cabunit.raising import raised_alerts
 from cabunit.reading import Reading, reading_of
@@ -222,8 +222,10 @@ class CabUnit:
         # A bound that is too wide is still braked to until the driver has taken over.
         taken_over = self.supervisor.mode not in (Mode.FULL_SUPERVISION, Mode.RECOVERABLE_FAULT)
         lost = self._senses.too_wide(position)
-        train = self.supervisor.train
-        motion = self._speed_bound.motion(now_s, position.motion, train, place_lost=lost)
+        measured, has_wheel = position.motion, report is not None and report.wheel_mps is not None
+        if measured and measured.standing and position.gps is GpsState.LOST and not has_wheel:
+            measured = None  # nothing shows that it still stands
+        motion = self._speed_bound.motion(now_s, measured, self.supervisor.train, place_lost=lost)
         return Situation(now_s, motion, None if lost and taken_over else where)
 
     def _act(self, action: Button | EnterTrain) -> None:

@@ -8,6 +8,7 @@ from math import inf
 
 from cabunit.atp.margins import worst_speed_error_mps
 from cabunit.atp.train import Train
+from cabunit.position.limits import LOST_S
 from cabunit.position.model import Motion
 
 _GRAVITY_MPS2 = 9.81
@@ -34,6 +35,8 @@ class SpeedBound:
             train.max_acceleration_mps2, train.power_w_per_kg / max(last.speed_mps, 1.0)
         )
         top_mps = last.speed_mps + last.error_mps + (pulling_mps2 + self._falling_mps2) * elapsed_s
+        if last.standing and measured is None:  # it may have started as the fixes stopped
+            top_mps += (pulling_mps2 + self._falling_mps2) * LOST_S
         held = measured or Motion(last.speed_mps, inf, 0.0, standing=False)
         error_mps = min(held.error_mps, max(top_mps - held.speed_mps, ordinary_mps))
         self._last = Motion(held.speed_mps, error_mps, held.acceleration_mps2, held.standing)

@@ -2,7 +2,7 @@
 
 import pytest
 from msgspec.structs import replace
-from support.lines import KMH, brakes, front_m, km, line, signal_line, stop, values
+from support.lines import KMH, UP, brakes, front_m, km, line, signal_line, stop, values
 
 from cabunit.alerts import MESSAGES
 from cabunit.atp import self_test
@@ -11,7 +11,7 @@ from cabunit.atp.modes import TRANSITIONS, diagram
 from cabunit.atp.vocabulary import Mode
 from cabunit.inputs import Check, EnterTrain, HostChecks
 from cabunit.io.trains import load_train
-from cabunit.route.model import Gradient, SpeedLimit
+from cabunit.route.model import BufferStop, Gradient, SpeedLimit
 from cabunit.unit import CabUnit, Setup
 
 
@@ -411,6 +411,17 @@ def test_a_train_is_still_braked_for_a_red_signal_while_its_gps_is_lost(cab_on):
     cab.wait(120)
     assert (cab.events("brake")[0]["cause"], cab.true_speed) == ("signal S1 at danger", 0)
     assert front_m(cab) < 4200
+
+
+def test_a_train_that_starts_unseen_in_a_gps_outage_is_braked_for_the_buffers(cab_on):
+    cab = cab_on(line(buffer_stops=(BufferStop("END", 2300, UP),)), speed=20, driver="careful")
+    cab._world.plant.loco.wheel_factor = None
+    cab.wait_until(lambda: cab.true_speed == 0)
+    stop(cab)
+    cab.inject("gps_loss")
+    cab.set_handle(1)
+    cab.wait(30)
+    assert (cab.true_speed, front_m(cab) < 2300) == (0, True)
 
 
 def test_wheel_speed_carries_full_supervision_through_a_tunnel(cab_on):
