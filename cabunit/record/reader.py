@@ -164,7 +164,9 @@ def _block(row: tuple[object, ...]) -> Block:
 def _opened(path: Path) -> Iterator[sqlite3.Connection]:
     open_binary(path).close()  # says why, if it cannot be read at all
     if not is_recording(path):
-        raise InputError(f"{path}: not a recording")
+        empty = path.is_file() and not path.stat().st_size
+        why = ": it is empty, as when a run is killed in its first moment" if empty else ""
+        raise InputError(f"{path}: not a recording{why}")
     try:
         with closing(_connect(path)) as db:
             if db.execute("PRAGMA application_id").fetchone()[0] != form.APPLICATION_ID:

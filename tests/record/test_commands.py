@@ -229,3 +229,9 @@ def test_these_commands_do_not_import_qt(recording):
         "main(['record', 'export', path]); sys.exit('PySide6' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code, recording], check=True, capture_output=True)
+
+
+def test_the_file_of_a_run_killed_in_its_first_commit_is_said_to_be_empty(tmp_path, capsys):
+    (path := tmp_path / "run.sqlite").touch()
+    status, _, err = cabunit(capsys, "record", "verify", path)
+    assert (status, "it is empty" in err) == (2, True)

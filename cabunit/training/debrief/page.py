@@ -180,7 +180,7 @@ def _table(seen: Evidence, findings: Sequence[Finding]) -> str:
 def _staged(seen: Evidence) -> str:
     rows = "\n".join(
         f'<tr><td class="tight">{clock_text(at.t)}</td>'
-        f'<td class="tight">{seen.place_text(at.along_m) or "Unknown"}</td>'
+        f'<td class="tight">{seen.place_text(at.along_m)}</td>'
         f'<td class="wide">{safe(text)}</td></tr>'
         for at, text in seen.journey.notes
     )
