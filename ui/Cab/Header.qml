@@ -63,7 +63,7 @@ Item {
         Label {
             objectName: "place_text"
             width: parent.width
-            height: Theme.px(17)
+            height: Theme.px(Cab.header.heading ? 17 : 32)
             text: Cab.header.place
             size: 15
         }
