@@ -219,14 +219,17 @@ class CabUnit:
         if report and report.selector is Selector.REVERSE:
             self._orientation.doubt(position.place)  # the rear leads, not the cab
         where = self._orientation.whereabouts(position.place)
-        # A bound that is too wide is still braked to until the driver has taken over.
-        taken_over = self.supervisor.mode not in (Mode.FULL_SUPERVISION, Mode.RECOVERABLE_FAULT)
+        # Too wide a bound is still braked to, until the driver takes over or the speed goes.
+        last, mode = self.situation, self.supervisor.mode
+        held = (
+            mode in (Mode.FULL_SUPERVISION, Mode.RECOVERABLE_FAULT) and last.motion and last.where
+        )
         lost = self._senses.too_wide(position)
         measured, has_wheel = position.motion, report is not None and report.wheel_mps is not None
         if measured and measured.standing and position.gps is GpsState.LOST and not has_wheel:
             measured = None  # nothing shows that it still stands
         motion = self._speed_bound.motion(now_s, measured, self.supervisor.train, place_lost=lost)
-        return Situation(now_s, motion, None if lost and taken_over else where)
+        return Situation(now_s, motion, None if lost and not held else where)
 
     def _act(self, action: Button | EnterTrain) -> None:
         if isinstance(action, EnterTrain):

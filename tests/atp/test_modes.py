@@ -424,6 +424,16 @@ def test_a_train_that_starts_unseen_in_a_gps_outage_is_braked_for_the_buffers(ca
     assert (cab.true_speed, front_m(cab) < 2300) == (0, True)
 
 
+def test_the_first_fix_after_a_long_outage_is_not_judged_on_the_old_bound(cab_on):
+    route = line(buffer_stops=(BufferStop("END", 12_000, UP),))
+    cab = cab_on(route, speed=80, driver="steady", brake_link=False)
+    cab.inject("gps_loss")
+    cab.wait(150)
+    cab.clear()
+    cab.wait(20)
+    assert (cab.screen.mode, brakes(cab)) == ("full_supervision", ["service", "none"])
+
+
 def test_wheel_speed_carries_full_supervision_through_a_tunnel(cab_on):
     cab = cab_on(speed=100, driver="steady")
     cab.inject("gps_loss")
