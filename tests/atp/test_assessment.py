@@ -324,6 +324,27 @@ def test_a_train_at_the_target_s_speed_needs_no_indication():
     assert [(each.early, each.status) for each in found] == [(0, "normal"), (0, "indication")]
 
 
+@pytest.mark.parametrize("speed_mps", [0, 20.5, 30])
+def test_too_fast_or_at_a_stand_the_gauge_shows_the_speed_that_could_be_held(speed_mps):
+    # v²/2 + (2 + 3 + 4) v = 380 m at 20 m/s.
+    for targets in ([Stop(0, 0, "")], [Stop(50, 50, ""), Stop(0, 0, ""), Stop(9, 9, "")]):
+        bench = Bench(*targets)
+        bench.at(-380, moving(30), ceiling_mps=39)
+        found = bench.at(-380, moving(speed_mps))
+        assert 19.95 <= found.permitted_mps <= 20
+        assert found.intervention_mps >= found.permitted_mps
+
+
+def test_the_gauge_is_held_down_while_braking_to_one_target_under_one_ceiling():
+    def gauge(speed_mps, **options):
+        return bench.at(-380, moving(speed_mps), **options).permitted_mps
+
+    bench = Bench(Stop(0, 0, ""))
+    assert gauge(18) == gauge(10) == pytest.approx((2 * (380 - 9 * 18)) ** 0.5)
+    assert gauge(10, ceiling_mps=39) == pytest.approx((2 * (380 - 9 * 10)) ** 0.5)
+    assert gauge(30, ceiling_mps=15) == pytest.approx(15, abs=0.05)
+
+
 def test_noise_at_a_stand_is_no_speed():
     found = Bench(Stop(0, 0, "")).at(-1, Motion(9, 0, 1, standing=True), ceiling_mps=5)
     assert (found.brake, found.permitted_mps) == ("none", pytest.approx(2**0.5))

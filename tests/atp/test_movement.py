@@ -13,6 +13,7 @@ from cabunit.atp.speed_bound import SpeedBound
 from cabunit.atp.stopping import indication_distance_m, stopping_distance_m
 from cabunit.atp.targets import Front, Limit, Stop, place_of, speed_of
 from cabunit.loco.protocol import Selector
+from cabunit.position.limits import LOST_S
 from cabunit.position.model import Motion, Place
 from cabunit.route.model import BufferStop, Crossing, Gradient, Signal, SpeedLimit
 
@@ -87,7 +88,7 @@ def bounded(first, then, permille=0, train=TRAIN, place_lost=False):
 
 @pytest.mark.parametrize(
     ("speed_mps", "permille", "mps2"),
-    [(10, 0, 1.2), (40, 0, 20 / 40), (40, 20, 0.5 + 0.1962), (0, 0, 1.2)],
+    [(10, 0, 1.2), (40, 0, 20 / 40), (40, 20, 0.5 + 0.1962)],
 )
 def test_an_unmeasured_speed_may_grow_by_traction_and_the_steepest_fall(speed_mps, permille, mps2):
     held = bounded(moving(speed_mps, 0.25, 1), None, permille)
@@ -95,9 +96,11 @@ def test_an_unmeasured_speed_may_grow_by_traction_and_the_steepest_fall(speed_mp
     assert replace(held[1], error_mps=0) == Motion(speed_mps, 0, 0, standing=False)
 
 
-def test_a_weak_train_at_a_stand_may_gain_its_power_per_kg_each_second():
-    held = bounded(moving(0), None, train=replace(TRAIN, power_w_per_kg=0.5))
-    assert held[0].error_mps == 1
+def test_a_train_at_a_stand_may_have_started_as_the_fixes_stopped():
+    held = bounded(moving(0), None, 10, replace(TRAIN, power_w_per_kg=0.5))
+    expected = [0.5981 * (LOST_S + after_s) for after_s in (2, 4)]
+    assert [each.error_mps for each in held] == pytest.approx(expected)
+    assert bounded(moving(0), moving(0, 9))[0].error_mps == pytest.approx(2.4)
 
 
 def test_a_late_speed_keeps_the_smaller_of_its_own_error_and_the_train_s():

@@ -26,7 +26,7 @@ def withheld(authority, along_m, now_s=0, waiting=False, **options):
 
 
 def test_full_supervision_needs_a_place_a_direction_and_track_data():
-    assert withheld(Authority(), None) == "place not known"
+    assert withheld(Authority(), None) == "place or direction not known"
     assert withheld(Authority(), 0, proved=False) == "direction not proved"
     assert withheld(Authority(), 0, fitted=False) == "no track data"
     assert withheld(Authority(), 0) == ""

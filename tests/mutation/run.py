@@ -20,7 +20,7 @@ from mutants import Source
 from tqdm import tqdm
 
 ROOT = Path(__file__).resolve().parents[2]
-CACHE = ROOT / "build" / "mutants.json"
+CACHE = ROOT / "build" / "mutants.jsonl"
 JUDGED = Path(__file__).with_name("survivors.toml")
 PACKAGES = ("atp", "crossings", "icaps", "link")
 TESTS = [f"tests/{package}" for package in PACKAGES] + ["tests/commands/test_curve.py"]
@@ -40,7 +40,7 @@ class Run:
         self._sources, self._mutants, self._args = sources, mutants, args
         self._cost_s, self._reaching = {}, defaultdict(set)
         self._kills = defaultdict(Counter)  # by statement, function and file
-        self.results = json.loads(CACHE.read_text()) if CACHE.exists() else {}
+        self.results = dict(map(json.loads, CACHE.read_text().splitlines()))
         self.finished = False
 
     @pytest.hookimpl(tryfirst=True)
@@ -55,11 +55,7 @@ class Run:
             known = killer == "import" or killer in self._cost_s
             if self._args.fresh or digest != mutant.digest or not known:
                 due.append(mutant)
-        try:
-            self._try_all(session, due)
-        finally:
-            CACHE.parent.mkdir(exist_ok=True)
-            CACHE.write_text(json.dumps(self.results, indent=0))
+        self._try_all(session, due)
         self.finished = True
         pytest.exit("done", 0)
 
@@ -98,6 +94,8 @@ class Run:
     def _try(self, mutant, how, *args):
         _, killer = trial.forked(how, mutant, *args, self._choose(mutant))
         self.results[mutant.name] = mutant.digest, killer
+        with CACHE.open("a") as cache:  # at once, so that an interrupted run loses nothing
+            print(json.dumps([mutant.name, self.results[mutant.name]]), file=cache)
         self._learn(mutant, killer)
 
     def _learn(self, mutant, killer):
@@ -161,6 +159,8 @@ def main():
     )
     args = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # threads and fork do not mix
+    CACHE.parent.mkdir(exist_ok=True)
+    CACHE.touch()
     for name in _PRELOADED:
         importlib.import_module(name)
     with tempfile.TemporaryDirectory() as folder:

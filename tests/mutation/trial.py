@@ -104,13 +104,15 @@ def with_function_changed(mutant, sources, items, tests):
     owner = importlib.import_module(mutant.source.module)
     for each in classes:
         owner, each.body = getattr(owner, each.name), [node]
+    function = vars(owner)[node.name]
+    for wrapper in ("fget", "__wrapped__"):
+        function = getattr(function, wrapper, function)
+    if function.__closure__:  # it must keep its cell, even where super() was deleted
+        node.body += ast.parse("return; __class__").body
     code = compile(ast.Module([mutant.scope[0]], []), str(mutant.source.path), "exec")
     for each in mutant.scope:
         codes = (const for const in code.co_consts if isinstance(const, types.CodeType))
         code = next(const for const in codes if const.co_name == each.name)
-    function = vars(owner)[node.name]
-    for wrapper in ("fget", "__wrapped__"):
-        function = getattr(function, wrapper, function)
     function.__code__ = code
     _clear_caches(sources)
     _run(items, tests)
