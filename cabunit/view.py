@@ -74,6 +74,7 @@ def cab_state(unit: "CabUnit", chimes: int) -> CabState:
         data_entry=_data_entry(unit),
         chimes=chimes,
         alarm=any(MESSAGES[key].sound is Sound.ALARM for key, _ in unit.raised),
+        has_loops=bool(route.approaches),
     )
 
 

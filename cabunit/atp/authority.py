@@ -39,7 +39,9 @@ class Authority:
         `waiting` is true while the wayside in reach has not answered yet. A train that has just
         joined gives it a moment, so as not to brake for signals that are about to report proceed.
         """
-        reason = self._reason_on(situation.where) if situation.where else "place not known"
+        reason = (
+            self._reason_on(situation.where) if situation.where else "place or direction not known"
+        )
         if reason:
             self._joining_since_s = inf
             return reason

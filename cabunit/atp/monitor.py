@@ -30,6 +30,7 @@ from cabunit.position.model import Motion
 from cabunit.route.model import Direction, Settings
 
 _PENALTY_SHOWN_S = 30.0
+_GAUGE_MPS = 0.05  # finer than the gauge can show
 # A train can move this far from a stand before it is seen to move and is stopped again.
 _RESTART_M = 15.0
 
@@ -118,14 +119,18 @@ class Monitor:
         commands, brake = self._commands, self._commands.brake
         penalty_s = to_intervention_m / motion.speed_mps if motion.speed_mps else inf
         counting = monitored and brake is Brake.NONE and 0 <= penalty_s <= _PENALTY_SHOWN_S
+        gauge_mps = permitted_mps
+        if monitored and front:
+            gauge_mps = self._steadied(permitted_mps, motion, front, ceiling, monitored)
+            gauge_mps = max(gauge_mps, min(monitored.speed_mps, permitted_mps))
         self.verdict = Verdict(
             commands.status(indicated=self._braking_needed),
             brake,
             commands.traction_cut,
             commands.cause,
             ceiling,
-            self._steadied(permitted_mps, motion, ceiling, monitored),
-            intervention_mps,
+            gauge_mps,
+            max(intervention_mps, gauge_mps),
             monitored or announced(found, permitted_mps, ceiling.speed_mps),
             early=monitored is None,
             to_indication_m=None if monitored or to_indication_m == inf else to_indication_m,
@@ -199,23 +204,54 @@ class Monitor:
         return StopWatch(target, self._train, self._brakes, slope, self._settings)
 
     def _steadied(
-        self, permitted_mps: float, motion: Motion, ceiling: Ceiling, monitored: Assessment | None
+        self,
+        permitted_mps: float,
+        motion: Motion,
+        front: Front,
+        ceiling: Ceiling,
+        monitored: Assessment,
     ) -> float:
         """The formula's permitted speed rises as the train slows. The gauge must not.
 
-        This shapes the display alone, and never shows a train too fast that is not.
+        This shapes the display alone, and never changes which side of the needle the gauge is.
         """
-        last = self.verdict
+        speed_mps, last = motion.speed_mps, self.verdict
+        if motion.standing:
+            return self._sustainable_mps(front, motion, 0.0, permitted_mps)
+        if permitted_mps < speed_mps:
+            top_mps = min(speed_mps, ceiling.speed_mps)
+            permitted_mps = self._sustainable_mps(front, motion, permitted_mps, top_mps)
         if (
-            monitored is None
-            or last.shown is None
+            last.shown is None
             or last.permitted_mps is None
             or last.ceiling is None
             or (last.shown.target, last.ceiling.speed_mps) != (monitored.target, ceiling.speed_mps)
-            or motion.standing
         ):
             return permitted_mps
-        return min(permitted_mps, max(last.permitted_mps, motion.speed_mps, monitored.speed_mps))
+        floor_mps = speed_mps if permitted_mps >= speed_mps else 0.0
+        return min(permitted_mps, max(last.permitted_mps, floor_mps, monitored.speed_mps))
+
+    def _sustainable_mps(
+        self, front: Front, motion: Motion, low_mps: float, high_mps: float
+    ) -> float:
+        """The speed in this range at which the train would be just on its permitted limit."""
+
+        def allowed(watch: Watch, speed_mps: float) -> bool:
+            tried = Motion(speed_mps, motion.error_mps, motion.acceleration_mps2, standing=False)
+            return watch.assess(front, tried).permitted_mps >= speed_mps
+
+        for watch in self._watches.values():
+            if allowed(watch, high_mps):
+                continue
+            below_mps = low_mps
+            while high_mps - below_mps > _GAUGE_MPS:
+                middle_mps = (below_mps + high_mps) / 2
+                if allowed(watch, middle_mps):
+                    below_mps = middle_mps
+                else:
+                    high_mps = middle_mps
+            high_mps = below_mps
+        return high_mps
 
 
 def _too_close(found: list[Assessment]) -> str:

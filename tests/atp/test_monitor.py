@@ -270,6 +270,22 @@ def test_display_fault_2_the_gauge_never_rises_or_falls_below_the_target_while_b
     assert (shown[0] > 30, shown[-1]) == (True, 10)
 
 
+def test_display_fault_2_nor_does_the_gauge_rise_during_an_intervention():
+    bench, x_m, speed_mps, shown = Bench(BUFFERS), 5000 - 590, 30.0, []
+    while speed_mps > 10:
+        shown.append(bench.at(x_m, speed_mps).permitted_mps)
+        speed_mps -= 0.25
+        x_m += speed_mps / 4
+    assert all(later <= earlier + 0.05 for earlier, later in pairwise(shown))
+    assert shown[0] == pytest.approx(26.5, abs=0.06)  # v²/2 + 9 v = 590
+
+
+def test_at_a_stand_the_gauge_shows_a_speed_that_could_be_held():
+    bench = Bench(BUFFERS)
+    bench.at(4100, 30)
+    assert bench.at(5000 - 140, 0).permitted_mps == pytest.approx(10, abs=0.06)  # v²/2 + 9 v = 140
+
+
 def test_display_fault_4_holding_the_gauge_down_never_keeps_a_train_in_overspeed():
     bench = Bench(BUFFERS)
     assert commands(bench.at(5000 - 590, 30)) == SERVICE
@@ -312,7 +328,8 @@ def test_a_monitored_target_gives_way_only_to_an_equal_or_slower_one():
     bench.at(4020, 30)
     bench.targets = (BUFFERS, Limit(4200, 4300, 20, "nearer but faster"))
     verdict = bench.at(4030, 30)
-    assert (verdict.shown.target, verdict.permitted_mps) == (BUFFERS, 20)
+    # (v² − 22.08²) / 2 + 9 v = 170 m for the nearer one, which sets the gauge.
+    assert (verdict.shown.target, verdict.permitted_mps) == (BUFFERS, pytest.approx(21.14, abs=0.06))
 
 
 def test_display_fault_9_a_release_speed_lets_a_train_draw_up_to_a_signal():

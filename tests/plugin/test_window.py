@@ -68,3 +68,8 @@ def test_the_users_screen_settings_are_left_alone(make_cab):
     cab.touch("day_night")
     assert cab.window.grabWindow().pixel(2, 400) != before.pixel(2, 400)
     assert not preferences_path().exists()
+
+
+def test_set_for_loop_is_shown_only_on_a_route_with_loops(make_cab):
+    for route, shown in (("nullarbor", True), ("prairie", False)):
+        assert ("SET FOR\nLOOP" in make_cab(route, window=True).window_texts()) is shown
