@@ -89,8 +89,8 @@ def stop_watch(danger_m=0, release_mps=None, train=TRAIN):
     return StopWatch(stop, train, brakes_of(train), LEVEL, Settings())
 
 
-def limit_watch(train=TRAIN):
-    return LimitWatch(Limit(0, 100, 10, ""), train, brakes_of(train), LEVEL, Settings())
+def limit_watch(train=TRAIN, limit=None):
+    return LimitWatch(limit or Limit(0, 100, 10, ""), train, brakes_of(train), LEVEL, Settings())
 
 
 @pytest.mark.parametrize(
@@ -466,3 +466,75 @@ def test_traction_that_outlasts_the_build_up_sets_the_distance_alone():
     slow = guarded.limits(steady(1), -100)
     assert (slow.emergency_m, slow.permitted_mps) == pytest.approx((slow.curve_m + 10 * 5, 10))
     assert (steady(0).standing, steady(1).standing) == (True, False)
+
+
+def test_a_monitored_target_gives_way_only_to_an_equal_or_slower_one_while_it_lasts():
+    def shown(*found):
+        return choice.monitored(list(found), watches, 50)
+
+    slow, same = assessed(5, 30, -1, 5000), assessed(5, 20, -1, 4000)
+    fast, choice = assessed(10, 20, -1, 100), Choice()
+    watches = {each.target: limit_watch(limit=each.target) for each in (slow, same, fast)}
+    assert [shown(slow), shown(slow, fast), shown(slow, same)] == [slow, slow, same]
+    assert [shown(), shown(same, assessed(10, 19, -1, 100)).speed_mps] == [None, 10]
+
+
+def test_of_two_targets_hidden_behind_a_third_the_more_restrictive_is_shown():
+    found = assessed(20, 21, -1, 100), assessed(5, 23, -1, 120), assessed(5, 22, -1, 110)
+    watches = {each.target: limit_watch(limit=each.target) for each in found}
+    assert Choice().monitored(list(found), watches, 21) is found[2]
+
+
+def test_a_curve_carries_on_to_a_stand_unless_told_otherwise():
+    assert Curve(STEPS, LEVEL, 0, 10).distance_m(0) == -100
+
+
+def test_a_dip_below_several_arcs_caps_them_all():
+    curve = Curve(((inf, 0.5),), falls((-450, -350, 1.375), (-350, -50, 0.25)), 0)
+    # Going back: 50 at 50 m, 200 at 350 m, and 25 at 450 m.
+    assert [curve.speed_mps(m) ** 2 for m in (10, 25, 200, 450)] == pytest.approx([10, 25, 25, 25])
+
+
+def test_even_a_crawl_is_lost_on_a_fall_that_the_brake_cannot_hold():
+    assert Curve(STEPS, falls((-2000, -0.5, 3)), 0).speed_mps(1000) == 0
+
+
+def test_a_brake_that_only_just_balances_a_fall_does_not_hold_it():
+    slope = constant_slope(-50, TRAIN)
+    mps2 = -slope.worst_mps2(0, 0)
+    assert Curve(((inf, mps2),), slope, 0, 10).distance_m(5) == 0
+    assert Curve(((10, mps2 / 2), (inf, mps2)), slope, 0, 10).speed_mps(100) == 0
+    brake = replace(BRAKE, steps=(DecelerationStep(400, mps2, mps2),))
+    bench = Bench(train=replace(TRAIN, given_brake=brake), gradients=(Gradient(0, 99, -50),))
+    assert not bench.can_hold(where(bench.route, 0))
+
+
+def test_rises_that_meet_have_no_level_track_between_them():
+    assert Slope([(0, 500, 1), (500, 900, 1)], TRAIN).worst_mps2(300, 800) > 0
+
+
+def test_traction_that_is_gone_by_the_intervention_adds_nothing():
+    limits = Guarded(TRAIN, brakes_of(TRAIN), LEVEL, 0, 0, margins_at(0)).limits(moving(10, 0, 1))
+    assert (limits.emergency_m, limits.service_mps) == (pytest.approx(10.8**2 / 2 + 20.8), 0)
+    slow = SingleTarget(replace(TRAIN, traction_cut_off_s=30), 0, 0)
+    assert slow.distances_m(10)["ebi_m"] == 70
+
+
+def test_with_no_place_the_train_s_maximum_is_still_supervised():
+    found = Bench().update(0, moving(50), None, Ceiling(40, "maximum"), [Limit(0, 9, 5, "")])
+    assert (found.brake, found.cause) == ("emergency", "maximum")
+
+
+def test_a_train_creeping_up_to_a_stop_is_not_flagged_and_sees_a_creeping_speed():
+    bench = Bench(Stop(0, 0, "stop"))
+    assert bench.at(-8, moving(0.5)).too_close == ""
+    # v²/2 + 9 v = 4.625 m at 0.5 m/s.
+    assert 0.45 <= bench.at(-4.625, moving(0)).permitted_mps <= 0.5
+
+
+def test_a_gauge_that_is_held_down_never_shows_a_train_too_fast_that_is_not():
+    bench = Bench(Stop(0, 0, ""))
+    assert bench.at(-380, moving(30)).permitted_mps <= 20
+    assert bench.at(-600, moving(25)).permitted_mps == 25
+    assert bench.at(-380, moving(30)).permitted_mps <= 20
+    assert bench.at(-600, moving(30)).permitted_mps <= 20

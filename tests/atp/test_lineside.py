@@ -336,3 +336,14 @@ def test_an_esr_is_met_again_after_a_reversal_or_from_1_km_beyond_it():
     fed = Fed(ESR)
     assert [fed.at(10_200), fed.at(10_200, way=DOWN), fed.at(10_200)] == [True] * 3
     assert [fed.at(m) for m in (11_710, 10_200, 11_711, 10_200)] == [False, False, False, True]
+
+
+def test_a_loop_is_read_from_its_very_start():
+    assert Run(loop_m=500).told(PROCEED, 9500).wants == [("A", 2, False)]
+
+
+def test_a_signal_already_passed_cannot_make_good_a_missed_beacon():
+    run = missing_a()
+    run.at(20, 10_001)
+    run.hear(PROCEED)
+    assert run.signals.missed == "A"

@@ -2,7 +2,7 @@
 
 import pytest
 from msgspec.structs import replace
-from support.lines import DOWN, KMH, UP, line
+from support.lines import DOWN, KMH, UP, line, loop_line
 from support.situations import TICK, TRAIN, moving, place
 
 from cabunit.atp.line import Line, Spans
@@ -213,3 +213,20 @@ def test_a_target_has_a_place_and_a_speed():
     limit, stop = Limit(1, 2, 3, ""), Stop(4, 5, "")
     assert [(place_of(each), speed_of(each)) for each in (limit, stop)] == [(1, 3), (4, 0)]
     assert (limit.until_rear, limit.assumed, stop.assumed, stop.passable) == (1, 0, 0, 1)
+
+
+@pytest.mark.parametrize(("way", "back"), [(UP, DOWN), (DOWN, UP)])
+def test_a_twitch_after_changing_ends_does_not_show_the_facing(way, back):
+    watch = RollAway(2)
+    watch.rolled(0, F, None, None)
+    watch.forget_facing()
+    steps = by_gps(F, back, 0) + by_gps(F, way, way * 11) + by_gps(F, back, 0)
+    assert [watch.rolled(0, *step) for step in steps] == [False, False, True]
+
+
+def test_a_gradient_and_a_loop_end_where_the_route_says():
+    assert Line(line(gradients=(Gradient(100, 200, 5),)), UP).gradients.between(200, 300) != []
+    for loop_m, end_m in ((2000, 12_050), (None, 10_050)):
+        west = replace(loop_line().approaches[0], loop_length_m=loop_m)
+        spans = Line(line(approaches=(west,)), UP).approaches
+        assert [spans.between(m, 20_000) for m in (end_m, end_m + 0.5)] == [[west], []]

@@ -262,3 +262,14 @@ def test_a_stop_with_no_room_to_restart_is_held_unless_a_trip_takes_its_place():
     unit = Unit().step(**found)
     assert unit.step().demand == ("emergency", "too_close MLI")
     assert list(unit.step(passed=[RED], **found).applications) == ["trip"]
+
+
+def test_no_stop_is_lifted_outside_pass_stop_signal():
+    stops = [Stop(100, 200, "MLI")]
+    unit = Unit(Trigger.PASS_STOP_SIGNAL).step(passed=[RED], wayside_targets=stops)
+    assert unit.targets == stops
+    assert Unit(Trigger.PASS_STOP_SIGNAL).step(along_m=None, wayside_targets=stops).targets == stops
+
+
+def test_a_train_is_confirmed_only_at_a_stand():
+    assert Unit(Trigger.DATA_ENTRY).refusal(Trigger.TRAIN_CONFIRMED, MOVING) == "stop_first"

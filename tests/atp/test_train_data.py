@@ -4,6 +4,7 @@ from dataclasses import replace as replace_field
 from math import inf
 from types import SimpleNamespace
 
+import msgspec
 import pytest
 from msgspec.structs import replace
 from support.lines import KMH, MPH, line, loop_line
@@ -198,3 +199,13 @@ def test_self_test_wants_a_track_and_a_train():
 def test_self_test_notices_a_braking_distance_that_is_20_cm_out(monkeypatch):
     monkeypatch.setattr(self_test, "_KNOWN_M", (935.5, 1521.7, 924.8))
     assert failures(line()) == ["935.3 m where 935.5 m is right"]
+
+
+def test_self_test_names_the_train_that_is_unsound():
+    assert failures(line(), [GOODS, given(kdry=2)]) == ["t: kdry is 2, outside 0.1 to 1"]
+
+
+@pytest.mark.parametrize("value", [TRAIN, BRAKE, BRAKE.steps[0], GOODS.percentage_brake])
+def test_a_misspelt_key_is_refused_rather_than_left_at_its_default(value):
+    with pytest.raises(msgspec.ValidationError, match="unknown field"):
+        msgspec.convert(msgspec.to_builtins(value) | {"misspelt": 1}, type(value))

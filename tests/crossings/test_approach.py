@@ -37,6 +37,7 @@ LABOURING = replace(TRAIN, max_acceleration_mps2=1.5, power_w_per_kg=2)
         (300 + 200, moving(10), GRIPPING, 20 + 10),
         (864 + 420, moving(30), GRIPPING, 24 + 10),
         (1000, moving(1), GRIPPING, (20 * MPH - 1) * 2 + (1001 - (20 * MPH) ** 2) / (20 * MPH)),
+        (600 + 200, moving(10), replace(GRIPPING, max_acceleration_mps2=0.25), 40 + 10),
         (500, moving(50), GRIPPING, 10),
         # At constant power, t = (v² - u²) / 2p and s = (v³ - u³) / 3p.
         ((15**3 - 1000) / 6, moving(10), LABOURING, 125 / 4),
@@ -254,3 +255,16 @@ def test_an_unhealthy_crossing_is_remembered_and_asked_from_afar_until_it_is_hea
     assert (run.troubles, run.asks) == ([("unhealthy", "X")], [Poll])
     run.receive(reply(DEVICE, 999, IDLE))
     assert run.at(1000, 12_000).troubles == []
+
+
+def test_an_answer_with_no_status_changes_nothing():
+    run = Run().at(0, 18_000)
+    run.receive(reply(DEVICE, 0))
+    assert run.at(1, 18_000).standing("X") == "waiting"
+
+
+def test_a_crossing_behind_the_train_is_no_target_and_keeps_no_hsok():
+    assert Run().at(0, 18_000).at(1, 18_000, way=DOWN).targets == []
+    run = Run().at(0, 18_000)
+    run.receive(reply(DEVICE, 0, HSOK, question=run.wants[0].question))
+    assert run.at(1, 18_050).at(40, 20_001).standing("X") == "waiting"

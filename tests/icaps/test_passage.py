@@ -311,3 +311,14 @@ def test_an_offer_goes_ahead_of_news_from_a_nearer_loop():
     run = Run(route=line(approaches=(alpha, replace(bravo, name="BRAVO"))))
     names = [run.at(0, m).icaps.current.approach.name for m in (5500, 6500, 7500, 10_001, 12_251)]
     assert names == ["ALPHA", "BRAVO", "ALPHA", "BRAVO", "BRAVO"]
+
+
+def test_a_second_press_is_refused_once_the_front_may_be_past_the_zone(run):
+    assert run.at(10, 4900).press()
+    assert run.at(16, 4990, bound_m=10).press() is False
+    assert (run.phase, run.icaps.wants()) == ("missed", [POLL])
+
+
+def test_a_train_first_placed_at_the_edge_of_the_zone_gets_no_offer_yet(run):
+    passage = run.at(0, 3005, bound_m=10).icaps.current
+    assert (passage.phase, run.icaps.passage(passage.approach)) == ("blank", passage)

@@ -8,7 +8,7 @@ import pytest
 from support.radio import COOK, MAIN_ST, S1, S2, SIGNER, want
 
 from cabunit.link import codec
-from cabunit.link.auth import KeySigner
+from cabunit.link.auth import KEY_BYTES, KeySigner
 from cabunit.link.cab import CabLink
 from cabunit.link.codec import Ask, Tell
 from cabunit.link.freshness import ahead_by, scatter
@@ -417,3 +417,42 @@ def test_a_device_s_address_is_24_bits_of_its_crc():
     assert names_by_address([Device(Kind.LOOP, "COOK")]) == {
         zlib.crc32(b"loop:COOK") % 2**24: "COOK"
     }
+
+
+def test_the_sizes_on_the_wire_and_in_a_key_file_are_the_manual_s():
+    assert codec.encode(Tell(1, 2, 3, 4, None)).hex() == "1900010000020003000000000004"
+    assert len(KeySigner([bytes(KEY_BYTES)]).sign(b"")) == 12
+    assert KEY_BYTES * 2 == 64
+
+
+def test_a_ticket_from_before_the_count_wrapped_is_still_old():
+    device = Listener()
+    assert device.hear(101, 2**64 - 1) == []
+
+
+def test_a_frame_that_cannot_be_read_is_said_to_be_so():
+    assert describe(b"\xc0x\xc0", {}) == "unreadable frame (too short)"
+
+
+def test_a_command_that_waits_to_retry_does_not_hold_up_another():
+    link, other = cab(), Device(Kind.LOOP, "OTHER")
+    link.transmit(0, [want(COOK, COMMAND)])
+    both = [want(COOK, COMMAND), want(other, COMMAND)]
+    assert link.transmit(POLL_WAIT_S + TICK, both).device == other
+
+
+@pytest.mark.parametrize(("urgent", "first"), [(True, S1), (False, S2)])
+def test_only_an_urgent_question_keeps_its_place_through_a_retry(urgent, first):
+    link, both = cab(), [want(S1, urgent=urgent), want(S2, urgent=urgent)]
+    exchange(link, 0, want(S2))
+    link.transmit(1, [want(S1)])
+    link.transmit(5, [])
+    assert link.transmit(20, both).device == first
+
+
+def test_an_answer_gives_a_silent_device_its_turn_again():
+    link, both = cab(), [want(S1, urgent=True), want(S2)]
+    for now_s in (0, 10):
+        link.transmit(now_s, [want(S1)])
+        link.transmit(now_s + 5, [])
+    assert [exchange(link, 20, *both).device for _ in range(2)] == [S2, S1]

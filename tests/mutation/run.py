@@ -41,7 +41,7 @@ class Run:
         self._cost_s, self._reaching = {}, defaultdict(set)
         self._kills = defaultdict(Counter)  # by statement, function and file
         self.results = dict(map(json.loads, CACHE.read_text().splitlines()))
-        self.finished = False
+        self.finished, self.failing = False, []
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection(self, session):
@@ -60,15 +60,19 @@ class Run:
         pytest.exit("done", 0)
 
     def _survey(self, session):
-        found, failed = trial.forked(trial.survey, session, self._sources, TESTS)
+        found, _ = trial.forked(trial.survey, session, self._sources, TESTS)
         if found is None:
-            print(f"The tests must pass first: {failed or 'collection'} fails", file=sys.stderr)
-            pytest.exit("not run", 1)
+            raise RuntimeError("the tests cannot be collected")
+        self.failing = [test for test in found if found[test] is None]
+        for test in self.failing:
+            print(f"left out, as it fails with no mutant: {test}", file=sys.stderr)
+            del found[test]
         statements = {source.name: source.statements for source in self._sources}
         for test, (cost_s, reached) in found.items():
             self._cost_s[test] = cost_s
             for name, index in reached:
                 self._reaching[statements[name][index]].add(test)
+        self._reaching_any = set().union(*self._reaching.values())
         self._using = defaultdict(set)
         for statement, tests in self._reaching.items():
             for node in ast.walk(statement):
@@ -121,13 +125,17 @@ class Run:
         return chosen
 
     def _users(self, mutant):
-        """The tests that reach a use of the constant, class or function, or else its package's."""
+        """The tests that reach a use of the constant, class or function, or else its package's.
+
+        A test that calls no function at all can only be about such values, so it is included.
+        """
         nodes = [*mutant.scope, mutant.statement, *ast.walk(mutant.statement)]
         names = {node.name for node in nodes if isinstance(node, ast.ClassDef | ast.FunctionDef)}
         names |= {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
         folder = f"tests/{mutant.source.name.partition('/')[0]}/"
         tests = set().union(*(self._using[name] for name in names))
-        return tests or {test for test in self._cost_s if test.startswith(folder)}
+        own = {test for test in self._cost_s if test.startswith(folder)}
+        return tests | (own - self._reaching_any) if tests else own
 
 
 def report(mutants, results, *, complete):
@@ -181,7 +189,8 @@ def main():
         options += [f"-pno:{name}" for name in _UNUSED_PLUGINS]
         pytest.main([*options, *TESTS], plugins=[run, trial.StopAtFailure()])
         os.chdir(ROOT)
-    return 0 if run.finished and report(mutants, run.results, complete=not args.only) else 1
+    in_order = run.finished and report(mutants, run.results, complete=not args.only)
+    return 0 if in_order and not run.failing else 1
 
 
 if __name__ == "__main__":

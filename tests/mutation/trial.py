@@ -27,10 +27,14 @@ _running = mmap.mmap(-1, 4096)  # shared with every child: the test that is unde
 class StopAtFailure:
     """A pytest plugin. Leaving at once spares the cost of a report."""
 
+    failed = None  # a set, while failures are only to be noted
+
     @pytest.hookimpl(tryfirst=True)
-    def pytest_runtest_makereport(self, call):
+    def pytest_runtest_makereport(self, item, call):
         if call.excinfo and not call.excinfo.errisinstance(pytest.skip.Exception):
-            os._exit(_FAILED)
+            if self.failed is None:
+                os._exit(_FAILED)
+            self.failed.add(item.nodeid)
 
     def pytest_collectreport(self, report):
         if report.failed:
@@ -61,7 +65,7 @@ def forked(work, *args):
 
 
 def survey(session, sources, paths):
-    """For each test, its CPU time and the statements it reaches, as (file, index)."""
+    """Each test's CPU time and the statements it reaches as (file, index); None if it fails."""
     probes = [(source.name, n) for source in sources for n in range(len(source.statements))]
     numbers = {node: n for n, node in enumerate(s for each in sources for s in each.statements)}
     builtins._reached = reached = bytearray(len(probes))
@@ -77,7 +81,7 @@ def survey(session, sources, paths):
         Probing().visit(source.tree)
     sys.meta_path.insert(0, _Finder(sources))
     _hush()
-    found = {}
+    found, StopAtFailure.failed = {}, set()
     for name, item in collect(session, paths).items():
         reached[:] = bytes(len(probes))
         _clear_caches(sources)
@@ -86,7 +90,7 @@ def survey(session, sources, paths):
         item.ihook.pytest_runtest_protocol(item=item, nextitem=None)
         cost_s = time.process_time() - start_s
         found[name] = cost_s, [probe for probe, hit in zip(probes, reached, strict=True) if hit]
-    return found
+    return found | dict.fromkeys(StopAtFailure.failed)
 
 
 def collect(session, paths):
