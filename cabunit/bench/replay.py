@@ -1,6 +1,7 @@
 """`cabunit replay --headless` on a 1 Hz log, recorded as usual, from its start to its exit."""
 
 import json
+import os
 import time
 from pathlib import Path
 
@@ -21,9 +22,7 @@ def measure_replay(shop: Workshop) -> list[Figure]:
         if not done:  # the line is the same in all
             write_log(log, track, seconds)
             list(printed(shop, "cabunit", "replay", "--help"))  # makes the bytecode
-        taken_s = _replay_s(shop, route, log)
-        note = f"{seconds / 3600:g} h in {taken_s:.1f} s"
-        figures.append(Figure(f"Replay, {fitted}", seconds / taken_s, "x", 1000, note=note))
+        figures.append(_replay(shop, f"Replay, {fitted}", route, log, seconds))
         shop.progress((done + 1) / len(Fitted))
     return figures
 
@@ -36,19 +35,24 @@ def measure_linearity(shop: Workshop) -> list[Figure]:
     figures = []
     for seconds in lengths_s:
         write_log(log, track, seconds)
-        rate = seconds / _replay_s(shop, route, log)
-        figures.append(Figure(f"Replay of {seconds / 3600:g} hours", rate, "x", 1000))
+        figures.append(_replay(shop, f"Replay of {seconds / 3600:g} hours", route, log, seconds))
         shop.progress(seconds / sum(lengths_s))
     growth = figures[0].value / figures[1].value
     return [*figures, Figure("Time for each hour, long log over short", growth, "x", under=1.2)]
 
 
-def _replay_s(shop: Workshop, route: Path, log: Path) -> float:
+def _replay(shop: Workshop, what: str, route: Path, log: Path, seconds: int) -> Figure:
     words = ("replay", log, "--route", route, "--train", "passenger", "--headless")
-    began_s = time.perf_counter()
+    began_s, before_s = time.perf_counter(), _children_cpu_s()
     lines = list(printed(shop, "cabunit", *words))
-    taken_s = time.perf_counter() - began_s
+    taken_s, cpu_s = time.perf_counter() - began_s, _children_cpu_s() - before_s
     last = [event for event in map(json.loads, lines) if event["event"] == "mode"][-1]
     if last["mode"] != "full_supervision" or last["t"] > _FOUND_S:
         raise BenchError(f"the replay did not stay under Full Supervision: {last}")
-    return taken_s
+    note = f"{taken_s:.1f} s, {cpu_s:.1f} s of CPU"
+    return Figure(what, seconds / taken_s, "x", at_least=1000, note=note)
+
+
+def _children_cpu_s() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
