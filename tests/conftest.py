@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("QT_QUICK_BACKEND", "software")
+os.environ["_CABUNIT_SYSTEM_FOLDER"] = str(Path(__file__).parent / "no-such-folder")
 
 settings.register_profile(
     "seeded",

@@ -16,7 +16,8 @@ from cabunit.files.toml import MAX_TOML_BYTES, read_toml
 from cabunit.io.ports import PortName, parse_port
 
 PORTS = {"gps": "GPS", "radio": "Radio", "loco": "Locomotive"}
-SYSTEM_PATH = Path("/etc/cabunit/cabunit.toml")
+# The tests move it, so that they never start an installed unit's ports.
+SYSTEM_PATH = Path(os.environ.get("_CABUNIT_SYSTEM_FOLDER", "/etc/cabunit"), "cabunit.toml")
 
 
 class Config(Struct, frozen=True):
