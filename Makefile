@@ -1,6 +1,6 @@
 BIN := .venv/bin
 
-.PHONY: demo test lint pictures wheel deb dev
+.PHONY: demo test mutants lint pictures wheel deb dev
 
 demo:
 	@packaging/setup demo
@@ -8,6 +8,9 @@ demo:
 
 test: dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+mutants: dev
+	$(BIN)/python tests/mutation/run.py
 
 lint: dev
 	$(BIN)/ruff check .

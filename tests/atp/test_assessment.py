@@ -538,3 +538,12 @@ def test_a_gauge_that_is_held_down_never_shows_a_train_too_fast_that_is_not():
     assert bench.at(-600, moving(25)).permitted_mps == 25
     assert bench.at(-380, moving(30)).permitted_mps <= 20
     assert bench.at(-600, moving(30)).permitted_mps <= 20
+
+
+def test_the_gauge_neither_rises_at_a_crawl_nor_falls_below_a_limit_at_a_stand():
+    bench = Bench(Stop(0, 0, ""))
+    held_mps = bench.at(-2, moving(0.9)).permitted_mps
+    assert bench.at(-4.625, moving(0.9)).permitted_mps == held_mps < 0.25
+    bench = Bench(Limit(0, 100, 10, ""))
+    bench.at(-1, moving(12))
+    assert bench.at(-1, moving(0)).permitted_mps == 10

@@ -347,3 +347,10 @@ def test_a_signal_already_passed_cannot_make_good_a_missed_beacon():
     run.at(20, 10_001)
     run.hear(PROCEED)
     assert run.signals.missed == "A"
+
+
+def test_a_telegram_before_any_place_is_known_is_ignored():
+    run = Run()
+    run.at(0, None)
+    run.hear(PROCEED)
+    assert run.signals.aspect("A") is None

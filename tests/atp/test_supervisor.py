@@ -7,7 +7,7 @@ from support.situations import TICK, TRAIN, line_of, situation, where
 
 from cabunit.atp.authority import Authority
 from cabunit.atp.faults import Fault
-from cabunit.atp.modes import TRANSITIONS, Trigger
+from cabunit.atp.modes import TRANSITIONS, Trigger, diagram
 from cabunit.atp.situation import Passed
 from cabunit.atp.supervisor import Findings, Supervisor
 from cabunit.atp.targets import Limit, Stop
@@ -273,3 +273,7 @@ def test_no_stop_is_lifted_outside_pass_stop_signal():
 
 def test_a_train_is_confirmed_only_at_a_stand():
     assert Unit(Trigger.DATA_ENTRY).refusal(Trigger.TRAIN_CONFIRMED, MOVING) == "stop_first"
+
+
+def test_the_diagram_draws_every_transition():
+    assert all(f"--> {row.result}: {row.trigger}" in diagram() for row in TRANSITIONS)
