@@ -15,7 +15,7 @@ from cabunit.route.load import load_route
 from cabunit.sim.drivers import CarefulDriver, Hands
 from cabunit.sim.plant import Start
 from cabunit.sim.world import World
-from cabunit.training.timeline import Timeline
+from cabunit.training.desk.timeline import Timeline
 
 _SEEKS = 50
 

@@ -8,8 +8,8 @@ from tqdm import tqdm
 from cabunit.cli.common import print_events
 from cabunit.cli.recording import add_record_arguments, recorded, say
 from cabunit.errors import InputError
-from cabunit.training.scenario import load_scenario, shipped_scenarios
-from cabunit.training.scenario_run import ScenarioRun
+from cabunit.training.scenario.load import load_scenario, shipped_scenarios
+from cabunit.training.scenario.run import ScenarioRun
 
 _SCENARIO_HELP = "a shipped scenario's name or a scenario file"
 

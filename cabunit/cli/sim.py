@@ -23,7 +23,7 @@ from cabunit.live.listeners import GPS_BAUDS, LOCO_BAUD
 from cabunit.route.load import load_route
 from cabunit.training.feed import Feed, LogFeed, ScenarioFeed
 from cabunit.training.feed_console import USAGE, FeedConsole, Report
-from cabunit.training.scenario import load_scenario
+from cabunit.training.scenario.load import load_scenario
 
 _STEP_S = 0.05
 _ROLES = ("gps", "radio", "loco")

@@ -1,1 +1,1 @@
-"""Scenarios and debriefs."""
+"""Scenarios, the desk, the debrief, and what `cabunit sim` plays."""

@@ -23,9 +23,9 @@ from cabunit.sim.plant import Plant, Ports, Start
 from cabunit.sim.receiver import fix_sentences
 from cabunit.sim.stopping import route_handle, stopping_handle
 from cabunit.sim.world import LEAD_IN_S
-from cabunit.training.scenario import Scenario
-from cabunit.training.scenario_format import Trigger
-from cabunit.training.scenario_script import Script
+from cabunit.training.scenario.format import Trigger
+from cabunit.training.scenario.load import Scenario
+from cabunit.training.scenario.script import Script
 
 _LOOK_S = 0.5  # between a careful driver's looks at the line
 _TAP_S = 0.4

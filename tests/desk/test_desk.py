@@ -17,13 +17,13 @@ from cabunit.record.retention import default_folder
 from cabunit.route.load import load_route
 from cabunit.sim.faults import ClearOne, Injection
 from cabunit.sim.run import Step
-from cabunit.training.desk import Desk
-from cabunit.training.desk_curves import curves_ahead
-from cabunit.training.desk_faults import FaultForm, inject
-from cabunit.training.desk_log import Log
-from cabunit.training.desk_open import free_drive, open_source
-from cabunit.training.desk_run import SetDevice, wayside_of
-from cabunit.training.sighting import sighted
+from cabunit.training.desk.curves import curves_ahead
+from cabunit.training.desk.desk import Desk
+from cabunit.training.desk.faults import FaultForm, inject
+from cabunit.training.desk.log import Log
+from cabunit.training.desk.opening import free_drive, open_source
+from cabunit.training.desk.run import SetDevice, wayside_of
+from cabunit.training.desk.sighting import sighted
 from cabunit.unit import Output
 
 

@@ -8,8 +8,8 @@ from cabunit.bench.seek import measure_seek
 from cabunit.inputs import Button, GpsBytes, Press
 from cabunit.record.playback import open_recording
 from cabunit.sim.log_run import LogRun
-from cabunit.training import timeline as module
-from cabunit.training.timeline import Send, Timeline
+from cabunit.training.desk import timeline as module
+from cabunit.training.desk.timeline import Send, Timeline
 
 
 @pytest.fixture(autouse=True)
@@ -46,14 +46,13 @@ def test_a_seek_gives_exactly_what_playing_gave(make):
         assert timeline.run.now_s == min(at_s for at_s in states if at_s >= t_s)
         assert timeline.run.unit.state() == states[timeline.run.now_s]
     assert timeline.events == events_of(played)
-    assert timeline.events_so_far == events_of(s for s in played if s.now_s <= 40)
     assert len(timeline._snapshots) <= 8
 
 
 def test_indexing_finds_everything_and_returns_to_the_start(recording, steps):
     timeline, told = Timeline(open_recording(recording)), []
     timeline.index(told.append)
-    assert (timeline.events, timeline.events_so_far, told[-1]) == (events_of(steps), [], 90)
+    assert (timeline.events, timeline.rewound, told[-1]) == (events_of(steps), True, 90)
     assert 90 <= len(timeline.trace) < len(steps) / 2
     assert timeline.step().output.events == steps[0].output.events
     timeline.seek(1e9)

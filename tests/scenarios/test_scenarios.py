@@ -7,8 +7,8 @@ import pytest
 
 from cabunit.cli.main import main
 from cabunit.errors import InputError
-from cabunit.training.scenario import load_scenario, shipped_scenarios
-from cabunit.training.scenario_run import ScenarioRun
+from cabunit.training.scenario.load import load_scenario, shipped_scenarios
+from cabunit.training.scenario.run import ScenarioRun
 
 ROOT = Path(__file__).resolve().parents[2]
 SAMPLE = ROOT / "tests" / "samples" / "scenario-v1.toml"

@@ -16,7 +16,7 @@ from cabunit.route.load import load_route
 from cabunit.sim.receiver import nmea_epoch
 from cabunit.training.feed import LogFeed, ScenarioFeed
 from cabunit.training.feed_console import FeedConsole
-from cabunit.training.scenario import load_scenario
+from cabunit.training.scenario.load import load_scenario
 from cabunit.unit import CabUnit, Setup
 
 SIGNER = KeySigner([bytes(range(32))])

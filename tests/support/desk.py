@@ -10,8 +10,8 @@ from support.route import make_folder
 
 from cabunit.qt.desk.window import DeskWindow
 from cabunit.qt.items import find_item, visible_items
-from cabunit.training.desk import Desk
-from cabunit.training.desk_open import open_source
+from cabunit.training.desk.desk import Desk
+from cabunit.training.desk.opening import open_source
 
 
 def scenario_file(folder, *, title="Small", start_km=1.7, end_s=600, extra=""):

@@ -7,9 +7,9 @@ from cabunit.atp.targets import place_of
 from cabunit.qt.desk.drawing import Drawing, Point, round_step
 from cabunit.reading import Reading
 from cabunit.route.model import Route
-from cabunit.training.desk import Desk
-from cabunit.training.desk_curves import curves_ahead
-from cabunit.training.desk_run import estimated_place
+from cabunit.training.desk.curves import curves_ahead
+from cabunit.training.desk.desk import Desk
+from cabunit.training.desk.run import estimated_place
 from cabunit.units import MILE_M, Units
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 42, 14, 12, 26

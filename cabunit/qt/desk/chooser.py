@@ -12,8 +12,8 @@ from cabunit.qt.desk.publisher import Publisher
 from cabunit.record.format import SUFFIX
 from cabunit.record.retention import default_folder
 from cabunit.route.load import shipped_routes
-from cabunit.training.desk_open import Opened, free_drive, is_log, open_source
-from cabunit.training.scenario import shipped_scenarios
+from cabunit.training.desk.opening import Opened, free_drive, is_log, open_source
+from cabunit.training.scenario.load import shipped_scenarios
 
 _ANY = "All files (*)"
 _RUNS = f"Scenarios, recordings and logs (*.toml *{SUFFIX} *.nmea *.gpx *.csv *.log *.txt)"

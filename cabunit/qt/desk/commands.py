@@ -7,10 +7,10 @@ import msgspec
 
 from cabunit.loco.protocol import Selector
 from cabunit.sim.faults import Clearance, ClearOne
-from cabunit.training.desk import RATES, Desk
-from cabunit.training.desk_faults import FaultForm, inject
-from cabunit.training.desk_run import NOTCHES, Disarm, SetDevice, notch_of
-from cabunit.training.scenario_script import state_words
+from cabunit.training.desk.desk import RATES, Desk
+from cabunit.training.desk.faults import FaultForm, inject
+from cabunit.training.desk.run import NOTCHES, Disarm, SetDevice, notch_of
+from cabunit.training.scenario.script import state_words
 
 
 def _step(desk: Desk, by_s: float) -> None:

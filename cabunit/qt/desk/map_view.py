@@ -14,7 +14,7 @@ from cabunit.route.model import Route
 from cabunit.route.track import metres_per_degree
 from cabunit.sim.run import Run
 from cabunit.sim.wayside.view import DeviceView
-from cabunit.training.desk_run import best_place, estimated_place, true_place, wayside_of
+from cabunit.training.desk.run import best_place, estimated_place, true_place, wayside_of
 from cabunit.units import MILE_M, Units
 
 _MOST_VERTICES = 500

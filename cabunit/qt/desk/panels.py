@@ -11,10 +11,10 @@ from cabunit.sim.fault_table import FAULTS, STRETCH_AHEAD_M, STRETCH_LENGTH, Cho
 from cabunit.sim.places import place_text
 from cabunit.sim.wayside.view import DeviceView
 from cabunit.state import CabState
-from cabunit.training.desk import RATES, Desk
-from cabunit.training.desk_faults import device_names, possible_faults
-from cabunit.training.desk_run import NOTCHES, best_place, estimated_place, notch_of, true_place
-from cabunit.training.sighting import sighted
+from cabunit.training.desk.desk import RATES, Desk
+from cabunit.training.desk.faults import device_names, possible_faults
+from cabunit.training.desk.run import NOTCHES, best_place, estimated_place, notch_of, true_place
+from cabunit.training.desk.sighting import sighted
 
 _UNKNOWN = "–"
 _COLOURS = {

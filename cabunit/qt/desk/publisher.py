@@ -6,9 +6,9 @@ from cabunit.qt.desk import panels
 from cabunit.qt.desk.chart_view import chart_view
 from cabunit.qt.desk.map_view import map_view
 from cabunit.qt.desk.rows import Rows, to_json
-from cabunit.training.desk import Desk
-from cabunit.training.desk_log import lines_until
-from cabunit.training.desk_run import best_place, wayside_of
+from cabunit.training.desk.desk import Desk
+from cabunit.training.desk.log import lines_until
+from cabunit.training.desk.run import best_place, wayside_of
 
 _BEHIND = 0.35  # of the stretch shown
 

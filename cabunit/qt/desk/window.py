@@ -18,8 +18,8 @@ from cabunit.qt.desk.chooser import Chooser
 from cabunit.qt.desk.commands import COMMANDS
 from cabunit.qt.desk.job import Job
 from cabunit.qt.desk.publisher import Publisher
-from cabunit.training.desk import Desk
-from cabunit.training.desk_open import Opened
+from cabunit.training.desk.desk import Desk
+from cabunit.training.desk.opening import Opened
 
 _FRAME_MS = 50
 _BUSY_S = 0.06  # of stepping in one frame, so that the windows stay alive

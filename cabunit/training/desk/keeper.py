@@ -13,8 +13,8 @@ from cabunit.record.retention import default_folder
 from cabunit.record.writer import Recorder
 from cabunit.sim.run import Run, Step
 from cabunit.training.debrief.page import debrief_page
-from cabunit.training.desk_log import Line, Log
-from cabunit.training.timeline import Timeline
+from cabunit.training.desk.log import Line, Log
+from cabunit.training.desk.timeline import Timeline
 
 
 class Keeper:

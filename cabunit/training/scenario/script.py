@@ -7,9 +7,9 @@ from cabunit.errors import InputError
 from cabunit.events import Event
 from cabunit.sim.plant import Plant
 from cabunit.sim.world import World
-from cabunit.training.scenario import Scenario, clearance_of, injection_of
-from cabunit.training.scenario_events import matches
-from cabunit.training.scenario_format import Trigger, given
+from cabunit.training.scenario.format import Trigger, given
+from cabunit.training.scenario.load import Scenario, clearance_of, injection_of
+from cabunit.training.scenario.patterns import matches
 
 
 def state_words(device: str, state: str) -> str:

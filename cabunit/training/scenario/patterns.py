@@ -13,7 +13,7 @@ from cabunit.icaps.texts import REFUSALS, WORDINGS
 from cabunit.inputs import Button
 from cabunit.position.model import GpsState
 from cabunit.route.model import Route
-from cabunit.training.scenario_format import Pattern
+from cabunit.training.scenario.format import Pattern
 from cabunit.units import KMH, Units
 
 _SPEED_TOLERANCE_KMH = 0.5

@@ -15,9 +15,9 @@ from cabunit.route.load import load_route
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.places import start_at
 from cabunit.sim.run import Run
-from cabunit.training.desk_run import TrainingRun
-from cabunit.training.scenario import Scenario, load_scenario
-from cabunit.training.scenario_format import End, ScenarioFile, Start
+from cabunit.training.desk.run import TrainingRun
+from cabunit.training.scenario.format import End, ScenarioFile, Start
+from cabunit.training.scenario.load import Scenario, load_scenario
 
 _FREE_BRIEFING = "There is no script. Drive, set signals and inject faults as the lesson needs."
 _FREE_S = 86_400.0

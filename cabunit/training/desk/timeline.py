@@ -54,10 +54,6 @@ class Timeline(Generic[R]):
     def rewound(self) -> bool:
         return self._steps < self._known_steps
 
-    @property
-    def events_so_far(self) -> list[Event]:
-        return self.events[: bisect_right(self._event_steps, self._steps)]
-
     def step(self) -> Step:
         step = self._advance(self.run, self._steps, self._applied)
         self._steps, self._applied = self._steps + 1, 0

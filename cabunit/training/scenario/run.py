@@ -10,10 +10,10 @@ from cabunit.sim.faults import Injection
 from cabunit.sim.run import Step
 from cabunit.sim.stopping import stopping_handle
 from cabunit.sim.world import LEAD_IN_S, World
-from cabunit.training.scenario import Scenario
-from cabunit.training.scenario_format import Trigger
-from cabunit.training.scenario_outcomes import Outcome, Outcomes
-from cabunit.training.scenario_script import Script
+from cabunit.training.scenario.format import Trigger
+from cabunit.training.scenario.load import Scenario
+from cabunit.training.scenario.outcomes import Outcome, Outcomes
+from cabunit.training.scenario.script import Script
 
 _LASTING = ("mode", "status", "brake", "icaps", "target", "gps")
 

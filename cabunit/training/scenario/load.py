@@ -20,8 +20,8 @@ from cabunit.sim.lineside import simulated_signer
 from cabunit.sim.places import along_m, start_at
 from cabunit.sim.plant import Start
 from cabunit.sim.wayside import Wayside
-from cabunit.training.scenario_events import check_pattern
-from cabunit.training.scenario_format import VERSION, Expect, Place, ScenarioFile, Trigger, given
+from cabunit.training.scenario.format import VERSION, Expect, Place, ScenarioFile, Trigger, given
+from cabunit.training.scenario.patterns import check_pattern
 
 T = TypeVar("T")
 

@@ -9,9 +9,9 @@ from cabunit.events import Event
 from cabunit.sim.places import place_text
 from cabunit.sim.plant import Plant
 from cabunit.training.debrief.evidence import clock_text
-from cabunit.training.scenario import Scenario
-from cabunit.training.scenario_events import in_words, matches
-from cabunit.training.scenario_format import Expect
+from cabunit.training.scenario.format import Expect
+from cabunit.training.scenario.load import Scenario
+from cabunit.training.scenario.patterns import in_words, matches
 
 _LOOK_S = 1.0  # between looks at the wayside's devices
 

@@ -8,8 +8,8 @@ from cabunit.sim.faults import Injection
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.run import Run, Step
 from cabunit.sim.wayside import Wayside
-from cabunit.training.scenario import Scenario
-from cabunit.training.scenario_run import ScenarioRun
+from cabunit.training.scenario.load import Scenario
+from cabunit.training.scenario.run import ScenarioRun
 
 NOTCHES = 4  # of power, and of brake
 

@@ -15,11 +15,11 @@ from cabunit.record.reader import Recording
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.run import STEP_S, Run, Step
 from cabunit.training.debrief.evidence import clock_text
-from cabunit.training.desk_keeper import Keeper, write_debrief
-from cabunit.training.desk_log import Line, Log
-from cabunit.training.desk_open import Opened
-from cabunit.training.desk_run import CarryOn, HandOver, Notch, Select, TrainingRun
-from cabunit.training.timeline import Send, Timeline
+from cabunit.training.desk.keeper import Keeper, write_debrief
+from cabunit.training.desk.log import Line, Log
+from cabunit.training.desk.opening import Opened
+from cabunit.training.desk.run import CarryOn, HandOver, Notch, Select, TrainingRun
+from cabunit.training.desk.timeline import Send, Timeline
 
 RATES = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 25.0, 100.0)
 _AUDIBLE_RATE = 2.0  # any faster and tones run together

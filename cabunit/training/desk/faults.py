@@ -12,8 +12,8 @@ from cabunit.route.model import Route
 from cabunit.sim.fault_table import FAULTS, Number
 from cabunit.sim.faults import Injection, fault_kind
 from cabunit.sim.places import along_m
-from cabunit.training.desk import Desk
-from cabunit.training.desk_run import Armed, TrainingRun
+from cabunit.training.desk.desk import Desk
+from cabunit.training.desk.run import Armed, TrainingRun
 
 _CLOCK = re.compile(r"(\+)? ?((?:\d{1,5}:){0,2}\d{1,6}(?:\.\d+)?) ?s?")
 

@@ -1,0 +1,1 @@
+"""The trainer's desk without its windows, which are in `cabunit.qt.desk`."""
