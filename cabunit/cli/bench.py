@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -11,6 +10,7 @@ from tqdm import tqdm
 
 from cabunit.bench.figure import BenchError, Figure, Workshop
 from cabunit.bench.suite import BENCHMARKS
+from cabunit.cli.output import say
 from cabunit.errors import InputError
 
 _USUAL = [name for name, benchmark in BENCHMARKS.items() if not benchmark.slow]
@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
             try:
                 figures = _measure(name, Path(folder, name))
             except BenchError as error:
-                print(f"cabunit: {name}: not measured: {error}", file=sys.stderr)
+                say(f"{name}: not measured: {error}")
                 well = False
                 continue
             for figure in figures:

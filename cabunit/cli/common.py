@@ -1,20 +1,17 @@
-"""Arguments and output that several commands share."""
+"""Arguments that several commands share."""
 
 import argparse
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from math import isfinite
-from typing import TYPE_CHECKING
 
 from cabunit.atp.train import Train
+from cabunit.cli.output import say
 from cabunit.io.display import has_display
 from cabunit.io.trains import load_train, shipped_trains
 
-if TYPE_CHECKING:  # `run` starts its core before it imports anything heavy
-    from cabunit.events import Event
-
-ROUTE_HELP = "a shipped route's name, a route folder or a centreline file"
+ROUTE_HELP = "a route folder, a centreline file or the name of a shipped route"
 TRAIN_HELP = "a shipped train's name or a train file"
+KEYS_HELP = "default: the file that `cabunit keys` makes"
 HEADLESS_HELP = "open no window; print events as JSON Lines"
 
 
@@ -40,11 +37,6 @@ def stored_trains(chosen: str | None) -> tuple[Train, ...]:
 
 def wants_window(args: argparse.Namespace) -> bool:
     if not args.headless and not has_display():
-        print("cabunit: there is no display, so running headless", file=sys.stderr)
+        say("there is no display, so running headless")
         return False
     return not args.headless
-
-
-def print_events(events: Iterable["Event"]) -> None:
-    for event in events:
-        print(event.as_json(), flush=True)

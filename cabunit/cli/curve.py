@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import sys
 from math import isfinite
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from msgspec.structs import replace
 from cabunit.atp.single_target import SingleTarget
 from cabunit.atp.train import BrakePosition, PercentageBrake, Train, train_problems
 from cabunit.cli.common import TRAIN_HELP, number
+from cabunit.cli.output import say
 from cabunit.errors import InputError
 from cabunit.io.trains import load_train
 from cabunit.units import KMH
@@ -56,9 +56,7 @@ def run(args: argparse.Namespace) -> int:
     distances_m = target.distances_m(speed_kmh * KMH)
     holds = all(map(isfinite, distances_m.values()))
     if not holds:
-        print(
-            "cabunit: the brake cannot hold this gradient: no distance is enough", file=sys.stderr
-        )
+        say("the brake cannot hold this gradient: no distance is enough")
     if args.plot:
         from cabunit.io.curve_plot import plot_curves
 

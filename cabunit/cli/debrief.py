@@ -3,9 +3,8 @@
 import argparse
 from pathlib import Path
 
-from cabunit.cli.recording import add_output_arguments, say, write_output
+from cabunit.cli.output import add_output_arguments, say, write_output
 from cabunit.record.journey import Journey
-from cabunit.record.progress import entries_with_bar
 from cabunit.record.reader import Recording
 from cabunit.training.debrief.page import debrief_page
 
@@ -17,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     recording = Recording(args.file)
-    journey = Journey(recording, entries_with_bar(recording))
+    journey = Journey(recording, recording.entries_with_bar())
     output = args.output or str(args.file.with_suffix(".html"))
     write_output(output, debrief_page(journey).encode(errors="replace"), force=args.force)
     for flaw in journey.flaws:

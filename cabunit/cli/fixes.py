@@ -4,9 +4,8 @@ import argparse
 import sys
 from collections.abc import Iterator
 
-from tqdm import tqdm
-
 from cabunit.io.logs import Log
+from cabunit.io.progress import with_bar
 from cabunit.position.locator import Locator
 from cabunit.position.model import Fix, Position
 from cabunit.position.stamps import iso_time
@@ -33,8 +32,7 @@ def run(args: argparse.Namespace) -> int:
     if first is not None:
         print(first)
         count = 1
-        quiet = sys.stdout.isatty() or None
-        for row in tqdm(rows, unit=" fixes", delay=1, leave=False, disable=quiet):
+        for row in with_bar(rows, " fixes", prints=True):
             print(row)
             count += 1
     print(

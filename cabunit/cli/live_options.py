@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from cabunit.cli.common import ROUTE_HELP, TRAIN_HELP
+from cabunit.cli.common import KEYS_HELP, ROUTE_HELP, TRAIN_HELP
 from cabunit.io.config import find_config
 
 _SETTINGS = ("route", "train", "gps", "radio", "loco", "keys", "address")
@@ -23,7 +23,7 @@ def add_live_options(parser: argparse.ArgumentParser) -> None:
         "--loco", metavar="PORT", help="the locomotive interface; without one the unit only advises"
     )
     add("--train", metavar="T", help=f"{TRAIN_HELP}; giving it completes Data Entry")
-    add("--keys", metavar="FILE", help="default: the file that `cabunit keys` makes")
+    add("--keys", metavar="FILE", help=KEYS_HELP)
     add("--address", type=_address, metavar="N", help="on the radio; default: drawn once and kept")
     add("--config", type=Path, metavar="FILE", help="the configuration file")
 

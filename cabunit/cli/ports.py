@@ -1,10 +1,10 @@
 """`cabunit ports`."""
 
 import argparse
-import sys
 
 import msgspec
 
+from cabunit.cli.output import say
 from cabunit.io.ports import list_ports
 
 
@@ -19,7 +19,7 @@ def run(args: argparse.Namespace) -> int:
         print(msgspec.json.encode(ports).decode())
         return 0
     if not ports:
-        print("cabunit: no serial port was found; is the adapter plugged in?", file=sys.stderr)
+        say("no serial port was found; is the adapter plugged in?")
     width = max((len(port.name) for port in ports), default=0)
     for port in ports:
         device = port.device if port.device != port.name else ""

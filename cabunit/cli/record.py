@@ -5,13 +5,12 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from cabunit.cli.recording import add_output_arguments, say, write_output
+from cabunit.cli.output import add_output_arguments, say, write_output
 from cabunit.errors import InputError
 from cabunit.files.csv_out import write_csv
 from cabunit.record.export import FORMATS
 from cabunit.record.format import SUFFIX
 from cabunit.record.journey import Journey
-from cabunit.record.progress import entries_with_bar
 from cabunit.record.reader import DamagedError, Recording, read_header, structure_fault
 from cabunit.record.retention import default_folder
 
@@ -63,7 +62,7 @@ def _listed(folder: Path) -> Iterator[tuple[object, ...]]:
 def _verify(args: argparse.Namespace) -> int:
     try:
         recording = Recording(args.file)
-        journey = Journey(recording, entries_with_bar(recording))
+        journey = Journey(recording, recording.entries_with_bar())
         flaws = journey.flaws
         if not recording.damage and (fault := structure_fault(args.file)):
             flaws = [*flaws, f"damaged: {fault}"]
@@ -85,7 +84,7 @@ def _export(args: argparse.Namespace) -> int:
     suffix = Path(output).suffix.lower().removeprefix(".")
     write = FORMATS[args.format or (suffix if suffix in FORMATS else "csv")]
     recording = Recording(args.file)
-    write_output(output, write(recording.header, entries_with_bar(recording)), force=args.force)
+    write_output(output, write(recording.header, recording.entries_with_bar()), force=args.force)
     if recording.damage:
         say(f"{args.file}: damaged, and exported only up to there: {recording.damage}")
     return 1 if recording.damage else 0

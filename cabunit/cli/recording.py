@@ -1,15 +1,13 @@
-"""What the commands that make or read recordings share."""
+"""What the commands that record their runs share."""
 
 import argparse
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cabunit.errors import InputError
-from cabunit.files.disk import write_atomically
+from cabunit.cli.output import say
 from cabunit.inputs import Check
 
 if TYPE_CHECKING:  # the screen's process of `run` takes its flags from here, and loads no core
@@ -67,35 +65,3 @@ def recorded(args: argparse.Namespace, setup: "Setup", scenario: str = "") -> It
         recorder.close()
         if keeper.checks()[0].passed and args.record is None and sys.stderr.isatty():
             say(f"recorded to {recorder.path}")
-
-
-def add_output_arguments(parser: argparse.ArgumentParser, default: str) -> None:
-    parser.add_argument("-o", "--output", metavar="OUT", help=f"default: {default}")
-    parser.add_argument("--force", action="store_true", help="replace OUT if it exists")
-
-
-def write_output(output: str, data: bytes, *, force: bool) -> None:
-    """`-` is standard output. A file that holds the same already is no obstacle."""
-    from cabunit.record.reader import is_recording
-
-    if output == "-":
-        sys.stdout.buffer.write(data)
-        return
-    if is_recording(output):
-        raise InputError(f"{output}: is a recording, and was left as it is")
-    if os.path.isfile(output) and not force:  # noqa: PTH113 (Path.is_file can raise)
-        if _holds(Path(output), data):
-            return
-        raise InputError(f"{output}: already exists; --force replaces it")
-    write_atomically(output, data, overwrite=force)
-
-
-def _holds(path: Path, data: bytes) -> bool:
-    try:
-        return path.stat().st_size == len(data) and path.read_bytes() == data
-    except OSError:
-        return False
-
-
-def say(message: str) -> None:
-    print(f"cabunit: {message}", file=sys.stderr)

@@ -1,8 +1,6 @@
 """`cabunit replay`."""
 
 import argparse
-import sys
-from collections.abc import Iterator
 from pathlib import Path
 
 from cabunit.cli.common import (
@@ -10,19 +8,19 @@ from cabunit.cli.common import (
     ROUTE_HELP,
     TRAIN_HELP,
     number,
-    print_events,
     stored_trains,
     wants_window,
 )
-from cabunit.cli.recording import add_record_arguments, recorded, say
+from cabunit.cli.output import print_events, say
+from cabunit.cli.recording import add_record_arguments, recorded
 from cabunit.errors import InputError
 from cabunit.files.disk import open_binary
 from cabunit.io.logs import read_log
+from cabunit.io.progress import steps_with_bar
 from cabunit.io.status_file import read_status_file
-from cabunit.record.playback import RecordedRun, is_recording, open_recording
+from cabunit.record.playback import is_recording, open_recording
 from cabunit.route.load import load_route
 from cabunit.sim.log_run import LogRun
-from cabunit.sim.run import Step
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -58,7 +56,7 @@ def _replay_log(args: argparse.Namespace) -> int:
             return 0
         if not args.train:
             say("with no --train, speed is not supervised")
-        for step in _steps(replay):
+        for step in steps_with_bar(replay, replay.end_s):
             keeper.add(step)
             print_events(step.output.events)
     if replay.unit.last_fix is None:
@@ -80,7 +78,7 @@ def _replay_recording(args: argparse.Namespace) -> int:
 
         Player(replay, "REPLAY").play()
     else:
-        for step in _steps(replay):
+        for step in steps_with_bar(replay, replay.end_s):
             print_events(step.output.events)
             if replay.difference:
                 break
@@ -90,21 +88,6 @@ def _replay_recording(args: argparse.Namespace) -> int:
     elif replay.shortfall:
         say(f"{args.log}: the replay ends early: {replay.shortfall}")
     return 1 if replay.difference or replay.shortfall else 0
-
-
-def _steps(replay: LogRun | RecordedRun) -> Iterator[Step]:
-    """With a bar, unless the events themselves are running up the terminal."""
-    if sys.stdout.isatty() or not sys.stderr.isatty():
-        while not replay.finished:
-            yield replay.step()
-        return
-    from tqdm import tqdm
-
-    start_s, total = replay.now_s, int(replay.end_s - replay.now_s)
-    with tqdm(total=total, unit=" s", delay=0.5, leave=False) as bar:
-        while not replay.finished:
-            yield replay.step()
-            bar.update(min(int(replay.now_s - start_s), total) - bar.n)
 
 
 def _log_run(args: argparse.Namespace) -> LogRun:

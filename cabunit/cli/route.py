@@ -9,8 +9,10 @@ from pathlib import Path
 
 from cabunit.atp.stopping import stopping_distance_m
 from cabunit.atp.train import Train
+from cabunit.cli.common import ROUTE_HELP
 from cabunit.errors import InputError
 from cabunit.files.disk import write_atomically, write_folder
+from cabunit.io.progress import with_bar
 from cabunit.io.trains import load_train
 from cabunit.route.advice import advise
 from cabunit.route.drawing.page import route_html, route_svg
@@ -21,14 +23,12 @@ from cabunit.route.report import Report, listed
 from cabunit.route.summary import counted, summary
 from cabunit.units import Units
 
-_ROUTE_HELP = "a shipped route's name, a route folder or a centreline file"
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(metavar="ACTION", required=True)
 
     check = actions.add_parser("check", help="list every problem; exit 2 if the route is unusable")
-    check.add_argument("route", help=_ROUTE_HELP)
+    check.add_argument("route", help=ROUTE_HELP)
     check.add_argument("--train", help="judge stopping distances for it (default: demo_train)")
     check.set_defaults(action=_check)
 
@@ -51,7 +51,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         ("show", _show, "draw a map and a line diagram, as SVG or HTML"),
     ):
         writer = actions.add_parser(name, help=text)
-        writer.add_argument("route", help=_ROUTE_HELP)
+        writer.add_argument("route", help=ROUTE_HELP)
         writer.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
         writer.add_argument("--force", action="store_true", help="replace FILE if it exists")
         writer.set_defaults(action=action)
@@ -101,11 +101,9 @@ def _demo_train(name: str, report: Report) -> Train:
 
 
 def _samples(path: str) -> Iterator[tuple[float, float, float]]:
-    from tqdm import tqdm
-
     from cabunit.io.logs import read_fixes
 
-    for t_s, fix in tqdm(read_fixes(path), unit=" fixes", delay=1, leave=False, disable=None):
+    for t_s, fix in with_bar(read_fixes(path), " fixes"):
         if fix.speed_mps is None or fix.speed_mps > 0.5:  # a standing receiver's position wanders
             yield t_s, fix.lon, fix.lat
 

@@ -2,13 +2,13 @@
 
 import argparse
 import os
-import sys
 from pathlib import Path
 
 from msgspec.structs import replace
 
 from cabunit.cli.common import HEADLESS_HELP, wants_window
 from cabunit.cli.live_options import add_live_options, config_file, flags_of
+from cabunit.cli.output import say
 from cabunit.cli.recording import add_record_arguments
 from cabunit.errors import InputError
 from cabunit.io.config import PORTS, Config, read_config, user_path
@@ -70,7 +70,7 @@ def _run_cab(plan: Plan) -> int:
     if core.refusal:
         raise InputError(core.refusal)
     if not ended_well:
-        print("cabunit: the core failed during this run", file=sys.stderr)
+        say("the core failed during this run")
     return 0 if ended_well else 1
 
 
@@ -96,7 +96,7 @@ def _ask_and_run(args: argparse.Namespace, config: Config, problem: str) -> int:
     path = args.config or user_path()
     while True:
         if problem:
-            print(f"cabunit: {problem}", file=sys.stderr)
+            say(f"{problem}")
         chosen = ask_setup(
             config, path, problem, full_screen=config.full_screen or args.full_screen
         )

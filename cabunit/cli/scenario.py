@@ -1,13 +1,11 @@
 """`cabunit scenario`."""
 
 import argparse
-import sys
 
-from tqdm import tqdm
-
-from cabunit.cli.common import print_events
-from cabunit.cli.recording import add_record_arguments, recorded, say
+from cabunit.cli.output import print_events, say
+from cabunit.cli.recording import add_record_arguments, recorded
 from cabunit.errors import InputError
+from cabunit.io.progress import steps_with_bar
 from cabunit.training.scenario.load import load_scenario, shipped_scenarios
 from cabunit.training.scenario.run import ScenarioRun
 
@@ -58,16 +56,10 @@ def _check(args: argparse.Namespace) -> int:
 
 def _run(args: argparse.Namespace) -> int:
     played = ScenarioRun(load_scenario(args.scenario))
-    hidden = sys.stdout.isatty() or None  # where events scroll by, they are the progress
-    with (
-        recorded(args, played.unit.setup, played.scenario.title) as keeper,
-        tqdm(desc="simulated", unit=" s", delay=1, leave=False, disable=hidden) as bar,
-    ):
-        while not played.finished:
-            step = played.step()
+    with recorded(args, played.unit.setup, played.scenario.title) as keeper:
+        for step in steps_with_bar(played):
             keeper.add(step, played.take_news())
             print_events(step.output.events)
-            bar.update(int(step.now_s) - bar.n)
     failures, outcomes = played.failures(), played.outcomes()
     for failure in failures:
         say(f"FAILED: {failure}")

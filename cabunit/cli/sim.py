@@ -1,7 +1,6 @@
 """`cabunit sim`: a scenario or a log, in real time, on the far end of a unit's cables."""
 
 import argparse
-import json
 import os
 import secrets
 import shlex
@@ -10,8 +9,8 @@ import time
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from cabunit.cli.common import ROUTE_HELP, TRAIN_HELP
-from cabunit.cli.recording import say
+from cabunit.cli.common import KEYS_HELP, ROUTE_HELP, TRAIN_HELP
+from cabunit.cli.output import print_report, say
 from cabunit.errors import InputError
 from cabunit.io.keys import exposure, load_signer, new_key
 from cabunit.io.logs import read_log
@@ -22,7 +21,7 @@ from cabunit.link.auth import KeySigner, Signer
 from cabunit.live.listeners import GPS_BAUDS, LOCO_BAUD
 from cabunit.route.load import load_route
 from cabunit.training.feed import Feed, LogFeed, ScenarioFeed
-from cabunit.training.feed_console import USAGE, FeedConsole, Report
+from cabunit.training.feed_console import USAGE, FeedConsole
 from cabunit.training.scenario.load import load_scenario
 
 _STEP_S = 0.05
@@ -41,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--gps", metavar="PORT", help="where to send NMEA")
     add("--radio", metavar="PORT", help="where the wayside answers")
     add("--loco", metavar="PORT", help="where the locomotive reports and takes brake demands")
-    add("--keys", type=Path, metavar="FILE", help="default: the file that `cabunit keys` makes")
+    add("--keys", type=Path, metavar="FILE", help=KEYS_HELP)
     add("--route", metavar="R", help=f"for a log's wayside: {ROUTE_HELP}")
     add("--train", metavar="T", help=f"for a log's wayside: {TRAIN_HELP}")
 
@@ -60,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
     signal.signal(signal.SIGTERM, lambda *_: setattr(console, "ended", True))
     with ExitStack() as stack:
         ports: _Ports = {
-            role: stack.enter_context(closing(open_port(port, bauds[role], say)))
+            role: stack.enter_context(closing(open_port(port, role, bauds[role], say)))
             for role, port in named.items()
         }
         _announce(args, ports, flags)
@@ -119,7 +118,7 @@ def _announce(args: argparse.Namespace, ports: _Ports, flags: list[str]) -> None
     if args.keys and "radio" in ports:
         flags += ["--keys", str(args.keys)]
     say(f"waiting for the unit, or for `start`. Run it with:\ncabunit run {shlex.join(flags)}")
-    _print(0.0, {"event": "ready", **{role: port.name for role, port in ports.items()}})
+    print_report(0.0, {"event": "ready", **{role: port.name for role, port in ports.items()}})
 
 
 def _play(feed: Feed, console: FeedConsole, ports: _Ports) -> None:
@@ -138,18 +137,14 @@ def _play(feed: Feed, console: FeedConsole, ports: _Ports) -> None:
             if not (console.started or ports["gps"].attached or any(heard.values())):
                 continue
             start_s = time.monotonic()
-            _print(0.0, {"event": "started"})
+            print_report(0.0, {"event": "started"})
         now_s = time.monotonic() - start_s
         sending = feed.step(now_s, heard.get("radio", b""), heard.get("loco", b""))
         for role, port in ports.items():
             port.write(getattr(sending, role))
         for report in console.reports(now_s):
-            _print(now_s, report)
+            print_report(now_s, report)
         while isinstance(feed, ScenarioFeed) and feed.script.problems:
             say(feed.script.problems.pop(0))
     time.sleep(_STEP_S * 4)  # a closed pseudo-terminal loses what has not been read
-    _print(now_s, {"event": "ended"})
-
-
-def _print(now_s: float, report: Report) -> None:
-    print(json.dumps({"t": round(now_s, 2), **report}), flush=True)
+    print_report(now_s, {"event": "ended"})

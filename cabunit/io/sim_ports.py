@@ -52,21 +52,21 @@ class Cable:
 
     attached = False  # cannot be told, until the other end speaks
 
-    def __init__(self, text: str, baud: int, say: Callable[[str], None]) -> None:
-        self._port_name, self._say = parse_port(text), say
+    def __init__(self, text: str, role: str, baud: int, say: Callable[[str], None]) -> None:
+        self._port_name, self._role, self._say = parse_port(text), role, say
         self.name, self._baud = self._port_name.address, self._port_name.baud or baud
         self._retry_s = 0.0
         try:
             self._connection: Connection | None = Connection(self._port_name, self._baud)
         except PortError as error:
-            raise InputError(f"{self.name}: {error}") from None
+            raise InputError(f"{self.name}: cannot open the {role} port: {error}") from None
 
     def read(self) -> bytes:
         if self._connection is None and time.monotonic() >= self._retry_s:
             self._retry_s = time.monotonic() + _REOPEN_S
             with suppress(PortError):
                 self._connection = Connection(self._port_name, self._baud)
-                self._say(f"{self.name}: open again")
+                self._say(f"{self.name}: {self._role} port open again")
         try:
             return self._connection.read(0) if self._connection else b""
         except OSError:
@@ -86,9 +86,9 @@ class Cable:
             self._connection = None
 
     def _lose(self) -> None:
-        self._say(f"{self.name}: lost; trying again")
+        self._say(f"{self.name}: {self._role} port lost; trying again")
         self.close()
 
 
-def open_port(text: str, baud: int, say: Callable[[str], None]) -> Pty | Cable:
-    return Pty() if text == PTY else Cable(text, baud, say)
+def open_port(text: str, role: str, baud: int, say: Callable[[str], None]) -> Pty | Cable:
+    return Pty() if text == PTY else Cable(text, role, baud, say)

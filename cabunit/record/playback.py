@@ -13,7 +13,6 @@ from cabunit.events import Event
 from cabunit.inputs import Input
 from cabunit.link.auth import TAG_BYTES
 from cabunit.record.journey import Journey
-from cabunit.record.progress import entries_with_bar
 from cabunit.record.reader import Recording, is_recording
 from cabunit.route.load import route_from_sources
 from cabunit.route.model import Settings
@@ -58,7 +57,7 @@ class RecordedRun(Run):
         self._signer = _StoredVerdicts()
         super().__init__(CabUnit(_setup(recording), self._signer))
         self.recording = recording
-        self.journey = journey = Journey(recording, entries_with_bar(recording))
+        self.journey = journey = Journey(recording, recording.entries_with_bar())
         self.now_s, self.end_s = journey.start_s, journey.unbroken_until_s
         self.difference: Difference | None = None  # the first, once playing has reached it
         self._left = journey.unbroken_steps

@@ -10,6 +10,7 @@ import msgspec
 
 from cabunit.errors import InputError
 from cabunit.files.disk import MAX_FILE_BYTES, open_binary
+from cabunit.io.progress import with_bar
 from cabunit.record import format as form
 from cabunit.record.format import Block, Entry, Header
 
@@ -102,6 +103,9 @@ class Recording:
                 raise DamagedError(f"{self.path}: its steps cannot be read: {error}") from None
             self._unpacked = index, entries
         return self._unpacked[1]
+
+    def entries_with_bar(self) -> Iterator[Entry]:
+        return with_bar(self.entries(), " steps", self.steps)
 
     def entries(self) -> Iterator[Entry]:
         for index in range(self.streams):

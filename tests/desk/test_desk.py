@@ -328,7 +328,7 @@ def test_reading_a_log_or_a_recording_shows_progress_on_a_terminal(desk, monkeyp
     recording = desk.keeper.finished_file()
     log = recording.with_suffix(".nmea")
     cabunit(capsys, "record", "export", recording, "-o", log)
-    monkeypatch.setattr("cabunit.record.progress._DELAY_S", 0)
+    monkeypatch.setattr("cabunit.io.progress._DELAY_S", 0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     for source in (recording, log):
         open_source(str(source), "nullarbor")

@@ -144,7 +144,10 @@ def test_the_wayside_follows_a_logged_train(tmp_path):
         (["take-the-hoop"], "the shipped scenarios are"),
         (["take-the-loop", "--radio", "pty"], "give --gps too"),
         (["take-the-loop", "--route", "prairie"], "a scenario names its own"),
-        (["take-the-loop", "--gps", "no-such-port"], "no-such-port: no such device"),
+        (
+            ["take-the-loop", "--gps", "no-such-port"],
+            "no-such-port: cannot open the gps port: no such device",
+        ),
     ],
 )
 def test_bad_arguments_are_refused(arguments, words, capsys):

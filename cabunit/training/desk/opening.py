@@ -8,9 +8,9 @@ from msgspec import Struct
 from cabunit.errors import InputError
 from cabunit.files.disk import open_binary
 from cabunit.io.logs import read_log
+from cabunit.io.progress import with_bar
 from cabunit.io.trains import load_train, shipped_trains
 from cabunit.record.playback import is_recording, open_recording
-from cabunit.record.progress import with_bar
 from cabunit.route.load import load_route
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.places import start_at
