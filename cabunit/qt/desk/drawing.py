@@ -1,7 +1,6 @@
 """A picture for ui/Desk/Drawing.qml: paths and labels in pixels, coloured by Theme's names."""
 
 from collections.abc import Iterable
-from math import floor, log10
 
 Point = tuple[float, float]
 
@@ -57,9 +56,3 @@ class Drawing:
             for style, paths in self._paths.items()
         ]
         return {"layers": layers, "labels": self._labels}
-
-
-def round_step(least: float) -> float:
-    """The first of 1, 2, 5, 10 and so on that is at least this."""
-    decade = 10.0 ** floor(log10(least))
-    return next(step * decade for step in (1, 2, 5, 10) if step * decade >= least)

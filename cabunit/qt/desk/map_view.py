@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cabunit.link.messages import Kind
-from cabunit.qt.desk.drawing import Drawing, Point, round_step
+from cabunit.qt.desk.drawing import Drawing, Point
 from cabunit.qt.desk.panels import device_colour
+from cabunit.route.drawing.scale import long_unit, round_step
 from cabunit.route.model import Route
 from cabunit.route.track import metres_per_degree
 from cabunit.sim.run import Run
 from cabunit.sim.wayside.view import DeviceView
 from cabunit.training.desk.run import best_place, estimated_place, true_place, wayside_of
-from cabunit.units import MILE_M, Units
+from cabunit.units import Units
 
 _MOST_VERTICES = 500
 _MARGIN_PX = 34
@@ -140,7 +141,7 @@ def _train(drawing: Drawing, plane: _Plane, run: Run) -> None:
 
 
 def _scale_bar(drawing: Drawing, units: Units, pixels_per_m: float) -> None:
-    unit_m, unit = (1000.0, "km") if units is Units.KMH else (MILE_M, "mi")
+    unit_m, unit = long_unit(units)
     count = round_step(45 / pixels_per_m / unit_m)
     x, y = 14 + count * unit_m * pixels_per_m, drawing.height - 12
     drawing.line([(14, y - 5), (14, y), (x, y), (x, y - 5)], "muted")

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from cabunit.atp.vocabulary import Brake
 from cabunit.link.messages import Aspect, Kind
-from cabunit.qt.desk.drawing import round_step
 from cabunit.qt.figures import View, distance_text, limit_text
 from cabunit.record.playback import RecordedRun
+from cabunit.route.drawing.scale import round_step
 from cabunit.sim.fault_table import FAULTS, STRETCH_AHEAD_M, STRETCH_LENGTH, Choice, Number
 from cabunit.sim.places import place_text
 from cabunit.sim.wayside.view import DeviceView

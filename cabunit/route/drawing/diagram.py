@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterator
 
+from cabunit.files.markup import svg_text
 from cabunit.route.drawing import svg
+from cabunit.route.drawing.scale import round_step
 from cabunit.route.model import Direction, Route, SpeedLimit
 from cabunit.route.reader import place_text
 from cabunit.units import MILE_M, Units
@@ -32,7 +34,7 @@ class _Strip:
         return [
             *self._scale(),
             svg.line([(svg.LEFT, _SPEED_ZERO), (svg.RIGHT, _SPEED_ZERO)], "grid"),
-            svg.text(svg.LEFT - 10, _SPEED_ZERO - 26, route.units, "quiet end"),
+            svg_text(svg.LEFT - 10, _SPEED_ZERO - 26, route.units, "quiet end"),
             *(part for limit in route.restrictions for part in self._limit(limit, "restriction")),
             *(part for limit in route.speeds for part in self._limit(limit, "speed")),
             svg.line([(svg.LEFT, _TRACK), (svg.RIGHT, _TRACK)], "track"),
@@ -56,8 +58,8 @@ class _Strip:
     def _scale(self) -> Iterator[str]:
         posts = self._route.posts
         unit_m, unit = (1000.0, "km") if self._route.units is Units.KMH else (MILE_M, "miles")
-        step_m = svg.round_step((self._to_m - self._from_m) / unit_m / 16) * unit_m
-        yield svg.text(svg.LEFT - 20, _SCALE + 12, unit, "quiet end")
+        step_m = round_step((self._to_m - self._from_m) / unit_m / 16) * unit_m
+        yield svg_text(svg.LEFT - 20, _SCALE + 12, unit, "quiet end")
         # Sampled, because posted distance may jump or fall within the strip.
         samples_m = (self._from_m + (self._to_m - self._from_m) * n / 40 for n in range(41))
         for count in sorted({round(posts.posted_m(m) / step_m) for m in samples_m}):
@@ -126,7 +128,7 @@ class _Strip:
 
     def _gradients(self) -> Iterator[str]:
         if self._route.gradients:
-            yield svg.text(svg.LEFT - 10, _GRADIENT + 4, "‰", "quiet end")
+            yield svg_text(svg.LEFT - 10, _GRADIENT + 4, "‰", "quiet end")
         for gradient in self._route.gradients:
             if self._shows(gradient.from_m, gradient.to_m):
                 left, right = self._x(gradient.from_m), self._x(gradient.to_m)

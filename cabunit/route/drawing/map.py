@@ -3,11 +3,13 @@
 import numpy as np
 import shapely
 
+from cabunit.files.markup import svg_text
 from cabunit.route.drawing import svg
+from cabunit.route.drawing.scale import long_unit, round_step
 from cabunit.route.geojson import compass_text
 from cabunit.route.geometry import LocalPlane, Points
 from cabunit.route.model import Route
-from cabunit.units import MILE_M, Units
+from cabunit.units import Units
 
 _MAX_HEIGHT = 420
 _MARGIN = 45
@@ -61,10 +63,10 @@ def draw_map(route: Route) -> tuple[list[str], float]:
 
 
 def _scale_bar(units: Units, pixels_per_m: float, y: float) -> list[str]:
-    unit_m, unit = (1000.0, "km") if units is Units.KMH else (MILE_M, "mi")
-    count = svg.round_step(80 / pixels_per_m / unit_m)
+    unit_m, unit = long_unit(units)
+    count = round_step(80 / pixels_per_m / unit_m)
     x = svg.LEFT + count * unit_m * pixels_per_m
     return [
         svg.line([(svg.LEFT, y - 5), (svg.LEFT, y), (x, y), (x, y - 5)]),
-        svg.text(x + 8, y, f"{count:g} {unit}; north is up", "quiet"),
+        svg_text(x + 8, y, f"{count:g} {unit}; north is up", "quiet"),
     ]

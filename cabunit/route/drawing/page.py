@@ -2,6 +2,7 @@
 
 from html import escape
 
+from cabunit.files.markup import svg_text
 from cabunit.route.drawing import svg
 from cabunit.route.drawing.diagram import STRIP_HEIGHT, draw_strips
 from cabunit.route.drawing.map import draw_map
@@ -47,8 +48,8 @@ def route_html(route: Route) -> str:
 
 def _heading(route: Route) -> list[str]:
     return [
-        svg.text(svg.LEFT, 38, route.name, "heading"),
-        svg.text(svg.LEFT, 58, summary(route), "quiet"),
+        svg_text(svg.LEFT, 38, route.name, "heading"),
+        svg_text(svg.LEFT, 58, summary(route), "quiet"),
     ]
 
 
@@ -66,4 +67,4 @@ def _key() -> list[str]:
     ]
     symbols += svg.arrow(places[4] + 12, y, 1), svg.cross(places[5] + 16, y)
     names = *strokes.values(), "signal or MLI", "level crossing"
-    return symbols + [svg.text(x + 28, y + 4, name) for x, name in zip(places, names, strict=True)]
+    return symbols + [svg_text(x + 28, y + 4, name) for x, name in zip(places, names, strict=True)]

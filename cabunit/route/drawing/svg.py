@@ -1,7 +1,8 @@
-"""Just enough SVG. Text is always escaped."""
+"""The shapes and style of a route's drawing."""
 
 from collections.abc import Iterable
-from html import escape
+
+from cabunit.files.markup import safe, svg_text
 
 WIDTH, LEFT, RIGHT = 1200, 70, 1160
 CHAR_WIDTH = 7.6  # of 11 px capitals in DejaVu Sans, the widest of the usual fonts
@@ -26,17 +27,9 @@ polyline { fill: none; stroke: #1d2733; stroke-linejoin: round }
 """
 
 
-def _safe(content: str) -> str:
-    return escape("".join(filter(str.isprintable, content)))
-
-
-def text(x: float, y: float, content: str, style: str = "") -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" class="{style}">{_safe(content)}</text>'
-
-
 def line(points: Iterable[Iterable[float]], style: str = "", tip: str = "") -> str:
     pairs = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
-    title = f"<title>{_safe(tip)}</title>" if tip else ""
+    title = f"<title>{safe(tip)}</title>" if tip else ""
     return f'<polyline points="{pairs}" class="{style}">{title}</polyline>'
 
 
@@ -62,11 +55,5 @@ class Labels:
         for y in rows:
             if all(abs(x - tx) > half + th or abs(y - ty) > 11 for tx, ty, th in self._taken):
                 self._taken.append((x, y, half))
-                return text(x, y, content, f"middle {style}")
+                return svg_text(x, y, content, f"middle {style}")
         return ""
-
-
-def round_step(at_least: float) -> float:
-    """The least of 0.1, 0.2, 0.5, 1, 2, 5 and so on that is big enough."""
-    steps = (digit * 10.0**power for power in range(-3, 9) for digit in (1, 2, 5))
-    return next(step for step in steps if step >= at_least)

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from math import ceil, floor
 
+from cabunit.files.markup import safe, svg_text
 from cabunit.reading import Reading
-from cabunit.route.drawing.svg import round_step
+from cabunit.route.drawing.scale import long_unit, round_step
 from cabunit.training.debrief.evidence import Evidence
 from cabunit.training.debrief.finding import Finding, Kind
-from cabunit.training.debrief.markup import safe
 
 _WIDTH, _HEIGHT = 960, 370
 _LEFT, _RIGHT, _TOP, _BOTTOM = 44, 948, 70, 330
@@ -80,20 +80,20 @@ class _Strip:
         for index in range(round(self._top / self._speed_step) + 1):
             y = self._y(speed := index * self._speed_step)
             yield f'<path class="grid" d="M{_LEFT} {y:.1f}H{_RIGHT}"/>'
-            yield _text(_LEFT - 7, y + 4, f"{speed:g}", "end")
-        yield _text(_LEFT - 7, _TOP - 14, self._seen.units, "end")
+            yield svg_text(_LEFT - 7, y + 4, f"{speed:g}", "end")
+        yield svg_text(_LEFT - 7, _TOP - 14, self._seen.units, "end")
 
     def _distance_axis(self) -> Iterator[str]:
         seen = self._seen
-        unit_m, name = seen.long_unit
+        unit_m, name = long_unit(seen.units)
         step_m = round_step(self._length_m / unit_m / 8) * unit_m
         last = floor((self._from_m + self._length_m) / step_m)
         for index in range(ceil(self._from_m / step_m), last + 1):
             x = self._x(run_m := index * step_m)
             anchor = "end" if x > _RIGHT - 30 else "middle"
             yield f'<path class="grid" d="M{x:.1f} {_TOP}V{_BOTTOM + 4}"/>'
-            yield _text(x, _BOTTOM + 18, f"{run_m / unit_m:g} {name}", f"{anchor} strong")
-            yield _text(x, _BOTTOM + 33, seen.place_text(self._along_m(run_m)), anchor)
+            yield svg_text(x, _BOTTOM + 18, f"{run_m / unit_m:g} {name}", f"{anchor} strong")
+            yield svg_text(x, _BOTTOM + 33, seen.place_text(self._along_m(run_m)), anchor)
 
     def _along_m(self, run_m: float) -> float | None:
         seen = self._seen
@@ -175,7 +175,7 @@ class _Strip:
                 f'<a href="#finding-{number}" class="pin {finding.weight}">'
                 f"<title>{safe(finding.title)}</title>"
                 f'<circle cx="{head_x:.1f}" cy="{y}" r="9.5"/>'
-                f"{_text(head_x, y + 3.8, number, 'middle')}</a>"
+                f"{svg_text(head_x, y + 3.8, number, 'middle')}</a>"
             )
         yield from stems + heads
 
@@ -187,7 +187,3 @@ def _room(rows: dict[int, list[float]], x: float) -> tuple[float, int] | None:
             if head_x <= _RIGHT and all(abs(head_x - other) >= _PIN_GAP - 0.1 for other in taken):
                 return head_x, y
     return None
-
-
-def _text(x: float, y: float, content: object, style: str) -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" class="{style}">{safe(content)}</text>'

@@ -9,8 +9,8 @@ from msgspec import Struct
 from cabunit.events import Event
 from cabunit.reading import Reading
 from cabunit.record.journey import Journey
+from cabunit.route.drawing.scale import long_unit
 from cabunit.route.posts import Posts
-from cabunit.units import MILE_M, Units
 
 _UNSEEN_S = 30.0  # between readings: the train may have gone anywhere
 _JUMP_M = 100.0
@@ -79,12 +79,8 @@ class Evidence:
     def place_text(self, along_m: float | None) -> str:
         return "" if along_m is None else self.units.place_text(self._posts.posted_m(along_m))
 
-    @property
-    def long_unit(self) -> tuple[float, str]:
-        return (1000.0, "km") if self.units is Units.KMH else (MILE_M, "mi")
-
     def distance_text(self, distance_m: float) -> str:
-        unit_m, name = self.long_unit
+        unit_m, name = long_unit(self.units)
         return f"{distance_m:.0f} m" if distance_m < 1000 else f"{distance_m / unit_m:.1f} {name}"
 
 
@@ -106,8 +102,3 @@ def duration_text(seconds: float) -> str:
         return f"{seconds:.1f} s" if seconds < 30 else f"{seconds:.0f} s"
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
-
-
-def clock_text(t: float) -> str:
-    minutes, seconds = divmod(int(t), 60)
-    return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from cabunit.files.markup import safe
 from cabunit.reading import Reading
 from cabunit.record.journey import Journey
+from cabunit.training.clock import clock_text
 from cabunit.training.debrief.chart import charts
-from cabunit.training.debrief.evidence import Evidence, clock_text
+from cabunit.training.debrief.evidence import Evidence
 from cabunit.training.debrief.finding import Finding, Kind, Rule
 from cabunit.training.debrief.findings import findings_of
-from cabunit.training.debrief.markup import safe
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">

@@ -14,7 +14,7 @@ from cabunit.record.playback import RecordedRun
 from cabunit.record.reader import Recording
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.run import STEP_S, Run, Step
-from cabunit.training.debrief.evidence import clock_text
+from cabunit.training.clock import clock_text
 from cabunit.training.desk.keeper import Keeper, write_debrief
 from cabunit.training.desk.log import Line, Log
 from cabunit.training.desk.opening import Opened

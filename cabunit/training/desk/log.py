@@ -13,7 +13,7 @@ from cabunit.reading import Reading
 from cabunit.route.model import Route
 from cabunit.sim.run import Step
 from cabunit.sim.wayside.directory import Directory
-from cabunit.training.debrief.evidence import clock_text
+from cabunit.training.clock import clock_text
 from cabunit.units import KMH, Units
 
 _MOST_HELD_BYTES = 1024

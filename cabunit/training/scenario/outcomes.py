@@ -8,7 +8,7 @@ from msgspec import Struct
 from cabunit.events import Event
 from cabunit.sim.places import place_text
 from cabunit.sim.plant import Plant
-from cabunit.training.debrief.evidence import clock_text
+from cabunit.training.clock import clock_text
 from cabunit.training.scenario.format import Expect
 from cabunit.training.scenario.load import Scenario
 from cabunit.training.scenario.patterns import in_words, matches
