@@ -2,14 +2,13 @@
 
 import argparse
 import json
-import os
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cabunit.errors import InputError
-from cabunit.files.disk import write_atomically
+from cabunit.files.disk import is_file, write_atomically
 
 if TYPE_CHECKING:  # `run` starts its core before it imports anything heavy
     from cabunit.events import Event
@@ -43,7 +42,7 @@ def write_output(output: str, data: bytes, *, force: bool) -> None:
         return
     if is_recording(output):
         raise InputError(f"{output}: is a recording, and was left as it is")
-    if os.path.isfile(output) and not force:  # noqa: PTH113 (Path.is_file can raise)
+    if is_file(output) and not force:
         if _holds(Path(output), data):
             return
         raise InputError(f"{output}: already exists; --force replaces it")

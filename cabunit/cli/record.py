@@ -8,6 +8,7 @@ from pathlib import Path
 from cabunit.cli.output import add_output_arguments, say, write_output
 from cabunit.errors import InputError
 from cabunit.files.csv_out import write_csv
+from cabunit.files.disk import exists, is_absent, is_folder
 from cabunit.record.export import FORMATS
 from cabunit.record.format import SUFFIX
 from cabunit.record.journey import Journey
@@ -37,8 +38,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _list(args: argparse.Namespace) -> int:
-    if args.folder and not args.folder.is_dir():
-        raise InputError(f"{args.folder}: no such folder")
+    if args.folder and not is_folder(args.folder):
+        closed = not (exists(args.folder) or is_absent(args.folder))
+        raise InputError(f"{args.folder}: {'permission denied' if closed else 'no such folder'}")
     folder = args.folder or default_folder()
     rows = sorted(_listed(folder))
     write_csv(sys.stdout, ("started", "kind", "route", "bytes", "file"), (row[1:] for row in rows))
@@ -48,7 +50,7 @@ def _list(args: argparse.Namespace) -> int:
 
 
 def _listed(folder: Path) -> Iterator[tuple[object, ...]]:
-    for path in folder.glob(f"*{SUFFIX}"):
+    for path in folder.glob(f"*{SUFFIX}") if is_folder(folder) else ():
         try:
             header, status = read_header(path), path.stat()
         except (InputError, OSError) as error:

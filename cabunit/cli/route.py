@@ -11,7 +11,7 @@ from cabunit.atp.stopping import stopping_distance_m
 from cabunit.atp.train import Train
 from cabunit.cli.common import ROUTE_HELP
 from cabunit.errors import InputError
-from cabunit.files.disk import write_atomically, write_folder
+from cabunit.files.disk import is_file, write_atomically, write_folder
 from cabunit.io.progress import with_bar
 from cabunit.io.trains import load_train
 from cabunit.route.advice import advise
@@ -128,7 +128,7 @@ def _new(args: argparse.Namespace) -> None:
 def _write(args: argparse.Namespace, data: bytes) -> None:
     if args.output in (None, "-"):
         sys.stdout.buffer.write(data)
-    elif Path(args.output).is_file() and not args.force:
+    elif is_file(args.output) and not args.force:
         raise InputError(f"{args.output}: already exists; --force replaces it")
     else:
         write_atomically(args.output, data, overwrite=args.force)

@@ -1,7 +1,6 @@
 """`cabunit sim`: a scenario or a log, in real time, on the far end of a unit's cables."""
 
 import argparse
-import os
 import secrets
 import shlex
 import signal
@@ -12,6 +11,7 @@ from pathlib import Path
 from cabunit.cli.common import KEYS_HELP, ROUTE_HELP, TRAIN_HELP
 from cabunit.cli.output import print_report, say
 from cabunit.errors import InputError
+from cabunit.files.disk import exists
 from cabunit.io.keys import exposure, load_signer, new_key
 from cabunit.io.logs import read_log
 from cabunit.io.sim_ports import PTY, Cable, Pty, open_port
@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     named = {role: port for role in _ROLES if (port := getattr(args, role)) is not None}
     if named and "gps" not in named:
         raise InputError(f"give --gps too, or --gps {PTY}")
-    if args.source.lower().endswith(".toml") or not os.path.exists(args.source):  # noqa: PTH110
+    if args.source.lower().endswith(".toml") or not exists(args.source):
         feed, named, flags = _scenario_feed(args, named)
     else:
         feed, named, flags = _log_feed(args, named)

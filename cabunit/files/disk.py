@@ -5,6 +5,7 @@ import shutil
 import stat
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,7 +15,20 @@ MB = 1_000_000
 MAX_FILE_BYTES = 100 * MB
 
 
-def _reason(error: OSError) -> str:
+# Path's own tests raise for a long name, or in a folder that cannot be read. These say no.
+exists, is_file, is_folder = os.path.exists, os.path.isfile, os.path.isdir
+
+
+def is_absent(path: Path | str) -> bool:
+    """False where this user may not look, so that opening it gives the true reason."""
+    try:
+        Path(path).stat()
+    except (OSError, ValueError) as error:
+        return not isinstance(error, PermissionError)
+    return False
+
+
+def reason(error: OSError) -> str:
     if isinstance(error, FileNotFoundError):
         return "no such file or folder"
     if isinstance(error, IsADirectoryError):
@@ -27,11 +41,17 @@ def open_binary(path: Path | str) -> BinaryIO:
     try:
         return Path(path).open("rb")
     except OSError as error:
-        raise InputError(f"{path}: {_reason(error)}") from None
+        raise InputError(f"{path}: {reason(error)}") from None
 
 
 def too_large(name: Path | str, limit_bytes: int) -> InputError:
     return InputError(f"{name}: larger than the limit of {limit_bytes / MB:g} MB")
+
+
+def too_new(name: Path | str, found: object, known: int) -> InputError:
+    return InputError(
+        f"{name}: version {found} needs a newer cabunit; this one reads version {known}"
+    )
 
 
 def read_bytes(path: Path | str, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
@@ -41,10 +61,16 @@ def read_bytes(path: Path | str, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
                 raise too_large(path, limit_bytes)
             data = file.read(limit_bytes + 1)  # a pipe has no size to ask for
         except OSError as error:
-            raise InputError(f"{path}: {_reason(error)}") from None
+            raise InputError(f"{path}: {reason(error)}") from None
     if len(data) > limit_bytes:
         raise too_large(path, limit_bytes)
     return data
+
+
+def set_aside(path: Path) -> Path:
+    """Renames a file that could not be read, so that writing a new one loses nothing."""
+    names = (path.with_name(f"{path.name}.unread-{number}") for number in count(1))
+    return path.rename(next(name for name in names if not name.exists()))
 
 
 @contextmanager
@@ -53,9 +79,9 @@ def _draft_beside(path: Path) -> Iterator[Path]:
     try:
         yield draft
     except OSError as error:
-        raise InputError(f"{path}: cannot write: {_reason(error)}") from None
+        raise InputError(f"{path}: cannot write: {reason(error)}") from None
     finally:
-        if os.path.isdir(draft):  # noqa: PTH112 (Path.is_dir raises in an unreadable folder)
+        if is_folder(draft):
             shutil.rmtree(draft, ignore_errors=True)
         elif os.path.lexists(draft):
             draft.unlink()

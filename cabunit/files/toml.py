@@ -12,7 +12,7 @@ import msgspec
 from msgspec import inspect
 
 from cabunit.errors import InputError
-from cabunit.files.disk import MB, read_bytes
+from cabunit.files.disk import MB, read_bytes, too_new
 from cabunit.files.text import decode, shown
 
 MAX_TOML_BYTES = 1 * MB
@@ -62,9 +62,7 @@ def check_toml(
     document = _parse(text, name)
     found = document.get("version")
     if isinstance(found, int) and found > version:
-        raise InputError(
-            f"{name}: version {found} needs a newer cabunit; this one reads version {version}"
-        )
+        raise too_new(name, found, version)
     problems = list(_stray(document, inspect.type_info(type), ()))
     for field in msgspec.structs.fields(type):
         key = field.encode_name

@@ -1,7 +1,6 @@
 """The configuration file, from which plain `cabunit run` starts."""
 
 import os
-from itertools import count
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +9,7 @@ from msgspec.structs import asdict, replace
 from platformdirs import user_config_path
 
 from cabunit.errors import InputError
-from cabunit.files.disk import read_bytes, write_atomically
+from cabunit.files.disk import read_bytes, reason, set_aside, write_atomically
 from cabunit.files.text import decode
 from cabunit.files.toml import MAX_TOML_BYTES, read_toml
 from cabunit.io.ports import PortName, parse_port
@@ -103,10 +102,9 @@ def save_config(path: Path, config: Config) -> None:
                 before = read_config(path)
                 text = decode(read_bytes(path, MAX_TOML_BYTES), str(path))
             except InputError:
-                names = (path.with_name(f"{path.name}.unread-{number}") for number in count(1))
-                path.rename(next(name for name in names if not name.exists()))
+                set_aside(path)
     except OSError as error:
-        raise InputError(f"{path}: cannot write: {str(error.strerror).lower()}") from None
+        raise InputError(f"{path}: cannot write: {reason(error)}") from None
     document = tomlkit.parse(text)
     for key, value in asdict(config).items():
         if value is not None and value != getattr(before, key):

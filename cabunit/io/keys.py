@@ -13,7 +13,7 @@ from pathlib import Path
 from platformdirs import user_config_path
 
 from cabunit.errors import InputError
-from cabunit.files.disk import MB, read_bytes, write_atomically
+from cabunit.files.disk import MB, read_bytes, too_new, write_atomically
 from cabunit.files.text import decode
 from cabunit.link.auth import KEY_BYTES, KeySigner, Signer
 
@@ -96,9 +96,7 @@ def _check_heading(where: str, line: str) -> None:
     if heading is None:
         raise InputError(f"{where}: not a key file, which starts with `cabunit keys {VERSION}`")
     if int(heading[1]) > VERSION:
-        raise InputError(
-            f"{where}: version {heading[1]} needs a newer cabunit; this one reads version {VERSION}"
-        )
+        raise too_new(where, heading[1], VERSION)
 
 
 def _parse_key(where: str, line: str) -> Key:

@@ -1,7 +1,6 @@
 """The driver's choice of colours, brightness and volume, kept between runs."""
 
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +8,7 @@ from msgspec import Meta, Struct
 from platformdirs import user_config_path
 
 from cabunit.errors import InputError
-from cabunit.files.disk import write_atomically
+from cabunit.files.disk import set_aside, write_atomically
 from cabunit.files.toml import read_toml
 
 STEPS = 5
@@ -34,9 +33,7 @@ def load_preferences(path: Path) -> tuple[Preferences, str]:
     except (InputError, OSError) as error:
         message = f"{error}\nThe usual screen settings are in use."
     with suppress(OSError):
-        names = (path.with_name(f"{path.name}.unread-{number}") for number in count(1))
-        kept = path.rename(next(name for name in names if not name.exists()))
-        message += f" The file was kept as {kept.name}."
+        message += f" The file was kept as {set_aside(path).name}."
     return Preferences(), message
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from cabunit.atp.train import Train, train_problems
 from cabunit.errors import InputError
+from cabunit.files.disk import is_absent
 from cabunit.files.toml import read_toml
 from cabunit.resources import GEODATA_DIR
 
@@ -21,7 +22,7 @@ def shipped_train_names() -> list[str]:
 def load_train(name_or_path: str) -> Train:
     shipped = {path.stem: path for path in _SHIPPED_DIR.glob("*.toml")}
     path = shipped.get(name_or_path, Path(name_or_path))
-    if not path.exists():
+    if is_absent(path):
         names = ", ".join(sorted(shipped))
         raise InputError(f"{name_or_path}: no such train file; the shipped trains are {names}")
     return _read(path)

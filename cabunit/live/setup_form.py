@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from cabunit.io.config import PORTS, SYSTEM_PATH, Config
 from cabunit.io.ports import FoundPort, list_ports, parse_port
-from cabunit.resources import GEODATA_DIR
+from cabunit.io.trains import shipped_train_names
 from cabunit.route.folder import shipped_routes
 
 _PER_PAGE = 6
@@ -145,8 +145,7 @@ class SetupForm:
             own = [path.parent for path in self._own("routes/*/track.geojson")]
             return _files(own, shipped_routes())
         if key == "train":
-            shipped = sorted(path.stem for path in GEODATA_DIR.glob("trains/*.toml"))
-            return _files(self._own("trains/*.toml"), shipped)
+            return _files(self._own("trains/*.toml"), shipped_train_names())
         if key not in PORTS:
             return []
         ports = [

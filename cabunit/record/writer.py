@@ -1,6 +1,5 @@
 """The journey recorder. Nothing that goes wrong here reaches supervision, except as a message."""
 
-import os
 import sqlite3
 import threading
 import time
@@ -16,6 +15,7 @@ from msgspec.structs import astuple, replace
 
 from cabunit import __version__
 from cabunit.errors import InputError
+from cabunit.files.disk import exists, is_file, is_folder
 from cabunit.inputs import Check, Input
 from cabunit.reading import Reading, worth_keeping
 from cabunit.record import retention
@@ -158,8 +158,7 @@ def _reason(error: OSError | sqlite3.Error) -> str:
 def _unrecordable(path: Path, setup: Setup) -> str:
     if not setup.route.sources:
         return "not recording: the route has no files, so the run could not be replayed"
-    # These, unlike Path's, do not raise in a folder that cannot be read.
-    if os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)):  # noqa: PTH110, PTH112, PTH113
+    if exists(path) and not (is_file(path) or is_folder(path)):
         return "cannot write: a recording needs an ordinary file"
     return ""
 

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from cabunit.errors import InputError
-from cabunit.files.disk import MAX_FILE_BYTES, MB, read_bytes
+from cabunit.files.disk import MAX_FILE_BYTES, MB, exists, is_absent, read_bytes, reason
 from cabunit.files.toml import MAX_TOML_BYTES
 from cabunit.resources import GEODATA_DIR
 from cabunit.route.report import Report
@@ -30,9 +30,9 @@ def find_route(name_or_path: str) -> Path:
     """A route of the user's own outranks a shipped one of the same name."""
     path = Path(os.path.expanduser(name_or_path))  # noqa: PTH111 (Path's raises on a bad ~user)
     shipped = shipped_routes()
-    if name_or_path.lower() in shipped and not (path / "track.geojson").exists():
+    if name_or_path.lower() in shipped and not exists(path / "track.geojson"):
         return _SHIPPED / name_or_path.lower()
-    if not name_or_path or not os.path.exists(path):  # noqa: PTH110 (Path's raises on long names)
+    if not name_or_path or is_absent(path):
         raise InputError(
             f"{name_or_path}: no such route folder or file; the shipped routes are "
             + ", ".join(shipped)
@@ -45,7 +45,7 @@ def read_folder(folder: Path, report: Report) -> dict[str, bytes]:
     try:
         entries = sorted(folder.iterdir())
     except OSError as error:
-        raise InputError(f"{folder}: {str(error.strerror).lower()}") from None
+        raise InputError(f"{folder}: {reason(error)}") from None
     sources = {OWN_NAME: os.fsencode(folder.resolve().name)}
     for entry in entries:
         name = entry.name.lower()

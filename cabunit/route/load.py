@@ -6,7 +6,7 @@ from pathlib import Path, PurePath
 
 from cabunit.errors import InputError
 from cabunit.files.assumptions import tell
-from cabunit.files.disk import read_bytes
+from cabunit.files.disk import is_folder, read_bytes
 from cabunit.route.config import Config, read_config, settings_of
 from cabunit.route.folder import OWN_NAME, find_route, read_folder, shipped_routes
 from cabunit.route.model import Route
@@ -40,7 +40,7 @@ def route_from_sources(sources: Mapping[str, bytes]) -> Route:
 def inspect_route(name_or_path: str, report: Report) -> Route | None:
     """As much of the route as can be read. Not to be driven if `report` has errors."""
     path = find_route(str(name_or_path))
-    if path.is_dir():
+    if is_folder(path):
         return _build(read_folder(path, report), str(path), str(path / "track.geojson"), report)
     sources = {"track.geojson": _bare_centreline(path), OWN_NAME: os.fsencode(path.stem)}
     return _build(sources, "", str(path), report)

@@ -2,9 +2,9 @@
 
 import os
 from functools import cache
-from pathlib import Path
 
 from cabunit.atp.train import Train
+from cabunit.files.disk import exists
 from cabunit.io.trains import load_train, shipped_trains
 from cabunit.route.folder import shipped_routes
 from cabunit.route.load import load_route
@@ -32,7 +32,7 @@ def make_world(
 ) -> World:
     if not isinstance(route, Route):
         name = os.fspath(route)
-        shipped = name in shipped_routes() and not Path(name).exists()
+        shipped = name in shipped_routes() and not exists(name)
         route = _shipped_route(name) if shipped else load_route(name)
     if not isinstance(train, Train):
         train = load_train(os.fspath(train or route.demo_train))

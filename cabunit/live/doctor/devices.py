@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from cabunit.files.disk import exists
 from cabunit.inputs import GpsBytes, GpsFix, Input, LocoBytes, RadioBytes
 from cabunit.io.clock import now_s
 from cabunit.io.ports import PortError, PortName, PortTakenError
@@ -29,7 +30,7 @@ _ASKED = 3  # of the nearest devices
 def check_permission(name: PortName) -> Finding | None:
     """Only a device file that exists has any."""
     path = name.address
-    if name.is_url or not os.path.exists(path):  # noqa: PTH110 (Path's raises on long names)
+    if name.is_url or not exists(path):
         return None
     if os.access(path, os.R_OK | os.W_OK):
         return Finding("permissions", Verdict.OK, f"{path} may be read and written")

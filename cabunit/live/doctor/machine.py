@@ -9,6 +9,7 @@ from pathlib import Path
 
 import msgspec
 
+from cabunit.files.disk import reason
 from cabunit.inputs import Check
 from cabunit.io.display import has_display
 from cabunit.io.speaker import Speaker
@@ -73,7 +74,7 @@ def check_disk(folders: list[Path]) -> Finding:
                 os.fsync(file.fileno())
             free_gb.append(shutil.disk_usage(existing).free / 1e9)
         except OSError as error:
-            detail = f"cannot write in {folder}: {str(error.strerror).lower()}"
+            detail = f"cannot write in {folder}: {reason(error)}"
             remedy = f"make {existing} a folder that this user can write in, with room to spare"
             return Finding("disk", Verdict.FAIL, detail, remedy)
     detail = f"{free_gb[0]:.1f} GB free for {folders[0]}"

@@ -7,7 +7,7 @@ from itertools import count, takewhile
 from pathlib import Path
 
 from cabunit.errors import InputError
-from cabunit.files.disk import write_atomically
+from cabunit.files.disk import exists, reason, write_atomically
 from cabunit.record.journey import Journey
 from cabunit.record.retention import default_folder
 from cabunit.record.writer import Recorder
@@ -98,8 +98,8 @@ def write_debrief(journey: Journey) -> Path:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"{folder}: {str(error.strerror).lower()}") from None
+        raise InputError(f"{folder}: {reason(error)}") from None
     paths = (folder / (f"{stem}-{n}.html" if n > 1 else f"{stem}.html") for n in count(1))
-    path = next(path for path in paths if not path.exists())
+    path = next(path for path in paths if not exists(path))
     write_atomically(path, debrief_page(journey).encode(errors="replace"))
     return path

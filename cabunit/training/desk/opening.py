@@ -1,12 +1,11 @@
 """What the desk can open, each as a run with a title."""
 
-import os
 from pathlib import Path
 
 from msgspec import Struct
 
 from cabunit.errors import InputError
-from cabunit.files.disk import open_binary
+from cabunit.files.disk import exists, open_binary
 from cabunit.io.logs import read_log
 from cabunit.io.progress import with_bar
 from cabunit.io.trains import load_train, shipped_trains
@@ -32,7 +31,7 @@ class Opened(Struct, frozen=True):
 def is_log(source: str) -> bool:
     """Whether it needs a route. A name that is no file is taken for a shipped scenario's."""
     path = Path(source)
-    if not os.path.exists(source) and not path.suffix:  # noqa: PTH110 (Path's raises on long names)
+    if not exists(source) and not path.suffix:
         return False
     return path.suffix.lower() != ".toml" and not is_recording(path)
 

@@ -1,6 +1,5 @@
 """Finding a scenario, reading it, and checking it against its route."""
 
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import TypeVar
 
 from cabunit.atp.train import Train
 from cabunit.errors import InputError
+from cabunit.files.disk import exists, is_absent, is_file
 from cabunit.files.text import shown
 from cabunit.files.toml import read_toml
 from cabunit.io.trains import load_train, shipped_trains
@@ -76,9 +76,9 @@ def shipped_scenarios() -> dict[str, str]:
 def find_scenario(name_or_path: str) -> Path:
     """A file of the user's own outranks a shipped scenario of the same name."""
     shipped = {path.stem: path for path in sorted(_SHIPPED_DIR.glob("*.toml"))}
-    if name_or_path in shipped and not os.path.isfile(name_or_path):  # noqa: PTH113
+    if name_or_path in shipped and not is_file(name_or_path):
         return shipped[name_or_path]
-    if not os.path.exists(name_or_path):  # noqa: PTH110 (Path's raises on long names)
+    if is_absent(name_or_path):
         raise InputError(
             f"{name_or_path}: no such file; the shipped scenarios are {', '.join(shipped)}"
         )
@@ -117,7 +117,7 @@ def _beside(path: Path, name: str) -> str:
     """Paths count from the scenario's folder, so that it runs the same from anywhere."""
     beside = path.parent / name.replace("\\", "/")
     is_path = bool(set(name) & set("/\\."))
-    return str(beside) if name and (is_path or os.path.exists(beside)) else name  # noqa: PTH110
+    return str(beside) if name and (is_path or exists(beside)) else name
 
 
 def _within(where: str, work: Callable[..., T], *arguments: object) -> T:
