@@ -11,7 +11,7 @@ from cabunit.cli.common import number
 from cabunit.cli.live_options import add_live_options, config_file, flags_of
 from cabunit.errors import InputError
 from cabunit.io.config import Config, read_config
-from cabunit.live.doctor.examination import SET_UP, examine
+from cabunit.live.doctor.examination import examine
 from cabunit.live.doctor.finding import Finding, Verdict
 
 
@@ -38,14 +38,16 @@ def run(args: argparse.Namespace) -> int:
 def _findings(args: argparse.Namespace) -> Iterator[Finding]:
     path, stored = config_file(args), Config()
     if path and not os.path.lexists(path):
-        yield Finding("configuration", Verdict.FAIL, f"there is no {path}", SET_UP)
+        yield Finding(
+            "configuration", Verdict.FAIL, f"there is no {path}", "make it, with the settings below"
+        )
     elif path:
         try:
             stored = read_config(path)
             yield Finding("configuration", Verdict.OK, str(path))
         except InputError as error:
-            yield Finding("configuration", Verdict.FAIL, str(error), SET_UP)
-    yield from examine(replace(stored, **flags_of(args)), args.wait)
+            yield Finding("configuration", Verdict.FAIL, str(error), f"edit {path}")
+    yield from examine(replace(stored, **flags_of(args)), path, args.wait)
 
 
 def _text(finding: Finding) -> str:

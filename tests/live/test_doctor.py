@@ -2,10 +2,15 @@ import json
 import os
 from collections import Counter
 
+import pytest
+
+from cabunit.cli.main import main
 from cabunit.io.ports import PortName
 from cabunit.link.codec import Deframer
 from cabunit.link.messages import Poll
+from cabunit.live.doctor import examination, machine
 from cabunit.live.doctor.devices import check_permission
+from cabunit.live.doctor.finding import Finding, Verdict
 from cabunit.sim.receiver import nmea_epoch
 
 
@@ -53,3 +58,19 @@ def test_a_port_closed_to_this_user_is_found(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "access", lambda *_: False)  # root may open anything
     monkeypatch.setattr(type(device), "group", lambda _: "dialout")
     assert "usermod -aG dialout" in check_permission(PortName(str(device))).remedy
+
+
+@pytest.mark.parametrize("display", [False, True])
+def test_a_missing_setting_names_its_file_and_set_up_only_where_it_can_open(
+    tmp_path, monkeypatch, capsys, display
+):
+    (path := tmp_path / "cabunit.toml").write_text("version = 1")
+    monkeypatch.setattr(examination, "has_display", lambda: display)
+    for slow in ("display", "sound"):
+        monkeypatch.setattr(machine, f"check_{slow}", lambda: Finding("", Verdict.OK, ""))
+    assert main(["doctor", "--config", str(path), "--json"]) == 1
+    found = map(json.loads, capsys.readouterr().out.splitlines())
+    remedies = {each["check"]: each["remedy"] for each in found}
+    for check, key in (("route", "route"), ("gps port", "gps"), ("loco port", "loco")):
+        assert remedies[check].startswith(f"set `{key}` in {path}")
+        assert ("--setup" in remedies[check]) == display

@@ -2,9 +2,11 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack
+from pathlib import Path
 
 from cabunit.errors import InputError
 from cabunit.io.config import Config
+from cabunit.io.display import has_display
 from cabunit.io.keys import exposure, load_signer, read_keys
 from cabunit.io.trains import load_train
 from cabunit.link.auth import Signer
@@ -18,7 +20,6 @@ from cabunit.record.retention import default_folder
 from cabunit.route.load import load_route
 from cabunit.route.model import Route, Settings
 
-SET_UP = "run `cabunit run --setup`, or edit the configuration file"
 _WITHOUT = {
     "gps": (Verdict.FAIL, "none is chosen"),
     "radio": (Verdict.WARN, "none is chosen: no points, signals or crossings"),
@@ -26,16 +27,23 @@ _WITHOUT = {
 }
 
 
-def examine(config: Config, wait_s: float) -> Iterator[Finding]:
-    """`wait_s` is how long each device has to answer."""
-    route = yield from _route(config)
+def how_to_set(key: str, path: Path | None) -> str:
+    """The set-up screen is offered only where it can open, which a kiosk's console is not."""
+    if path is None:
+        return f"give --{key}"
+    return f"set `{key}` in {path}" + (", or run `cabunit run --setup`" if has_display() else "")
+
+
+def examine(config: Config, path: Path | None, wait_s: float) -> Iterator[Finding]:
+    """`path` is the configuration file, if one counts. Each device has `wait_s` to answer."""
+    route = yield from _route(config, path)
     yield _train(config)
     yield machine.check_display()
     yield machine.check_sound()
     yield machine.check_disk([default_folder(), memory_path(config).parent])
     signer = yield from _keys(config)
     with ExitStack() as opened:
-        ports = yield from _ports(config, route.settings if route else Settings(), opened)
+        ports = yield from _ports(config, path, route.settings if route else Settings(), opened)
         fix = None
         if "gps" in ports:
             finding, fix = devices.await_fix(ports["gps"], wait_s)
@@ -46,9 +54,9 @@ def examine(config: Config, wait_s: float) -> Iterator[Finding]:
             yield devices.check_locomotive(ports["loco"], wait_s)
 
 
-def _route(config: Config) -> Generator[Finding, None, Route | None]:
+def _route(config: Config, path: Path | None) -> Generator[Finding, None, Route | None]:
     if not config.route:
-        yield Finding("route", Verdict.FAIL, "none is chosen", SET_UP)
+        yield Finding("route", Verdict.FAIL, "none is chosen", how_to_set("route", path))
         return None
     try:
         route = load_route(config.route)
@@ -92,12 +100,12 @@ def _keys(config: Config) -> Generator[Finding, None, Signer | None]:
 
 
 def _ports(
-    config: Config, settings: Settings, opened: ExitStack
+    config: Config, path: Path | None, settings: Settings, opened: ExitStack
 ) -> Generator[Finding, None, dict[str, LivePort]]:
     names, ports = config.ports(), {}
     for role, without in _WITHOUT.items():
         if (name := names.get(role)) is None:
-            yield Finding(f"{role} port", *without, SET_UP)
+            yield Finding(f"{role} port", *without, how_to_set(role, path))
             continue
         if permission := devices.check_permission(name):
             yield permission
