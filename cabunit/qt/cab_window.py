@@ -75,7 +75,7 @@ class CabWindow:
             ("up(QString)", self._contacts.up),
             ("cancel(QString)", self._contacts.cancel),
             ("key(int,bool)", self._key),
-            ("planRowsChanged()", self._refresh),
+            ("planRowsChanged()", self._publish_views),
         ):
             QObject.connect(self._cab, SIGNAL(signature), slot)
         # A key's release goes to whichever window has the keyboard by then.
@@ -133,16 +133,23 @@ class CabWindow:
     def _refresh(self) -> None:
         if self._closed:
             return
-        presenter, holds = self._presenter, self._contacts.holds()
-        self._holding = bool(holds)
-        for name, view in presenter.views(self._cab.property("planRows"), holds).items():
-            self._publish(name, view)
+        presenter = self._presenter
+        self._publish_views()
         self._cab.setProperty("page", presenter.page if self._link == "live" else "")
         self._cab.setProperty("link", self._link)
         preferences = presenter.preferences
         apply_theme(self._theme, preferences)
         self.mixer.gain = 0.6 ** (STEPS - preferences.volume)
         self.mixer.set_alarm(self._link == "failed" or presenter.state.alarm)
+
+    def _publish_views(self) -> None:
+        """QML calls this from inside a binding, so it must not show or hide a page."""
+        if self._closed:
+            return
+        holds = self._contacts.holds()
+        self._holding = bool(holds)
+        for name, view in self._presenter.views(self._cab.property("planRows"), holds).items():
+            self._publish(name, view)
 
     def _publish(self, name: str, view: object) -> None:
         if self._published.get(name) != view:

@@ -7,7 +7,9 @@ import sys
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from support.screen import CROWDED, CRUISE
+from support.screen import CROWDED, CRUISE, SIZES
+
+from cabunit.atp.vocabulary import Mode
 
 
 def test_a_silent_core_replaces_every_value_until_states_resume(open_screen):
@@ -38,6 +40,17 @@ def test_a_core_that_never_starts_is_a_failure_too(open_screen):
     assert screen.item("starting_screen")
     screen.wait(5.1)
     assert screen.item("failure_screen")
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_a_silence_during_self_test_leaves_the_screen_check_passed(open_screen, size):
+    screen = open_screen(size)
+    screen.show(CRUISE, mode=Mode.SELF_TEST)
+    screen.wait(1)
+    assert screen.item("failure_screen")
+    screen.show(CRUISE)
+    assert screen.item("planning")
+    assert screen.cab.host_checks()[0].passed
 
 
 def test_a_hold_begun_before_a_failure_does_not_complete(open_screen):
