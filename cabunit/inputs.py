@@ -1,4 +1,4 @@
-"""Everything that can reach the unit. The recorder stores these, so tags and fields are for good."""
+"""Everything that can reach the unit. Recordings store these, so tags and fields are for good."""
 
 from enum import StrEnum
 

@@ -1,4 +1,4 @@
-"""Where the shipped QML and data are: inside the package once installed, beside it in a checkout."""
+"""Where the shipped QML and data are: in the package once installed, beside it in a checkout."""
 
 from pathlib import Path
 
