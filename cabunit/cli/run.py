@@ -96,7 +96,7 @@ def _ask_and_run(args: argparse.Namespace, config: Config, problem: str) -> int:
     path = args.config or user_path()
     while True:
         if problem:
-            say(f"{problem}")
+            say(problem)
         chosen = ask_setup(
             config, path, problem, full_screen=config.full_screen or args.full_screen
         )

@@ -13,7 +13,7 @@ from pathlib import Path
 from platformdirs import user_config_path
 
 from cabunit.errors import InputError
-from cabunit.files.disk import MB, read_bytes, too_new, write_atomically
+from cabunit.files.disk import MB, is_absent, read_bytes, too_new, write_atomically
 from cabunit.files.text import decode
 from cabunit.link.auth import KEY_BYTES, KeySigner, Signer
 
@@ -51,7 +51,7 @@ def read_keys(path: Path | None) -> list[Key]:
     """The first one signs."""
     advice = "cabunit keys" if path is None else f"cabunit keys --keys {path}"
     path = path or default_path()
-    if not os.path.lexists(path):
+    if is_absent(path):
         raise InputError(
             f"{path}: no radio keys. Run `{advice}` to make one, or copy the other end's file here"
         )

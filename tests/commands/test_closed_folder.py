@@ -46,6 +46,7 @@ def test_shipped_names_work_in_a_closed_folder(line, capsys):
         "record list mine",
         "record verify mine",
         "fixes mine",
+        "keys list --keys mine",
     ],
 )
 def test_a_file_in_a_closed_folder_is_refused_with_the_true_reason(line, capsys):
