@@ -21,7 +21,8 @@ class Orientation:
         self._train: Train | None = None
         self._indication_m: dict[int, float] = {}
         self._doubted_at_m: float | None = None
-        self._led: Direction | None = None  # the way the cab was leading until the doubt
+        self._way: Direction | None = None  # that the cab is taken to lead
+        self._turned_at_m: float | None = None  # where the train began to move against that
         self._horizon_m = _LEAST_HORIZON_M
 
     def set_train(self, train: Train) -> None:
@@ -43,19 +44,32 @@ class Orientation:
 
     def doubt(self, place: Place | None) -> None:
         """The cab may no longer lead the last direction of travel. A short run will show."""
-        if self._doubted_at_m is None:
-            self._led = place.direction if place else None
         self._doubted_at_m = place.along_m if place else None
+
+    def _leading(self, along_m: float, moving: Direction) -> Direction | None:
+        """Only a real run turns the train round. Rolling back a little must not hide a signal."""
+        if self._way is None or moving is self._way:
+            self._way, self._turned_at_m = moving, None
+            if (
+                self._doubted_at_m is not None
+                and moving * (along_m - self._doubted_at_m) >= _PROVING_M
+            ):
+                self._doubted_at_m = None
+            return moving
+        if self._turned_at_m is None:
+            self._turned_at_m = along_m
+        since_m = self._turned_at_m if self._doubted_at_m is None else self._doubted_at_m
+        if moving * (along_m - since_m) >= _PROVING_M:
+            self._way, self._turned_at_m, self._doubted_at_m = moving, None, None
+        return self._way if self._doubted_at_m is None else None
 
     def whereabouts(self, place: Place | None) -> Whereabouts | None:
         if place is None or place.direction is None:
+            self._way = None
             return None
-        way = place.direction
-        if self._doubted_at_m is not None:
-            if way * (place.along_m - self._doubted_at_m) >= _PROVING_M:
-                self._doubted_at_m = None
-            elif way is not self._led:  # the old way stays in view, so a signal there still trips
-                return None
+        way = self._leading(place.along_m, place.direction)
+        if way is None:
+            return None
         train = self._train
         ahead_m, length_m = (train.antenna_m, train.length_m) if train else (0.0, 0.0)
         min_m, max_m = (place.min_m, place.max_m) if way > 0 else (-place.max_m, -place.min_m)

@@ -16,7 +16,7 @@ class Whereabouts(Struct, frozen=True):
     horizon_m: float  # nothing further ahead can matter yet
     train_length_m: float
     fitted: bool  # the front is on track that has line speeds
-    proved: bool = True  # that the cab leads this way
+    proved: bool  # that the cab leads this way
 
     @property
     def rear_m(self) -> float:

@@ -39,7 +39,3 @@ Target = Limit | Stop
 
 def place_of(target: Target) -> float:
     return target.from_m if isinstance(target, Limit) else target.x_m
-
-
-def speed_of(target: Target) -> float:
-    return target.speed_mps if isinstance(target, Limit) else 0.0

@@ -29,7 +29,6 @@ class Channel:
         self.delay_s = 0.0  # added to each one
         self.deaf: str | None = None  # a station that hears nothing
         self.busy_s = 0.0
-        self.transmissions = 0
         self.collisions = 0  # transmissions spoiled by another
         self._bit_rate = bit_rate
         self._key_up_s = key_up_s
@@ -86,7 +85,6 @@ class Channel:
         burst.end_s = burst.start_s + air_time_s(length, self._bit_rate, self._key_up_s)
         for other in others:
             other.collided = burst.collided = True
-        self.transmissions += 1
         self.busy_s += max(0.0, burst.end_s - max(burst.start_s, self._clear_s))
         self._clear_s = max(self._clear_s, burst.end_s)
         self._on_air.append(self._waiting.pop(burst.station))

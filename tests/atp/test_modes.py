@@ -373,6 +373,17 @@ def test_rolling_away_is_stopped_within_metres_and_held_until_acknowledged(
     assert (cab.screen.brake, abs(front_m(cab) - 2000) < 6) == ("none", True)
 
 
+def test_rolling_back_a_little_is_no_reversal_and_hides_no_signal(cab_on):
+    cab = cab_on(signal_line(2300, gradients=(Gradient(0, 9000, 12),)), speed=20, driver="careful")
+    cab.set_device("S1", "danger")
+    cab.wait_until(lambda: cab.true_speed == 0)
+    cab.set_handle(0)
+    cab.wait_until(lambda: cab.true_speed < -1)
+    stop(cab)
+    assert values(cab, "mode", "mode")[3:] == ["full_supervision"]
+    assert cab.screen.target_cause == "signal S1 at danger"
+
+
 def test_rolling_the_way_that_is_selected_is_no_roll_away(cab_on):
     cab = cab_on(line(gradients=(Gradient(0, 9000, -15),)))
     cab.set_handle(0)

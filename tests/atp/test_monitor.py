@@ -231,7 +231,7 @@ def test_the_emergency_brake_holds_to_a_stand():
     assert commands(bench.at(0, 0)) == NORMAL
 
 
-def test_with_no_service_brake_the_emergency_brake_stands_in_and_clears_by_its_rule():
+def test_a_train_without_a_service_brake_is_slowed_in_emergency_but_not_stopped():
     bench = Bench(train=replace(TRAIN, service_brake=False), ceiling_mps=100 * KMH)
     assert commands(bench.at(0, 106 * KMH)) == EMERGENCY
     assert commands(bench.settled(0, 99 * KMH)) == NORMAL
@@ -329,7 +329,10 @@ def test_a_monitored_target_gives_way_only_to_an_equal_or_slower_one():
     bench.targets = (BUFFERS, Limit(4200, 4300, 20, "nearer but faster"))
     verdict = bench.at(4030, 30)
     # (v² − 22.08²) / 2 + 9 v = 170 m for the nearer one, which sets the gauge.
-    assert (verdict.shown.target, verdict.permitted_mps) == (BUFFERS, pytest.approx(21.14, abs=0.06))
+    assert (verdict.shown.target, verdict.permitted_mps) == (
+        BUFFERS,
+        pytest.approx(21.14, abs=0.06),
+    )
 
 
 def test_display_fault_9_a_release_speed_lets_a_train_draw_up_to_a_signal():

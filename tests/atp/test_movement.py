@@ -11,7 +11,7 @@ from cabunit.atp.roll_away import RollAway
 from cabunit.atp.situation import Situation
 from cabunit.atp.speed_bound import SpeedBound
 from cabunit.atp.stopping import indication_distance_m, stopping_distance_m
-from cabunit.atp.targets import Front, Limit, Stop, place_of, speed_of
+from cabunit.atp.targets import Front, Limit, Stop, place_of
 from cabunit.loco.protocol import Selector
 from cabunit.position.limits import LOST_S
 from cabunit.position.model import Motion, Place
@@ -178,6 +178,19 @@ def test_a_doubted_direction_takes_15_m_to_prove(way, back):
     assert [seen(back, 15 - TICK), seen(way, 0), seen(back, 15)] == [None, False, True]
 
 
+@pytest.mark.parametrize(("way", "back"), [(UP, DOWN), (DOWN, UP)])
+def test_only_15_m_run_the_other_way_turns_the_train_round(way, back):
+    def leads(direction, back_m):
+        return orientation.whereabouts(place(1000 + back * back_m, direction)).front.direction
+
+    orientation = oriented()
+    assert [leads(way, 0), leads(back, 0), leads(back, 15 - TICK)] == [way] * 3
+    assert [leads(way, 14), leads(back, 14), leads(back, 20), leads(back, 29)] == [*[way] * 3, back]
+    assert [leads(way, 29), leads(way, 15), leads(way, 14)] == [back, back, way]
+    assert orientation.whereabouts(None) is None
+    assert leads(back, 14) is back
+
+
 def test_spans_are_found_where_they_touch_the_stretch():
     spans = Spans([(30, 40, "c"), (10, 20, "b"), (0, 100, "a"), (110, 120, "d")])
     assert spans.between(20, 30) == ["a", "b", "c"]
@@ -211,7 +224,7 @@ def test_going_down_everything_is_met_mirrored():
 
 def test_a_target_has_a_place_and_a_speed():
     limit, stop = Limit(1, 2, 3, ""), Stop(4, 5, "")
-    assert [(place_of(each), speed_of(each)) for each in (limit, stop)] == [(1, 3), (4, 0)]
+    assert [place_of(each) for each in (limit, stop)] == [1, 4]
     assert (limit.until_rear, limit.assumed, stop.assumed, stop.passable) == (1, 0, 0, 1)
 
 
