@@ -14,6 +14,7 @@ _ORIGIN = Front(Direction.INCREASING, 0.0, 0.0, 0.0)  # only to compare places w
 class Choice:
     def __init__(self) -> None:
         self._indicated: list[Target] = []
+        self._worthy: list[Target] = []
         self._last: Target | None = None
 
     def monitored(
@@ -36,21 +37,21 @@ class Choice:
         self._last = chosen.target
         return chosen
 
-
-def announced(
-    found: list[Assessment], permitted_mps: float, ceiling_mps: float
-) -> Assessment | None:
-    """The target to show before any indication point: the one whose indication comes first."""
-    candidates = [
-        each
-        for each in found
-        if each.speed_mps <= permitted_mps
-        and (
-            each.permitted_mps < ceiling_mps
+    def announced(
+        self, found: list[Assessment], permitted_mps: float, ceiling_mps: float
+    ) -> Assessment | None:
+        """The target to show before any indication point: the one whose indication comes first."""
+        # Once worth showing, always so: a target on the threshold would come and go.
+        worthy = [
+            each
+            for each in found
+            if each.permitted_mps < ceiling_mps
             or (not each.target.assumed and each.distance_m <= _EARLY_M)
-        )
-    ]
-    return min(candidates, key=lambda each: each.to_indication_m, default=None)
+            or each.target in self._worthy
+        ]
+        self._worthy = [each.target for each in worthy]
+        candidates = (each for each in worthy if each.speed_mps <= permitted_mps)
+        return min(candidates, key=lambda each: each.to_indication_m, default=None)
 
 
 def _unhidden(

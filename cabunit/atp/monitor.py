@@ -16,7 +16,7 @@ from cabunit.atp.assessment import (
     speed_gain_mps,
 )
 from cabunit.atp.braking import brakes_of
-from cabunit.atp.choice import Choice, announced
+from cabunit.atp.choice import Choice
 from cabunit.atp.commands import Commands
 from cabunit.atp.limits import steady
 from cabunit.atp.line import Line
@@ -30,6 +30,7 @@ from cabunit.position.model import Motion
 from cabunit.route.model import Direction, Settings
 
 _PENALTY_SHOWN_S = 30.0
+_JITTER_M = 10.0  # a limit that has been reached does not turn back into a target within this
 _GAUGE_MPS = 0.05  # finer than the gauge can show
 # A train can move this far from a stand before it is seen to move and is stopped again.
 _RESTART_M = 15.0
@@ -80,6 +81,7 @@ class Monitor:
         self._commands = Commands(service_brake=self._train.service_brake)
         self._choice = Choice()
         self._braking_needed = False
+        self._in_force: list[Limit] = []
         self.verdict = Verdict()
 
     def update(
@@ -131,7 +133,7 @@ class Monitor:
             ceiling,
             gauge_mps,
             max(intervention_mps, gauge_mps),
-            monitored or announced(found, permitted_mps, ceiling.speed_mps),
+            monitored or self._choice.announced(found, permitted_mps, ceiling.speed_mps),
             early=monitored is None,
             to_indication_m=None if monitored or to_indication_m == inf else to_indication_m,
             to_permitted_m=to_permitted_m,
@@ -170,18 +172,19 @@ class Monitor:
     def _lowest(self, ceiling: Ceiling, front: Front | None, targets: Sequence[Target]) -> Ceiling:
         if front is None:
             return ceiling
-        for limit in targets:
-            if (
-                isinstance(limit, Limit)
-                and limit.speed_mps < ceiling.speed_mps
-                and self._in_force(limit, front)
-            ):
+        self._in_force = [
+            limit for limit in targets if isinstance(limit, Limit) and self._applies(limit, front)
+        ]
+        for limit in self._in_force:
+            if limit.speed_mps < ceiling.speed_mps:
                 ceiling = Ceiling(limit.speed_mps, limit.cause, max(limit.from_m - front.min_m, 0))
         return ceiling
 
-    def _in_force(self, limit: Limit, front: Front) -> bool:
-        tail_m = front.min_m - (self._train.length_m if limit.until_rear else 0)
-        return limit.from_m <= front.max_m and tail_m < limit.to_m
+    def _applies(self, limit: Limit, front: Front) -> bool:
+        short_m = limit.from_m - front.max_m
+        if short_m > _JITTER_M or (short_m > 0 and limit not in self._in_force):
+            return False
+        return front.min_m - (self._train.length_m if limit.until_rear else 0) < limit.to_m
 
     def _assess(
         self, front: Front, motion: Motion, ceiling: Ceiling, targets: Sequence[Target]

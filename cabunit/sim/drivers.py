@@ -70,7 +70,7 @@ class CarefulDriver:
         if shown and not verdict.early and speed_mps < shown.speed_mps:
             goal_mps = min(goal_mps, shown.speed_mps - self._under_mps)  # down to it, so stay there
         # A long train that has all but stopped is not started again for the last few metres.
-        near_m = 25 + (6 * lag_s if speed_mps < 2.5 else 0)
+        near_m = 25 + lag_s * (14 if speed_mps < 1 else 6 if speed_mps < 2.5 else 0)
         if goal_mps < 0.5 or (shown and not shown.speed_mps and shown.distance_m < near_m):
             return -1.0
         spare_s = verdict.to_permitted_m / speed_mps if speed_mps > 0.3 else inf

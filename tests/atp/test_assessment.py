@@ -18,7 +18,7 @@ from cabunit.atp.assessment import (
     speed_gain_mps,
 )
 from cabunit.atp.braking import brakes_of, conversion_steps
-from cabunit.atp.choice import Choice, announced
+from cabunit.atp.choice import Choice
 from cabunit.atp.commands import Commands
 from cabunit.atp.curve import Curve
 from cabunit.atp.limits import EndOfAuthority, Guarded, steady
@@ -218,7 +218,7 @@ def test_a_target_is_announced_if_it_lowers_the_gauge_or_is_known_and_within_8_k
         (assessed(30, 39, 1, 9000, assumed=True), True),
         (assessed(31, 39, 1), False),
     ):
-        assert (announced([each], 30, 40) is each) == shown
+        assert (Choice().announced([each], 30, 40) is each) == shown
 
 
 def test_monitoring_starts_past_the_indication_point_and_never_shows_a_misleading_target():

@@ -190,6 +190,12 @@ def test_a_limit_holds_from_the_safe_front_until_the_rear_has_passed():
     assert found == [40, 10, 10, 40]
 
 
+def test_a_limit_once_reached_stays_the_ceiling_while_the_position_jitters():
+    bench = Bench(Limit(5000, 6000, 10, "limit"))
+    found = [bench.at(x_m, 1).ceiling.speed_mps for x_m in (4999.5, 5000, 4990, 4989.5, 4999.5)]
+    assert found == [40, 10, 10, 40, 40]
+
+
 def test_a_limit_for_the_front_ends_when_the_front_has_passed():
     bench = Bench(Limit(5000, 6000, 10, "limit", until_rear=False))
     assert [bench.at(x_m, 5, bound_m=10).ceiling.speed_mps for x_m in (6009, 6010)] == [10, 40]
@@ -305,6 +311,13 @@ def test_a_target_that_is_only_assumed_is_not_shown_until_it_matters():
     assert bench.at(3000, 30).shown is None
     assert bench.monitor.verdict.to_indication_m is None
     assert bench.at(4020, 30).shown.target.cause == "buffers"
+
+
+def test_a_target_shown_early_does_not_come_and_go_with_the_position_bound():
+    bench = Bench(replace(BUFFERS, assumed=True), ceiling_mps=10)
+    # At 1 m/s the permitted speed falls below 10 m/s 59 m out, and the indication is at 18.5 m.
+    shown = [bench.at(5000 - 70, 1, bound_m=m).shown is not None for m in (10, 12, 10, 12)]
+    assert shown == [False, True, True, True]
 
 
 def test_a_known_target_is_shown_early_within_8_km():
