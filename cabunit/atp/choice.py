@@ -22,7 +22,9 @@ class Choice:
     ) -> Assessment | None:
         """The target being braked to. Slowing down does not undo an indication."""
         indicated = [
-            each for each in found if each.to_indication_m < 0 or each.target in self._indicated
+            each
+            for each in _as_far_as_a_stop(found)
+            if each.to_indication_m < 0 or each.target in self._indicated
         ]
         self._indicated = [each.target for each in indicated]
         if not indicated:
@@ -34,6 +36,7 @@ class Choice:
                 chosen = each
         if chosen.speed_mps > permitted_mps:  # it would mislead: show what sets that speed
             chosen = min(found, key=_restrictiveness)
+            self._indicated.append(chosen.target)
         self._last = chosen.target
         return chosen
 
@@ -44,7 +47,7 @@ class Choice:
         # Once worth showing, always so: a target on the threshold would come and go.
         worthy = [
             each
-            for each in found
+            for each in _as_far_as_a_stop(found)
             if each.permitted_mps < ceiling_mps
             or (not each.target.assumed and each.distance_m <= _EARLY_M)
             or each.target in self._worthy
@@ -52,6 +55,16 @@ class Choice:
         self._worthy = [each.target for each in worthy]
         candidates = (each for each in worthy if each.speed_mps <= permitted_mps)
         return min(candidates, key=lambda each: each.to_indication_m, default=None)
+
+
+def _as_far_as_a_stop(found: list[Assessment]) -> list[Assessment]:
+    """A speed beyond a place where the train must stop would only distract from it."""
+    stops_m = [
+        place_of(each.target) for each in found if not (each.speed_mps or each.target.assumed)
+    ]
+    if not stops_m:
+        return found
+    return [each for each in found if not each.speed_mps or place_of(each.target) < min(stops_m)]
 
 
 def _unhidden(

@@ -40,6 +40,11 @@ class _Watch:
         self.passed_s = inf
         self.target: Target | None = None
 
+    def overrun_by(self, front: Front) -> bool:
+        """Last known to be at danger, with the front now in its overlap."""
+        at_danger = self.aspect is Aspect.DANGER or (self.aspect is None and self.listening)
+        return at_danger and self.x_m < front.x_m and front.min_m < self.x_m + self.signal.overlap_m
+
     def tell(self, aspect: Aspect | None, settings: Settings) -> None:
         signal, x_m = self.signal, self.x_m
         self.aspect = aspect
@@ -127,12 +132,20 @@ class Signals:
         return passed
 
     def _resume(self, front: Front) -> None:
-        """A short move with no known direction must not hide a signal that it passed."""
+        """A move out of sight must not hide a signal that it passed at danger.
+
+        After a long one, all else is read afresh.
+        """
         last, self._front = self._front, front
         moved_m = abs(front.x_m - last.x_m) if last and self._out_of_sight else 0.0
         self._out_of_sight = False
-        if last is None or last.direction is not front.direction or moved_m > _SHORT_MOVE_M:
+        if last is None or last.direction is not front.direction:
             self._watches, self._turnouts, self.missed = {}, [], ""
+        elif moved_m > _SHORT_MOVE_M:
+            self._watches = {
+                name: watch for name, watch in self._watches.items() if watch.overrun_by(front)
+            }
+            self._turnouts, self.missed = [], ""
 
     def _watch_new(self, where: Whereabouts, now_s: float) -> None:
         front = where.front

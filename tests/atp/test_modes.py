@@ -435,6 +435,28 @@ def test_a_train_that_starts_unseen_in_a_gps_outage_is_braked_for_the_buffers(ca
     assert (cab.true_speed, front_m(cab) < 2300) == (0, True)
 
 
+@pytest.mark.parametrize(
+    ("state", "back_m", "trips"),
+    [
+        ("danger", 3050, True),
+        ("silent", 3050, True),
+        ("proceed", 3050, False),
+        ("danger", 3400, False),
+    ],
+)
+def test_a_red_signal_passed_while_the_place_was_lost_trips_inside_its_overlap(
+    cab_on, state, back_m, trips
+):
+    cab = cab_on(signal_line(3000), 2200, 30, "steady", brake_link=False)
+    cab.set_device("S1", state)
+    cab.wait(35)
+    cab.inject("gps_loss")
+    cab.drive_to(km(back_m))
+    cab.clear()
+    cab.wait(8)
+    assert ("Passed signal S1 at stop" in cab.screen.alerts) == trips
+
+
 def test_the_first_fix_after_a_long_outage_is_not_judged_on_the_old_bound(cab_on):
     route = line(buffer_stops=(BufferStop("END", 12_000, UP),))
     cab = cab_on(route, speed=80, driver="steady", brake_link=False)

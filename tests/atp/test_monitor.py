@@ -320,6 +320,14 @@ def test_a_target_shown_early_does_not_come_and_go_with_the_position_bound():
     assert shown == [False, True, True, True]
 
 
+def test_a_limit_beyond_a_stop_is_never_shown_in_its_place():
+    stop = Stop(5000, 5200, "signal")
+    assert Bench(stop, Limit(5000, 6000, 10, "beyond")).at(4995, 0.1).shown.target == stop
+    assert Bench(stop, Limit(4999, 6000, 10, "before")).at(4900, 30).shown.target == stop
+    unread = replace(stop, x_m=4000, danger_m=9000, assumed=True)
+    assert Bench(unread, Limit(4000, 6000, 10, "beyond")).at(0, 30).shown.speed_mps == 10
+
+
 def test_a_known_target_is_shown_early_within_8_km():
     bench = Bench(Stop(10_000, 10_000, "buffers"))
     assert bench.at(1990, 30).shown is None
