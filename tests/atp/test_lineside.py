@@ -241,11 +241,36 @@ def test_a_train_drawn_up_to_a_proceed_aspect_still_hears_it_go_back():
     assert run.signals.aspect("A") is DANGER
 
 
-@pytest.mark.parametrize(("along_m", "passed"), [(10_050, [TRIP]), (10_050 + TICK, [])])
-def test_a_signal_passed_out_of_sight_trips_if_the_move_was_100_m_at_most(along_m, passed):
-    run = Run().told(DANGER, 9950)
+@pytest.mark.parametrize(
+    ("aspect", "from_m", "to_m", "passed"),
+    [
+        (PROCEED, 9950, 10_050, [CLEAR]),
+        (PROCEED, 9950, 10_050 + TICK, []),
+        (DANGER, 9000, 10_180 - TICK, [TRIP]),
+        (DANGER, 9000, 10_180, []),
+    ],
+)
+def test_a_signal_passed_out_of_sight_counts_after_a_short_move_or_if_red_in_its_overlap(
+    aspect, from_m, to_m, passed
+):
+    run = Run().told(aspect, from_m)
     assert run.at(101, None) == []
-    assert run.at(102, along_m) == passed
+    assert run.at(102, to_m) == passed
+
+
+@pytest.mark.parametrize(("beacons_m", "passed"), [((), [TRIP]), ((500,), [])])
+def test_an_unheard_signal_passed_out_of_sight_trips_only_if_it_had_been_asked(beacons_m, passed):
+    run = Run(beacons_m=beacons_m)
+    run.at(100, 9000)
+    run.at(101, None)
+    assert run.at(102, 10_100) == passed
+
+
+def test_a_red_signal_still_ahead_after_a_long_move_out_of_sight_is_read_afresh():
+    run = Run().told(DANGER)
+    run.at(101, None)
+    run.at(102, 10_000)
+    assert run.signals.targets == [NO_STATUS]
 
 
 def test_only_the_first_move_after_a_loss_of_sight_can_wipe_the_signals():
