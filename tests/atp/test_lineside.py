@@ -379,3 +379,21 @@ def test_a_telegram_before_any_place_is_known_is_ignored():
     run.at(0, None)
     run.hear(PROCEED)
     assert run.signals.aspect("A") is None
+
+
+def test_a_loss_of_sight_counts_only_for_the_move_that_follows_it():
+    run = Run().told(PROCEED)
+    run.at(101, None)
+    run.at(102, 9000)
+    run.at(103, 9500)
+    assert run.signals.aspect("A") is PROCEED
+
+
+def test_a_long_move_out_of_sight_leaves_a_missed_beacon_behind():
+    run = Run(beacons_m=(2000,))
+    for now_s, along_m in ((0, 7990), (1, 8000), (8, 8070)):
+        run.at(now_s, along_m)
+    assert run.signals.missed == "A"
+    run.at(9, None)
+    run.at(60, 8600)
+    assert (run.signals.missed, run.wants) == ("", PRESSING)

@@ -390,3 +390,19 @@ def test_a_train_braked_with_no_room_to_restart_is_flagged():
     assert Bench(BUFFERS).at(4986, 5).too_close == "buffers"
     assert Bench(BUFFERS).at(4984, 5).too_close == ""
     assert Bench(BUFFERS).at(4990, 0).too_close == ""
+
+
+def test_a_target_that_took_over_the_display_by_setting_the_gauge_keeps_it():
+    stop = Stop(5050, 5050, "stop")
+    bench = Bench(Limit(5000, 6000, 10, "limit"), stop)
+    # At 1 m/s only the limit is indicated; the stop permits 10 m/s from 59 m out.
+    shown = [bench.at(4990, 1, bound_m=m).shown.target == stop for m in (0, 2, 0)]
+    assert shown == [False, True, True]
+
+
+def test_no_limit_at_or_beyond_the_nearest_stop_is_announced():
+    near, far = Stop(5000, 9000, "near"), Stop(7000, 9000, "far")
+    # With this much speed error, a limit's indication would come before the signal's.
+    for limit_m, cause in ((4999, "limit"), (5000, "near"), (5001, "near")):
+        bench = Bench(near, far, Limit(limit_m, 6000, 1, "limit"))
+        assert bench.at(1000, 30, error_mps=1).shown.target.cause == cause
