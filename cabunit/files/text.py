@@ -1,6 +1,7 @@
 """Bytes to text, however the file was saved."""
 
 import codecs
+import unicodedata
 
 from cabunit.errors import InputError
 
@@ -59,6 +60,11 @@ def decode(data: bytes, name: str, code_page: str = WINDOWS_WESTERN) -> str:
     if "\x00" in text:
         raise InputError(f"{name}: not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def folded(name: str) -> str:
+    """A typed name without its case, its spacing, or the way that its accents were stored."""
+    return unicodedata.normalize("NFC", " ".join(name.split()).casefold())
 
 
 def shown(text: str) -> str:

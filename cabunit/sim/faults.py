@@ -6,7 +6,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from cabunit.errors import InputError
-from cabunit.files.text import shown
+from cabunit.files.text import folded, shown
 from cabunit.inputs import EquipmentFault
 from cabunit.link.messages import Kind, Restriction
 from cabunit.route.model import Route
@@ -206,8 +206,8 @@ def _beacons(route: Route) -> list[tuple[str, float, int | None]]:
 
 
 def _spelled(route: Route, kind: Kind, device: str) -> str:
-    names = {" ".join(name.split()).casefold(): name for name, _, _ in _devices(route, kind)}
-    text = " ".join(str(device).split()).casefold()
+    names = {folded(name): name for name, _, _ in _devices(route, kind)}
+    text = folded(str(device))
     if found := names.get(text) or (kind is Kind.LOOP and names.get(text.removesuffix(" end"))):
         return found
     close = ", ".join(names[name] for name in get_close_matches(text, names, _NAMES_SHOWN, 0))

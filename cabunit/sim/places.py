@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from cabunit.atp.train import Train
 from cabunit.errors import InputError
-from cabunit.files.text import shown
+from cabunit.files.text import folded, shown
 from cabunit.route.model import Direction, Route
 from cabunit.sim.plant import Start
 from cabunit.sim.world import LEAD_IN_S
@@ -67,8 +67,8 @@ def start_at(
 
 def _parse(route: Route, place: Place) -> tuple[float, Direction | None, float]:
     """The place that is named, the direction in which it is met, and metres beyond it."""
-    text, ahead_m = _folded(place) if isinstance(place, str) else f"km {place:f}", 0.0
-    named = {_folded(name): (name, at_m, way) for name, at_m, way in _named(route)}
+    text, ahead_m = folded(place) if isinstance(place, str) else f"km {place:f}", 0.0
+    named = {folded(name): (name, at_m, way) for name, at_m, way in _named(route)}
     if text not in named and (match := _OFFSET.fullmatch(text)):
         ahead_m = float(match[1]) * (1000 if match[2] == "km" else 1)
         text, ahead_m = match[4], ahead_m if match[3] == "after" else -ahead_m
@@ -100,7 +100,3 @@ def _named(route: Route) -> Iterator[tuple[str, float, Direction | None]]:
             yield f"{end} zone end", approach.zone_end_m, approach.direction
             yield f"{end} MLI", approach.mli_m, approach.direction
             yield f"{end} points", approach.points_m, approach.direction
-
-
-def _folded(text: str) -> str:
-    return " ".join(text.split()).casefold()

@@ -193,3 +193,17 @@ def test_a_fault_that_cannot_be_injected_says_why(make_cab, fault, arguments, wo
     with pytest.raises(InputError, match=words):
         cab.inject(fault, **arguments)
     assert not cab._world.plant.injected
+
+
+def test_a_name_is_found_whatever_its_case_spacing_or_stored_accents(make_cab, tmp_path):
+    line = '{"type": "LineString", "coordinates": [[15.0, 48.0], [15.1, 48.0]]}'
+    (tmp_path / "track.geojson").write_text(line)
+    signals = "name,km,direction\nP\u00d6LTEN 1,4,increasing\n"
+    (tmp_path / "signals.csv").write_text(signals, encoding="utf-8")
+    typed = "po\u0308lten  1"  # the accent as a character of its own, as macOS may give it
+    cab = make_cab(tmp_path, start=f"2 km before {typed}")
+    cab.set_device(typed, "danger")
+    assert cab.device_state(typed) == "danger"
+    cab.set_device(typed, "proceed")
+    cab.inject("signal_put_back", device=typed)
+    assert cab.device_state(typed) == "danger"

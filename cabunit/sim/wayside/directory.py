@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from msgspec import Struct
 
 from cabunit.errors import InputError
-from cabunit.files.text import shown
+from cabunit.files.text import folded, shown
 from cabunit.link.messages import CONTROL, Aspect, Device, Kind
 from cabunit.route.model import Route
 from cabunit.sim.wayside.crossing import CrossingState
@@ -43,17 +43,17 @@ class Directory:
         self.devices = tuple(dict.fromkeys(each.device for each in named))
         self._named: dict[str, list[Named]] = {}
         for each in dict.fromkeys(named):
-            self._named.setdefault(_folded(each.name), []).append(each)
+            self._named.setdefault(folded(each.name), []).append(each)
 
     def __deepcopy__(self, memo: object) -> "Directory":
         return self  # never changed
 
     def resolve(self, name: str, state: str) -> tuple[list[Named], str]:
         """The devices of that name that have that state, and the state's own spelling."""
-        candidates = self._named.get(_folded(name))
+        candidates = self._named.get(folded(name))
         if candidates is None:
             raise InputError(f"the route has no device {shown(name)}; it has {self._like(name)}")
-        spelled = _folded(state.replace("-", " ")).replace(" ", "_")
+        spelled = folded(state.replace("-", " ")).replace(" ", "_")
         if found := [each for each in candidates if spelled in _states(each)]:
             return found, spelled
         first = candidates[0]
@@ -69,7 +69,7 @@ class Directory:
         names = list(dict.fromkeys(device.name for device in self.devices))
         if len(names) <= _NAMES_SHOWN:
             return ", ".join(names)
-        close = get_close_matches(_folded(name), map(_folded, names), _NAMES_SHOWN, cutoff=0)
+        close = get_close_matches(folded(name), map(folded, names), _NAMES_SHOWN, cutoff=0)
         shown = ", ".join(self._named[each][0].name for each in close)
         return f"{shown} and {len(names) - len(close)} more"
 
@@ -77,7 +77,3 @@ class Directory:
 def _states(named: Named) -> tuple[str, ...]:
     whole_loop = named.device.kind is Kind.LOOP and named.end is None
     return _WHOLE_LOOP if whole_loop else STATES[named.device.kind]
-
-
-def _folded(text: str) -> str:
-    return " ".join(text.split()).casefold()
