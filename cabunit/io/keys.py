@@ -5,7 +5,9 @@ import os
 import re
 import secrets
 import stat
+import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -13,13 +15,14 @@ from pathlib import Path
 from platformdirs import user_config_path
 
 from cabunit.errors import InputError
-from cabunit.files.disk import MB, is_absent, read_bytes, too_new, write_atomically
+from cabunit.files.disk import MB, is_absent, is_file, read_bytes, too_new, write_atomically
 from cabunit.files.text import decode
 from cabunit.link.auth import KEY_BYTES, KeySigner, Signer
 
 VERSION = 1
 MAX_KEYS = 16  # every frame is tried against each
 
+_OPEN_TO_OTHERS = stat.S_IROTH | stat.S_IWOTH
 _HEADING = re.compile(r"cabunit keys (\d{1,9})")
 _KEY = re.compile(rf"([0-9a-fA-F]{{{2 * KEY_BYTES}}})(?:\s+(\d{{4}}-\d\d-\d\d))?")
 
@@ -80,13 +83,27 @@ def write_keys(path: Path, keys: Sequence[Key], *, overwrite: bool) -> None:
         "# Secret. The first key signs; all are accepted.",
         *(f"{key.secret.hex()} {key.made}".rstrip() for key in keys),
     ]
-    write_atomically(path, "\n".join(lines) + "\n", overwrite=overwrite, mode=0o600)
+    content = ("\n".join(lines) + "\n").encode()
+    before = path.stat() if is_file(path) else None
+    write_atomically(path, content, overwrite=overwrite, mode=0o600)
+    if before:
+        _hand_back(path, content, before)
+
+
+def _hand_back(path: Path, content: bytes, before: os.stat_result) -> None:
+    """A change made by root must not lock the unit's user out of its keys."""
+    if sys.platform != "win32":
+        with suppress(OSError), path.open("rb") as file:  # only root may give a file away
+            if file.read(len(content) + 1) == content:  # that user could have swapped in a link
+                os.fchown(file.fileno(), before.st_uid, before.st_gid)
+                if not before.st_mode & _OPEN_TO_OTHERS:
+                    os.fchmod(file.fileno(), before.st_mode & 0o660)
 
 
 def exposure(path: Path | None) -> str | None:
     """A warning if other users can get at an existing key file."""
     path = path or default_path()
-    if os.name == "posix" and path.stat().st_mode & (stat.S_IROTH | stat.S_IWOTH):
+    if os.name == "posix" and path.stat().st_mode & _OPEN_TO_OTHERS:
         return f"{path} is open to other users; run `chmod 600 {path}`"
     return None
 

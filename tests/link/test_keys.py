@@ -107,3 +107,14 @@ def test_a_file_that_others_can_read_brings_a_warning(capsys):
     default_path().chmod(0o644)
     main(["keys", "list"])
     assert "chmod 600" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(os.name != "posix" or os.geteuid() != 0, reason="only root can give files away")
+@pytest.mark.parametrize(("before", "after"), [(0o600, 0o600), (0o640, 0o640), (0o666, 0o600)])
+def test_a_change_made_by_root_leaves_the_file_readable_by_the_unit(before, after):
+    main(["keys"])
+    os.chown(default_path(), 1234, 5678)
+    default_path().chmod(before)
+    assert main(["keys", "replace"]) == 0
+    status = default_path().stat()
+    assert (status.st_uid, status.st_gid, status.st_mode & 0o777) == (1234, 5678, after)
