@@ -11,7 +11,7 @@ from cabunit.cli.common import number
 from cabunit.cli.live_options import add_live_options, config_file, flags_of
 from cabunit.errors import InputError
 from cabunit.io.config import Config, read_config
-from cabunit.live.doctor.examination import examine
+from cabunit.live.doctor.examination import examine, examine_machine
 from cabunit.live.doctor.finding import Finding, Verdict
 
 
@@ -47,6 +47,8 @@ def _findings(args: argparse.Namespace) -> Iterator[Finding]:
             yield Finding("configuration", Verdict.OK, str(path))
         except InputError as error:
             yield Finding("configuration", Verdict.FAIL, str(error), f"edit {path}")
+            yield from examine_machine()
+            return
     yield from examine(replace(stored, **flags_of(args)), path, args.wait)
 
 

@@ -27,11 +27,15 @@ class Memory(Struct, frozen=True):
     version: Literal[1] = 1
 
 
+def memory_folder() -> Path:
+    return user_state_path("cabunit", appauthor=False)
+
+
 def memory_path(config: Config) -> Path:
     """One for each set of ports, so that units side by side keep apart."""
     ports = "\n".join(_identity(name.address) for name in config.ports().values())
     digest = hashlib.sha256(os.fsencode(ports)).hexdigest()[:16]
-    return user_state_path("cabunit", appauthor=False) / f"unit-{digest}.json"
+    return memory_folder() / f"unit-{digest}.json"
 
 
 def _identity(address: str) -> str:

@@ -74,3 +74,26 @@ def test_a_missing_setting_names_its_file_and_set_up_only_where_it_can_open(
     for check, key in (("route", "route"), ("gps port", "gps"), ("loco port", "loco")):
         assert remedies[check].startswith(f"set `{key}` in {path}")
         assert ("--setup" in remedies[check]) == display
+
+
+def test_a_file_that_cannot_be_read_brings_no_verdict_on_its_settings(bench):
+    path = bench.folder / "cabunit.toml"
+    path.write_text('route = "bench"\ngps = "loop://"\nradio = "loop://"\nlocco = "COM3"\n')
+    doctor = bench.start("doctor", "--config", path, "--json")
+    assert doctor.wait() == 1
+    assert list(findings(doctor)) == ["configuration", "display", "sound", "disk"]
+    assert "line 4" in findings(doctor)["configuration"]["detail"]
+
+
+def test_a_wayside_that_has_revoked_the_cabs_key_does_not_answer_it(bench):
+    stolen = bench.folder / "stolen"
+    stolen.touch(0o600)
+    stolen.write_bytes(bench.keys.read_bytes())
+    assert main(["keys", "replace", "--keys", str(bench.keys)]) == 0
+    wayside = bench.wayside()
+    doctor = bench.start("doctor", *bench.flags("radio"), "--keys", stolen, "--json", "--wait", 2)
+    doctor.wait()
+    assert bench.transmitted
+    assert (findings(doctor)["radio"]["verdict"], wayside.events("answer")) == ("warn", [])
+    bench.run("radio")
+    wayside.expect("answer")

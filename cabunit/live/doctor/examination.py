@@ -14,7 +14,7 @@ from cabunit.live.doctor import devices, machine
 from cabunit.live.doctor.finding import Finding, Verdict
 from cabunit.live.inbox import Inbox
 from cabunit.live.listeners import listener_for
-from cabunit.live.memory import memory_path
+from cabunit.live.memory import memory_folder
 from cabunit.live.port import LivePort
 from cabunit.record.retention import default_folder
 from cabunit.route.load import load_route
@@ -38,9 +38,7 @@ def examine(config: Config, path: Path | None, wait_s: float) -> Iterator[Findin
     """`path` is the configuration file, if one counts. Each device has `wait_s` to answer."""
     route = yield from _route(config, path)
     yield _train(config)
-    yield machine.check_display()
-    yield machine.check_sound()
-    yield machine.check_disk([default_folder(), memory_path(config).parent])
+    yield from examine_machine()
     signer = yield from _keys(config)
     with ExitStack() as opened:
         ports = yield from _ports(config, path, route.settings if route else Settings(), opened)
@@ -52,6 +50,13 @@ def examine(config: Config, path: Path | None, wait_s: float) -> Iterator[Findin
             yield devices.check_radio(ports["radio"], signer, route, fix, wait_s)
         if "loco" in ports:
             yield devices.check_locomotive(ports["loco"], wait_s)
+
+
+def examine_machine() -> Iterator[Finding]:
+    """The checks that need no setting."""
+    yield machine.check_display()
+    yield machine.check_sound()
+    yield machine.check_disk([default_folder(), memory_folder()])
 
 
 def _route(config: Config, path: Path | None) -> Generator[Finding, None, Route | None]:
