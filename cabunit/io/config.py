@@ -50,7 +50,7 @@ class Config(Struct, frozen=True):
                 raise InputError(f"{name.address}: gpsd can only be the gps port, not {role}")
             if "\0" in name.address:
                 raise InputError(f"the {role} port's name holds a null character")
-            other = roles.setdefault(os.path.realpath(name.address), role)
+            other = roles.setdefault(name.device, role)
             if other != role and not name.is_url:
                 raise InputError(f"{name.address}: is given as both the {other} and {role} port")
         return ports

@@ -39,6 +39,11 @@ class PortName(Struct, frozen=True):
         return "://" in self.address
 
     @property
+    def device(self) -> str:
+        """The same for every link to one device."""
+        return self.address if self.is_url else os.path.realpath(self.address)
+
+    @property
     def is_gpsd(self) -> bool:
         return self.address.lower().startswith(GPSD)
 

@@ -101,10 +101,10 @@ class SetupForm:
         self.config, self.problem, self._key = replace(self.config, **changes), "", ""
 
     def _role_of(self, port: str) -> str:
-        """The other role that has this port."""
-        address = port and parse_port(port).address
+        """The other role that has this port, under any of its names."""
+        device = port and parse_port(port).device
         ports = self.config.ports().items()
-        return next((role for role, at in ports if role != self._key and at.address == address), "")
+        return next((role for role, at in ports if role != self._key and at.device == device), "")
 
     def view(self) -> SetupView:
         missing = self.config.missing

@@ -75,6 +75,18 @@ def test_a_port_appears_when_plugged_in_and_a_bounce_picks_nothing(open_setup, t
     assert setup.form.config.gps == "COM8"
 
 
+def test_a_port_configured_by_its_device_is_known_under_its_stable_name(open_setup, tmp_path):
+    (stable := tmp_path / "usb-FTDI").symlink_to(device := tmp_path / "ttyUSB0")
+    config = Config(route="nullarbor", gps="loop://", radio=f"{device}@4800")
+    setup = open_setup(path := tmp_path / "cabunit.toml", config)
+    setup.ports.append(FoundPort(str(stable), str(device), "FT232R", "", ""))
+    setup.form.look_for_ports()
+    setup.tap("loco")
+    assert "Now the Radio port" in setup.texts()
+    setup.tap(f"choice_{stable}", "start")
+    assert read_config(path) == Config(route="nullarbor", gps="loop://", loco=str(stable))
+
+
 def test_a_disk_that_cannot_be_written_does_not_keep_the_unit_from_running(open_setup, tmp_path):
     (tmp_path / "file").touch()
     config = Config(route="nullarbor", gps="loop://")
