@@ -164,7 +164,9 @@ def test_a_flood_of_noise_on_every_port_leaves_the_heartbeat_going(bench):
 def test_a_wall_clock_that_jumps_changes_nothing(bench):
     prelude = (
         "import itertools, time; real = time.time; jumps = itertools.cycle((-4e8, 0, 4e8))\n"
-        "time.time = lambda: real() + next(jumps); time.time_ns = lambda: int(time.time() * 1e9)"
+        "time.time = lambda: real() + next(jumps); time.time_ns = lambda: int(time.time() * 1e9)\n"
+        "read = time.clock_gettime\n"
+        "time.clock_gettime = lambda c: time.time() if c == time.CLOCK_REALTIME else read(c)"
     )
     began_s = time.monotonic()
     unit = bench.supervising("loco", command=with_prelude(prelude))
@@ -188,6 +190,21 @@ def test_after_a_suspend_what_was_known_is_old_and_what_queued_up_is_dropped(ben
     assert lost["t"] == unit.expect("alert", key="E04")["t"]  # both in the first step
     bench.beats(10)
     assert unit.events("gps")[-1] == lost
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="each system has its own clocks")
+def test_time_asleep_counts_although_the_monotonic_clock_stood_still(bench):
+    """A stopped process still sees that clock run. In a real suspend only the boot clock does."""
+    woken = bench.folder / "woken"
+    prelude = (
+        "import os, time; read = time.clock_gettime\n"
+        f"asleep_s = lambda: 3600 * os.path.exists({str(woken)!r})\n"
+        "time.clock_gettime = lambda c: read(c) + asleep_s() * (c == time.CLOCK_BOOTTIME)"
+    )
+    unit = bench.supervising("loco", command=with_prelude(prelude))
+    woken.touch()
+    assert unit.expect("gps", state="lost")["t"] > 3600
+    unit.expect("alert", key="E04")
 
 
 def test_a_second_instance_is_refused_and_one_on_other_ports_is_not(bench):

@@ -6,7 +6,7 @@ import time
 
 import pytest
 from platformdirs import user_state_path
-from PySide6.QtCore import QCoreApplication, QEvent
+from PySide6.QtCore import QCoreApplication, QEvent, QPoint
 from PySide6.QtTest import QTest
 from support.live import until
 from support.screen import box
@@ -19,6 +19,7 @@ from cabunit.live.remote import RemoteCore
 from cabunit.loco.protocol import EMERGENCY
 from cabunit.qt.items import find_item
 from cabunit.qt.live_cab import LiveCab
+from cabunit.record.retention import default_folder
 
 
 class Cab:
@@ -28,6 +29,7 @@ class Cab:
         self.core = RemoteCore(Plan(config))
         self.live = LiveCab(self.core)
         self.window = self.live.screen.window
+        self._bench = bench
         self._qtbot, self._finger = qtbot, QTest.createTouchDevice()
 
     @property
@@ -44,10 +46,25 @@ class Cab:
         item = find_item(self.window, name)
         return item is not None and text in (None, item.property("text"))
 
-    def touch(self, name):
+    def beats(self, count):
+        """Wait for so many more heartbeats, with the screen running."""
+        wanted = len(self._bench.demands) + count
+        self.until(lambda: len(self._bench.demands) >= wanted)
+
+    def fingers(self, name, press=(), release=(), stationary=()):
         at = box(find_item(self.window, name)).center().toPoint()
-        QTest.touchEvent(self.window, self._finger).press(0, at).commit()
-        QTest.touchEvent(self.window, self._finger).release(0, at).commit()
+        event = QTest.touchEvent(self.window, self._finger, False)
+        for finger in press:
+            event.press(finger, at + QPoint(20 * finger, 0), self.window)
+        for finger in release:
+            event.release(finger, at + QPoint(20 * finger, 0), self.window)
+        for finger in stationary:
+            event.stationary(finger)
+        event.commit()
+
+    def touch(self, name):
+        self.fingers(name, press=[0])
+        self.fingers(name, release=[0])
 
     def close(self):
         if self.core.process.poll() is None:
@@ -89,6 +106,33 @@ def test_two_touches_set_the_points_of_a_wayside_in_another_process(bench, open_
     assert "Sound" in {check.name for check in cab.state.checks}
 
 
+@pytest.mark.parametrize("clumsiness", ["bounce", "two fingers", "resting"])
+def test_a_clumsy_touch_never_reaches_the_core_as_two_presses(bench, open_cab, clumsiness):
+    cab = open_cab()
+    cab.until(lambda: cab.shows("icaps_text", OFFER))
+    if clumsiness == "bounce":
+        for _ in range(3):
+            cab.touch("set_for_loop")
+    elif clumsiness == "two fingers":
+        cab.fingers("set_for_loop", press=[0, 1])
+        cab.fingers("set_for_loop", release=[0], stationary=[1])
+    else:
+        cab.touch("set_for_loop")
+        cab.beats(4)
+        cab.fingers("set_for_loop", press=[1])
+    cab.until(lambda: cab.shows("loop_prompt", "PRESS AGAIN"))
+    if clumsiness == "resting":
+        cab.beats(27)
+    if clumsiness != "bounce":
+        cab.fingers("set_for_loop", release=[1])  # just when a second press would count
+    cab.beats(3)
+    cab.core.close()
+    (recording,) = default_folder().iterdir()
+    replay = bench.start("replay", recording, "--headless")
+    assert replay.wait() == 0
+    assert len(replay.events("press")) == 1
+
+
 @pytest.mark.parametrize("blow", ["SIGSTOP", "SIGKILL"])
 def test_a_frozen_or_dead_core_brakes_and_the_screen_shows_failure(bench, open_cab, blow):
     cab = open_cab()
@@ -109,8 +153,7 @@ def test_a_touch_that_waited_on_a_frozen_screen_or_core_is_not_a_press(bench, op
     cab.until(lambda: cab.shows("icaps_text", OFFER))
     bench.beats(9)  # with no events handled here, which is a frozen screen
     cab.touch("set_for_loop")
-    wanted = len(bench.demands) + 5
-    cab.until(lambda: len(bench.demands) >= wanted)
+    cab.beats(5)
     assert OFFER in cab.state.icaps.text
 
     cab.core.process.send_signal(signal.SIGSTOP)
