@@ -8,6 +8,7 @@ import sys
 import time
 from collections import Counter
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import pytest
 from platformdirs import user_state_path
@@ -36,10 +37,20 @@ def with_prelude(code):
     )
 
 
+def shrink_pipes(pid):
+    """So that a reader's short freeze fills them, as a long one would."""
+    fcntl = pytest.importorskip("fcntl")
+    for link in Path(f"/proc/{pid}/fd").iterdir():
+        if link.is_fifo():
+            with link.open("r+b", buffering=0) as pipe:
+                fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 4096)
+
+
 def test_a_frozen_screen_does_not_delay_a_brake_demand(bench):
     bench.speed_mps = 21
     unit = bench.run("loco", window=True)
     bench.released()
+    shrink_pipes(unit.core_pid())
     with frozen(unit.process.pid):
         bench.wanted_mps = 30
         until(lambda: bench.demands[-1][1] & SERVICE)
