@@ -64,14 +64,14 @@ def _run_cab(plan: Plan) -> int:
     from cabunit.qt.live_cab import LiveCab
 
     cab = LiveCab(core, full_screen=plan.config.full_screen)
-    application().exec()
+    display_lost = application().exec() != 0  # Qt ends its loop when the X server dies
     cab.close()
-    ended_well = core.close()
+    ended_well = core.close(cleanly=not display_lost)
     if core.refusal:
         raise InputError(core.refusal)
     if not ended_well:
         say("the core failed during this run")
-    return 0 if ended_well else 1
+    return 0 if ended_well and not display_lost else 1
 
 
 def _run_with_setup(args: argparse.Namespace, path: Path) -> int:

@@ -48,10 +48,9 @@ def _listen(incoming: Iterator[Message], host: Host) -> None:
         if isinstance(message, Entered):
             host.inbox.put(message.at_s, message.item)
         elif isinstance(message, Stop):
-            host.stop(cleanly=True)
-    host.stop(
-        cleanly=False
-    )  # no driver can work without a screen, and its successor needs the ports
+            host.stop(cleanly=message.cleanly)
+    # No driver can work without a screen, and its successor needs the ports.
+    host.stop(cleanly=False)
 
 
 if __name__ == "__main__":

@@ -47,9 +47,9 @@ class RemoteCore:
     def send(self, item: Input) -> None:
         self._outlet.put(pack(Entered(now_s(), item)))
 
-    def close(self) -> bool:
-        """Whether it ended as it should."""
-        self._outlet.put(pack(Stop()))
+    def close(self, *, cleanly: bool = True) -> bool:
+        """Whether it ended as it should. Unless `cleanly`, the next start is as after a kill."""
+        self._outlet.put(pack(Stop(cleanly)))
         with self.process:
             try:
                 self.process.wait(_STOP_S)

@@ -22,6 +22,8 @@ class Entered(Struct, frozen=True):
 class Stop(Struct, frozen=True):
     """Without this, the end of the pipe means that the screen has died."""
 
+    cleanly: bool
+
 
 class Shown(Struct, frozen=True):
     at_s: float

@@ -2,6 +2,7 @@
 
 import os
 import random
+import shutil
 import signal
 import socket
 import sys
@@ -66,6 +67,19 @@ def test_a_screen_that_dies_takes_the_core_with_it_and_frees_the_ports(bench):
     unit.kill()  # which returns once the core, too, has let go of standard error
     bench.silence()
     bench.run("loco").expect_message("the last run did not end cleanly")
+
+
+@pytest.mark.skipif(not shutil.which("Xvfb"), reason="Xvfb is not installed")
+def test_a_display_that_dies_counts_as_a_crash(bench):
+    server = bench.start("-displayfd", 1, "-nolisten", "tcp", command=["Xvfb"])
+    display = f":{until(lambda: server.lines)[0].strip()}"
+    unit = bench.run("loco", window=True, env={"DISPLAY": display, "QT_QPA_PLATFORM": "xcb"})
+    bench.released()
+    server.terminate()
+    assert unit.wait() == 1
+    again = bench.run("loco")
+    again.expect("brake", demand="emergency")  # it is moving with no train data
+    assert [event["mode"] for event in again.events("mode")] == ["self_test", "data_entry"]
 
 
 def test_sigterm_ends_both_processes_cleanly_with_no_sound_device(bench):
