@@ -1,10 +1,12 @@
-"""Nothing is clipped, overlapped or too small to touch, in the real font."""
+"""Nothing is clipped, overlapped, faint or too small to touch, in the real font."""
 
 from itertools import cycle
 
 import pytest
 from msgspec.structs import replace
-from support.screen import CONFIRM, CROWDED, CRUISE, SIZES, STATES
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from support.screen import ALERTS, CONFIRM, CROWDED, CRUISE, SIZES, STATES, box, contrast, luminance
 
 from cabunit.alerts import MESSAGES, alert
 from cabunit.atp.vocabulary import Mode
@@ -76,28 +78,82 @@ def test_every_alert_mode_and_health_note_fits(cramped, has_loops):
 
 
 def test_the_fit_check_notices_a_message_that_is_too_long(screen):
-    screen.show(CRUISE, alerts=(Alert("a", "far too long " * 20, "", Level.INFO),))
+    screen.show(CRUISE, alerts=(Alert("a", "far too long " * 40, "", Level.INFO),))
     assert [fault[:21] for fault in screen.faults()] == ["clipped: 'far too lon"]
 
 
-@pytest.mark.parametrize("night", [False, True])
-def test_words_have_a_contrast_of_at_least_4_5_to_1(screen, night):
-    """By the formula and the AA level of WCAG 2."""
-
-    def luminance(name):
-        rgb = screen.cab._theme.property(name).getRgbF()[:3]
-        r, g, b = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in rgb)
-        return 0.2126 * r + 0.7152 * g + 0.0722 * b + 0.05
-
+@pytest.fixture(params=["day", "night"])
+def lit(request, open_screen):
+    screen = open_screen(banner="TRAINING", watchdog=False)
+    screen.cab.show_drive_controls(print)
+    screen.cab.set_drive_status("auto", 1, "AUTO is driving")
     screen.show(CRUISE)
-    if night:
-        screen.tap("menu", "day_night")
+    if request.param == "night":
+        screen.tap("menu", "day_night", "menu")
+    return screen
+
+
+def test_words_have_a_contrast_of_at_least_4_5_to_1(lit):
+    """The AA level of WCAG 2, for any ink on any ground."""
+    colour = lit.cab._theme.property
     inks = ("text", "grey", "muted", "yellow", "redText", "green", "accent")
     pairs = [(ink, ground) for ink in inks for ground in ("background", "panel", "raised")]
     pairs += [(fill, "ink") for fill in ("yellow", "orange", "accent", "grey", "mark")]
     pairs += [("text", "red"), ("text", "highlight")]
-    assert [pair for pair in pairs if luminance(pair[0]) / luminance(pair[1]) < 4.5] == []
-    assert luminance("disabled") / luminance("panel") >= 3.5
-    if night:
-        assert luminance("darkGrey") / luminance("background") >= 3  # the gauge
-        assert luminance("yellow") >= luminance("text")  # a caution must not be the dimmer
+    assert [pair for pair in pairs if contrast(*map(colour, pair)) < 4.5] == []
+    assert contrast(colour("disabled"), colour("panel")) >= 3.5
+    if colour("night"):
+        assert contrast(colour("darkGrey"), colour("background")) >= 3  # the gauge
+        # A caution must not be the dimmer.
+        assert luminance(colour("yellow")) >= luminance(colour("text"))
+
+
+def test_no_word_is_faint_as_it_is_drawn(lit):
+    found = set()
+    for state in STATES.values():
+        lit.show(state)
+        found.update(lit.faint())
+    lit.show(CROWDED)
+    for name in ("menu", "checks", "alerts"):
+        lit.tap(name)
+        found.update(lit.faint())
+    assert found == set()
+
+
+@pytest.mark.parametrize("held_s", [0.2, 1.9])
+@pytest.mark.parametrize("name", ["shunt", "pass_stop_signal"], ids=["available", "dimmed"])
+def test_keep_holding_can_be_read_during_the_hold(lit, name, held_s):
+    lit.show(CROWDED)
+    lit.wait(1)
+    QTest.mousePress(lit.window, Qt.MouseButton.LeftButton, pos=lit.centre(name))
+    lit.wait(held_s)
+    words, faint = lit.texts(), lit.faint()
+    QTest.mouseRelease(lit.window, Qt.MouseButton.LeftButton, pos=lit.centre(name))
+    assert "keep holding" in words
+    assert faint == []
+
+
+def test_the_pointer_and_arc_of_an_intervention_stand_out(lit):
+    lit.show(CROWDED)
+    ground = lit.window.color()
+    for item in (lit.item("overspeed_arc"), *lit.item("pointer").childItems()):
+        assert contrast(item.property("color"), ground) >= 2.9  # that of ETCS's red by day
+
+
+@pytest.mark.parametrize("has_loops", [True, False])
+def test_a_lost_port_fits_with_its_whole_name(cramped, has_loops):
+    port = "/dev/serial/by-id/usb-Silicon_Labs_CP2102N_USB_to_UART_Bridge_Controller-if00-port0"
+    detail = f"Radio port: No such file or directory, still trying {port}"
+    cramped.show(CRUISE, alerts=(alert(("check_failed", detail)), ALERTS[1]), has_loops=has_loops)
+    assert cramped.faults() == []
+
+
+def test_the_indication_line_strikes_out_no_speed(screen):
+    crossed = set()
+    for indication_m in range(100, 2000, 100):
+        screen.show(CONFIRM, ahead=replace(CONFIRM.ahead, indication_m=indication_m))
+        line = box(screen.item("indication_line"))
+        speeds = screen.items("plan_speed")
+        assert speeds
+        crossed |= {indication_m for s in speeds if box(s).adjusted(0, 3, 0, -3).intersects(line)}
+    assert crossed == set()

@@ -1,9 +1,11 @@
 """Hand-made cab states, and a cab window on a clock that the test moves."""
 
+from collections import Counter
 from itertools import combinations
 
 from msgspec.structs import replace
 from PySide6.QtCore import QCoreApplication, QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage
 from PySide6.QtTest import QTest
 
 from cabunit.atp.vocabulary import Brake, Mode, Status
@@ -260,6 +262,37 @@ class Screen:
         return found + [
             f"overlap: {a}, {b}" for (a, p), (b, q) in combinations(buttons, 2) if p.intersects(q)
         ]
+
+    def faint(self):
+        """Every text under 4.5:1, or 3.5:1 if dimmed, against the commonest colour behind it."""
+        frame = self.window.grabWindow().convertToFormat(QImage.Format.Format_RGB32)
+        dimmed = self.cab._theme.property("disabled")
+        found = []
+        for item in visible_items(self.window.contentItem()):
+            if item.inherits("QQuickText") and (text := item.property("text")):
+                ink, area = item.property("color"), _ink(item)
+                area = area.intersected(_viewport(item) or area).toRect()
+                if area.isEmpty():  # on another page of a list
+                    continue
+                patch = frame.copy(area)
+                colours = Counter(patch.constBits().cast("I"))
+                del colours[ink.rgb()]
+                ratio = contrast(ink, QColor(colours.most_common(1)[0][0]))
+                if ratio < (3.5 if ink == dimmed else 4.5):
+                    found.append(f"{ratio:.1f}: {text!r}")
+        return found
+
+
+def luminance(colour):
+    rgb = colour.getRgbF()[:3]
+    r, g, b = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in rgb)
+    return 0.2126 * r + 0.7152 * g + 0.0722 * b
+
+
+def contrast(one, other):
+    """By the formula of WCAG 2."""
+    darker, lighter = sorted((luminance(one), luminance(other)))
+    return (lighter + 0.05) / (darker + 0.05)
 
 
 def box(item):

@@ -9,8 +9,11 @@ CabButton {
     readonly property var alert: Cab.alerts[0] ?? null
     readonly property bool alarm: alert !== null && alert.level === "alarm"
     readonly property bool caution: alert !== null && alert.level === "caution"
+    // A failed check has no action, and can need that room for its own words.
+    readonly property bool wordy: alert !== null && alert.action === "" && alert.text.length > 45
     readonly property bool low: height < Theme.px(80)
     readonly property int textX: Theme.px(large ? 48 : 38)
+    readonly property int textEnd: next.visible ? next.y : height - Theme.px(3)
 
     objectName: "alerts"
     accessibleName: "All messages"
@@ -35,8 +38,9 @@ CabButton {
             x: card.textX
             y: Theme.px(4)
             width: parent.width - x - Theme.px(8)
-            height: Theme.px(card.low ? 21 : 41)
+            height: card.wordy ? card.textEnd - y : Theme.px(card.low ? 21 : 41)
             text: card.alert ? card.alert.text : ""
+            wrapMode: Text.Wrap // a port's name can be wider than the card
             size: card.large ? 26 : 17
             color: card.caution ? Theme.yellow : Theme.text
             bold: true
@@ -46,8 +50,9 @@ CabButton {
             x: card.textX
             y: title.y + title.height + Theme.px(1)
             width: title.width
-            height: (next.visible ? next.y : parent.height - Theme.px(3)) - y
+            height: card.textEnd - y
             text: card.alert ? card.alert.action : ""
+            wrapMode: Text.Wrap
             size: card.large ? 20 : 15
             color: card.alarm ? Theme.text : Theme.grey
             verticalAlignment: Text.AlignTop

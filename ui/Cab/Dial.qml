@@ -16,8 +16,8 @@ Item {
                 white: Theme.text,
                 yellow: Theme.yellow,
                 orange: Theme.orange,
-                red: Theme.red,
-                dark: Theme.darkGrey
+                red: Theme.redLine,
+                dark: Theme.highlight
             })[name];
     }
 
@@ -95,7 +95,7 @@ Item {
         width: 2 * Math.round(37 * dial.cell)
         height: width
         radius: width / 2
-        color: dial.pointer
+        color: dial.view.pointer === "red" ? Theme.red : dial.pointer
 
         Label {
             objectName: "speed_text"

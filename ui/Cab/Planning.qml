@@ -64,8 +64,8 @@ Panel {
             Rectangle {
                 x: Theme.px(46)
                 width: strip.width - x - Theme.px(6)
-                height: 1
-                color: Theme.raised
+                height: Theme.px(1)
+                color: Theme.highlight
             }
             Label {
                 objectName: "plan_scale"
@@ -133,10 +133,13 @@ Panel {
         color: Theme.grey
     }
     Rectangle {
+        // It stops short of a speed that it would strike out.
+        readonly property bool meetsSpeed: strip.view.speeds.some(speed => Math.abs(strip.at(speed.at) - y - height / 2) < Theme.px(9))
+
         objectName: "indication_line"
         x: strip.gradientX
         y: strip.at(strip.view.indication ?? 0) - height / 2
-        width: strip.width - x - Theme.px(6)
+        width: (meetsSpeed ? strip.profileX + Theme.px(16) : strip.width - Theme.px(6)) - x
         height: Theme.px(2)
         visible: strip.view.indication !== null
         color: Theme.yellow

@@ -12,8 +12,9 @@ Panel {
     property real size: 14
     property bool available: true // an unavailable button still reports, so that it can be told why
     property bool selected: false
+    property real progress: 0 // of a hold
     property color face: selected ? Theme.accent : available ? Theme.raised : Theme.panel
-    property color ink: selected ? Theme.ink : available ? Theme.text : Theme.disabled
+    property color ink: selected ? Theme.ink : available || progress > 0 ? Theme.text : Theme.disabled
     readonly property bool pressed: contact !== none
 
     readonly property int none: -1000
@@ -53,7 +54,7 @@ Panel {
 
     width: Theme.touch
     height: Theme.touch
-    color: pressed ? Qt.tint(face, Qt.alpha(Theme.text, 0.3)) : face
+    color: pressed && progress === 0 ? Qt.tint(face, Qt.alpha(Theme.text, 0.3)) : face
     border.width: activeFocus ? Theme.px(2) : 0
     border.color: Theme.text
     activeFocusOnTab: true
@@ -77,6 +78,17 @@ Panel {
             end(true);
     }
 
+    // Dark, and under the words, so that they can be read throughout.
+    Rectangle {
+        objectName: button.objectName + "_progress"
+        width: button.width * button.progress
+        height: button.height
+        visible: button.progress > 0
+        radius: button.radius
+        color: Qt.alpha(Theme.yellow, 0.25)
+        border.width: Theme.px(2)
+        border.color: Theme.yellow
+    }
     Label {
         x: Theme.px(4)
         y: Theme.px(2)
@@ -95,7 +107,7 @@ Panel {
         height: Theme.px(15)
         text: button.caption
         size: 13
-        color: button.available && !button.selected ? Theme.muted : button.ink
+        color: button.available && !button.selected && !button.pressed ? Theme.muted : button.ink
         centred: true
     }
     Loader {
