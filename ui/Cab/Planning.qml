@@ -65,6 +65,7 @@ Panel {
                 x: Theme.px(46)
                 width: strip.width - x - Theme.px(6)
                 height: Theme.px(1)
+                visible: strip.view.known // or it would run through NO TRACK DATA
                 color: Theme.highlight
             }
             Label {
