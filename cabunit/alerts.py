@@ -45,6 +45,7 @@ MESSAGES = {
     "F03": _alarm("F03 Equipment failed: {}", _ISOLATE),
     "trip": _alarm("Passed {} at stop", "Acknowledge at a stand and tell the signaller"),
     "roll_away": _alarm("Rolling away", "Apply the brake, then acknowledge at a stand"),
+    "no_train_brake": _alarm("Moving without train data", "Acknowledge at a stand, then enter it"),
     "too_close": _alarm("Too close to {}", "Acknowledge at a stand to release the brake"),
     "esr_brake": _alarm("Emergency speed restriction", "Acknowledge to cancel the brake"),
     "emergency": Message(
@@ -57,6 +58,9 @@ MESSAGES = {
     "warning": _alarm("Too fast for {}", "Brake now"),
     "fault_brake": _alarm("Fault {}", "Acknowledge to release the brake and go on in Partial"),
     "overspeed": _caution("Too fast for {}", "Reduce speed"),
+    "traction_cut": Message(
+        "Power cut off for {}", "Full power would be too much for it", Level.CAUTION, Sound.NONE
+    ),
     "cannot_hold": _caution("Brakes may not hold the gradient ahead", "Check the train data"),
     "E01": _caution("E01 Beacon missed for {}", "Obey the signals. Clears at the next beacon"),
     "E02": _caution("E02 Position lost", "Obey signals and signs. Clears with good GPS"),

@@ -15,6 +15,7 @@ _APPLICATIONS = {
     Application.TOO_CLOSE: "too_close",
     Application.ESR: "esr_brake",
 }
+_BEFORE_DATA_ENTRY = {**_APPLICATIONS, Application.ROLL_AWAY: "no_train_brake"}
 _MODES = {
     Mode.DATA_ENTRY: "enter_train",
     Mode.PASS_STOP_SIGNAL: "passing",
@@ -48,8 +49,9 @@ def raised_alerts(unit: "CabUnit") -> list[Raised]:
 
 def _of_supervision(supervisor: Supervisor, *, advisory: bool) -> list[Raised]:
     mode, verdict = supervisor.mode, supervisor.verdict
-    raised = [(_APPLICATIONS[kind], detail) for kind, detail in supervisor.applications.items()]
-    raised += [(fault.value, detail) for fault, detail in supervisor.faults.items()]
+    keys = _BEFORE_DATA_ENTRY if mode is Mode.DATA_ENTRY else _APPLICATIONS
+    raised = [(keys[kind], detail) for kind, detail in supervisor.applications.items()]
+    raised += [(fault.value, detail) for fault, detail in supervisor.faults_shown.items()]
     if supervisor.failure and mode is Mode.NON_RECOVERABLE_FAULT:
         raised.append((supervisor.failure[0].value, supervisor.failure[1]))
     if supervisor.unacknowledged:
@@ -58,6 +60,8 @@ def _of_supervision(supervisor: Supervisor, *, advisory: bool) -> list[Raised]:
         raised.append(("brake_now" if advisory else verdict.brake.value, verdict.cause))
     elif verdict.status in (Status.OVERSPEED, Status.WARNING):
         raised.append((verdict.status.value, verdict.cause))
+    elif verdict.traction_cut and not advisory:
+        raised.append(("traction_cut", verdict.cut_for))
     if mode in _MODES:
         raised.append((_MODES[mode], ""))
     elif mode is Mode.PARTIAL_SUPERVISION and not supervisor.faults:

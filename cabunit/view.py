@@ -127,7 +127,7 @@ def _main_window(unit: "CabUnit") -> str:
         return supervisor.failure[0].value
     if any(key == "esr" for key, _ in unit.raised):
         return "ESR"
-    return next((fault.value for fault in supervisor.faults), "")
+    return next((fault.value for fault in supervisor.faults_shown), "")
 
 
 def _enabled(unit: "CabUnit") -> frozenset[Button]:

@@ -42,7 +42,7 @@ class Assessment(Struct, frozen=True):
     to_intervention_m: float  # infinite if the train is slow enough already
     release_mps: float | None = None
     to_danger_m: float = inf  # from the safe front to the supervised location
-    overshooting: bool = False
+    close: bool = False  # to a lower limit: past the place where a faster train is warned
 
 
 def _excess_over(speed_mps: float, limit_mps: float, margins: Margins) -> Excess:
@@ -86,12 +86,6 @@ def speed_gain_mps(motion: Motion, distance_m: float, build_up_s: float) -> floa
     return motion.acceleration_mps2 * min(build_up_s, distance_m / motion.speed_mps)
 
 
-def overshoots(motion: Motion, limit_mps: float, margins: Margins, cut_off_s: float) -> bool:
-    """Whether traction, even if cut now, would carry the train past the warning margin."""
-    gain_mps = max(motion.acceleration_mps2, 0.0) * cut_off_s
-    return gain_mps > 0 and motion.speed_mps + gain_mps > limit_mps + margins.warning_mps
-
-
 def _unusual_error_mps(motion: Motion) -> float:
     if motion.error_mps <= _LEAST_ALLOWED_ERROR_MPS or motion.standing:
         return 0.0
@@ -112,7 +106,7 @@ class LimitWatch:
     def __init__(
         self, limit: Limit, train: Train, brakes: Brakes, slope: Slope, settings: Settings
     ) -> None:
-        self._limit, self._cut_off_s = limit, train.traction_cut_off_s
+        self._limit = limit
         speed_mps = limit.speed_mps
         self._margins = margins_at(speed_mps, settings.margins)
         self._guarded = Guarded(train, brakes, slope, limit.from_m, speed_mps, self._margins)
@@ -140,8 +134,7 @@ class LimitWatch:
             distance_m - limits.indication_m,
             distance_m - limits.permitted_m,
             distance_m - limits.service_m if by_speed >= Excess.SERVICE else inf,
-            overshooting=by_place >= Excess.WARNING
-            and overshoots(motion, limit.speed_mps, self._margins, self._cut_off_s),
+            close=by_place >= Excess.WARNING,
         )
 
 

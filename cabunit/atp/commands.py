@@ -14,13 +14,13 @@ class Commands:
     def __init__(self, *, service_brake: bool) -> None:
         self._service_brake = service_brake
         self._held = Excess.NONE
-        self._cut = False
-        self._within_since_s = inf
+        self._within_since_s = self._spared_since_s = inf
+        self.cut_for: str | None = None
         self.until_standstill = False
         self.cause = ""
 
     def update(
-        self, now_s: float, excess: Excess, cause: str, *, cut: bool, standing: bool
+        self, now_s: float, excess: Excess, cause: str, *, cut_for: str | None, standing: bool
     ) -> None:
         if excess >= Excess.OVERSPEED and excess > self._held:
             self._held = excess
@@ -30,10 +30,15 @@ class Commands:
             self.until_standstill = True
         elif standing:
             self.until_standstill = False
-        self._cut |= cut
-        self._within_since_s = inf if excess or cut else min(self._within_since_s, now_s)
+        self._within_since_s = inf if excess else min(self._within_since_s, now_s)
         if now_s - self._within_since_s >= _SETTLE_S:
-            self._held, self._cut = Excess.NONE, False
+            self._held = Excess.NONE
+        if cut_for is not None:
+            self.cut_for, self._spared_since_s = cut_for, inf
+        else:
+            self._spared_since_s = min(self._spared_since_s, now_s)
+        if now_s - max(self._within_since_s, self._spared_since_s) >= _SETTLE_S:
+            self.cut_for = None
 
     @property
     def brake(self) -> Brake:
@@ -45,7 +50,7 @@ class Commands:
 
     @property
     def traction_cut(self) -> bool:
-        return self._cut or self.brake is not Brake.NONE
+        return self.cut_for is not None or self.brake is not Brake.NONE
 
     def status(self, *, indicated: bool) -> Status:
         if self.brake is not Brake.NONE:

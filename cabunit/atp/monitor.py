@@ -12,7 +12,6 @@ from cabunit.atp.assessment import (
     StopWatch,
     Watch,
     excess_of,
-    overshoots,
     speed_gain_mps,
 )
 from cabunit.atp.braking import brakes_of
@@ -21,6 +20,7 @@ from cabunit.atp.commands import Commands
 from cabunit.atp.limits import steady
 from cabunit.atp.line import Line
 from cabunit.atp.margins import margins_at
+from cabunit.atp.overshoot import Overshoot
 from cabunit.atp.situation import Whereabouts
 from cabunit.atp.slope import Slope
 from cabunit.atp.targets import Front, Limit, Target
@@ -56,6 +56,7 @@ class Verdict(Struct, frozen=True):
     to_permitted_m: float = inf  # left to run at this speed before the gauge comes down to it
     penalty_s: float | None = None
     too_close: str = ""  # the stop for which a train is being braked with no room to start again
+    cut_for: str = ""  # the cause of a traction cut
 
 
 class Monitor:
@@ -79,6 +80,7 @@ class Monitor:
     def reset(self) -> None:
         """Supervision is switched out: nothing is held over."""
         self._commands = Commands(service_brake=self._train.service_brake)
+        self._overshoot = Overshoot(self._train, self._settings)
         self._choice = Choice()
         self._braking_needed = False
         self._in_force: list[Limit] = []
@@ -94,7 +96,8 @@ class Monitor:
     ) -> Verdict:
         if motion is None:  # nothing can be judged, so no command is revoked
             last = self.verdict
-            self.verdict = Verdict(last.status, last.brake, last.traction_cut, last.cause, ceiling)
+            held = last.status, last.brake, last.traction_cut, last.cause
+            self.verdict = Verdict(*held, ceiling, cut_for=last.cut_for)
             return self.verdict
         if motion.standing:
             motion = steady(0.0, motion.error_mps)
@@ -141,6 +144,7 @@ class Monitor:
             too_close=_too_close(found)
             if commands.until_standstill and not motion.standing
             else "",
+            cut_for=commands.cut_for or "",
         )
         return self.verdict
 
@@ -161,13 +165,19 @@ class Monitor:
         gain_mps = speed_gain_mps(motion, ceiling.ahead_m, build_up_s)
         excess, cause = excess_of(motion, limit_mps, margins, gain_mps), ceiling.cause
         entering = ceiling.ahead_m > 0
-        cut = entering and overshoots(motion, limit_mps, margins, self._train.traction_cut_off_s)
+        close = [(limit_mps, cause)] if entering else []
         for each in found:
-            cut |= each.overshooting
+            if each.close:
+                close.append((each.speed_mps, each.target.cause))
             if each.excess > excess or (each.excess is excess and each.speed_mps < limit_mps):
                 excess, cause, limit_mps = each.excess, each.target.cause, each.speed_mps
-        cut |= excess >= Excess.WARNING and (to_target or entering)
-        self._commands.update(now_s, excess, cause, cut=cut, standing=motion.standing)
+        cut_for = None
+        if excess >= Excess.WARNING:
+            self._overshoot.note_warning(now_s)
+            cut_for = cause if to_target or entering else None
+        if close and self._overshoot.threatens(now_s, motion, min(close)[0]):
+            cut_for = min(close)[1]
+        self._commands.update(now_s, excess, cause, cut_for=cut_for, standing=motion.standing)
 
     def _lowest(self, ceiling: Ceiling, front: Front | None, targets: Sequence[Target]) -> Ceiling:
         if front is None:

@@ -31,9 +31,7 @@ class SpeedBound:
         ordinary_mps = worst_speed_error_mps(last.speed_mps)
         if measured and measured.error_mps <= ordinary_mps:
             return measured
-        pulling_mps2 = min(
-            train.max_acceleration_mps2, train.power_w_per_kg / max(last.speed_mps, 1.0)
-        )
+        pulling_mps2 = train.pulling_mps2(last.speed_mps)
         top_mps = last.speed_mps + last.error_mps + (pulling_mps2 + self._falling_mps2) * elapsed_s
         if last.standing and measured is None:  # it may have started as the fixes stopped
             top_mps += (pulling_mps2 + self._falling_mps2) * LOST_S

@@ -73,6 +73,11 @@ class Supervisor:
         return ", ".join(self.unacknowledged)
 
     @property
+    def faults_shown(self) -> dict[Fault, str]:
+        """Those present, and any that has gone but still holds the brake."""
+        return {**dict.fromkeys(self.unacknowledged, ""), **self.faults}
+
+    @property
     def brake_cause(self) -> str:
         if self.failure:
             return f"fault {self.failure[0]}"
@@ -187,10 +192,13 @@ class Supervisor:
             self.applications[Application.TRIP] = passed.name
 
     def _note_faults(self, faults: Mapping[Fault, str]) -> None:
-        if not faults and not self.faults:
+        if not faults and not self.faults and self.mode is not Mode.RECOVERABLE_FAULT:
             return
         new = [fault for fault in faults if fault not in self.faults]
-        self.unacknowledged = [fault for fault in (*self.unacknowledged, *new) if fault in faults]
+        # A lost link has dropped the emergency brake. That must not end by itself, unexplained.
+        lasting = {*faults, Fault.LOCO_LINK_LOST}
+        waiting = dict.fromkeys((*self.unacknowledged, *new))
+        self.unacknowledged = [fault for fault in waiting if fault in lasting]
         self.faults = dict(faults)
         self.fire(Trigger.FAULT if self.unacknowledged else Trigger.FAULT_ENDED)
 

@@ -62,6 +62,10 @@ class Train(Struct, frozen=True, forbid_unknown_fields=True):
     def max_speed_mps(self) -> float:
         return self.max_speed_kmh * KMH
 
+    def pulling_mps2(self, speed_mps: float) -> float:
+        """The most that traction can do at this speed."""
+        return min(self.max_acceleration_mps2, self.power_w_per_kg / max(speed_mps, 1.0))
+
 
 def train_problems(train: Train) -> list[str]:
     """Every reason why this train cannot be supervised."""

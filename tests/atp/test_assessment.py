@@ -14,7 +14,6 @@ from cabunit.atp.assessment import (
     LimitWatch,
     StopWatch,
     excess_of,
-    overshoots,
     speed_gain_mps,
 )
 from cabunit.atp.braking import brakes_of, conversion_steps
@@ -76,12 +75,6 @@ def test_an_error_counts_neither_at_a_stand_nor_for_less_than_nothing():
 def test_speed_is_gained_until_the_limit_or_the_brake_whichever_is_first():
     assert [speed_gain_mps(moving(10, 0, 0.5), m, 4) for m in (20, 400)] == [1, 2]
     assert speed_gain_mps(moving(10, 0, -1), 20, 4) == speed_gain_mps(moving(0, 0, 1), 20, 4) == 0
-
-
-def test_only_traction_can_overshoot_the_warning_margin():
-    cases = (10, 0.25), (10 + TICK, 0.25), (10.75, 0.125), (20, 0), (20, -1)
-    found = [overshoots(moving(mps, 0, mps2), 10, MARGINS, 4) for mps, mps2 in cases]
-    assert found == [False, True, True, False, False]
 
 
 def stop_watch(danger_m=0, release_mps=None, train=TRAIN):
@@ -181,28 +174,41 @@ def test_a_lower_limit_allows_for_speed_gained_until_the_front_has_surely_entere
     assert (excess(0), excess(10)) == (OVERSPEED, WARNING)
 
 
-def test_traction_is_cut_early_only_past_the_warning_place():
+def test_a_limit_is_close_only_past_the_warning_place():
     watch = limit_watch(replace(TRAIN, traction_cut_off_s=2))
     found = [watch.assess(front(-m), moving(30, 0, 0.1)) for m in (620, 560)]
-    assert [(each.excess, each.overshooting) for each in found] == [(OVERSPEED, 0), (WARNING, 1)]
+    assert [(each.excess, each.close) for each in found] == [(OVERSPEED, 0), (WARNING, 1)]
 
 
 def test_a_command_is_revoked_after_1_s_within_every_limit():
     commands = Commands(service_brake=True)
 
-    def step(now_s, excess, cause="", cut=False):
-        commands.update(now_s, excess, cause, cut=cut, standing=False)
+    def step(now_s, excess, cause="", cut_for=None):
+        commands.update(now_s, excess, cause, cut_for=cut_for, standing=False)
         return commands.status(indicated=False), commands.traction_cut, commands.cause
 
     assert step(0, MARGINAL, "a") == ("normal", False, "")
     assert step(1, OVERSPEED, "b") == step(1, OVERSPEED, "c") == ("overspeed", False, "b")
-    assert step(2, WARNING, "d", cut=True) == ("warning", True, "d")
-    held = step(3, NONE), step(4, MARGINAL), step(5, NONE, cut=True), step(6, NONE)
+    assert step(2, WARNING, "d", "d") == ("warning", True, "d")
+    held = step(3, NONE), step(4, MARGINAL), step(5, WARNING, "d", "d"), step(6, NONE)
     assert {*held, step(7 - TICK, NONE)} == {("warning", True, "d")}
     assert step(7, NONE)[:2] == ("normal", False)
     step(8, EMERGENCY, "e")
     step(9, NONE)
     assert step(10, NONE) == step(11, SERVICE, "f") == ("intervention", True, "e")
+
+
+def test_an_early_cut_holds_back_traction_but_not_the_brakes_release():
+    commands = Commands(service_brake=True)
+
+    def step(now_s, excess, cut_for):
+        commands.update(now_s, excess, "limit", cut_for=cut_for, standing=False)
+        return commands.brake, commands.traction_cut
+
+    assert step(0, SERVICE, "limit") == step(1, NONE, "limit") == ("service", True)
+    cut = step(2, NONE, "limit"), step(3, NONE, None), step(4 - TICK, NONE, None)
+    assert set(cut) == {("none", True)}
+    assert step(4, NONE, None) == ("none", False)
 
 
 def assessed(speed_mps, permitted_mps, to_indication_m, distance_m=0, assumed=False):

@@ -474,21 +474,47 @@ def test_wheel_speed_carries_full_supervision_through_a_tunnel(cab_on):
     assert (cab.screen.mode, cab.screen.speed) == ("full_supervision", pytest.approx(100, abs=2))
 
 
-@pytest.mark.parametrize(
-    ("fault", "code"), [("brake_link_unplugged", "E04"), ("wheel_sensor", "E05")]
-)
-def test_a_recoverable_fault_brakes_and_clears_by_itself(cab_on, fault, code):
+def fault_state(cab):
+    return cab.screen.mode, cab.screen.code, cab.screen.brake
+
+
+def test_a_recoverable_fault_brakes_and_clears_by_itself(cab_on):
     cab = cab_on(speed=100, driver="steady")
-    cab.inject(fault)
+    cab.inject("wheel_sensor")
     cab.wait_until(lambda: cab.screen.code, timeout_s=10)
-    assert (cab.screen.mode, cab.screen.code, cab.screen.brake) == (
-        "recoverable_fault",
-        code,
-        "service",
-    )
+    assert fault_state(cab) == ("recoverable_fault", "E05", "service")
     cab.clear()
     cab.wait(10)
-    assert (cab.screen.mode, cab.screen.brake) == ("full_supervision", "none")
+    assert fault_state(cab) == ("full_supervision", "", "none")
+
+
+def test_a_brake_link_that_comes_back_holds_the_brake_and_says_why_until_acknowledged(cab_on):
+    cab = cab_on(speed=100, driver="steady")
+    for _ in range(2):
+        cab.inject("brake_link_unplugged")
+        cab.wait(2)
+        cab.clear()
+        cab.wait(3)
+        assert fault_state(cab) == ("recoverable_fault", "E04", "service")
+        assert list(cab.screen.alerts) == ["Fault E04", "E04 Brake link lost"]
+    cab.press("acknowledge")
+    cab.wait(1)
+    assert fault_state(cab) == ("full_supervision", "", "none")
+
+
+def test_a_train_moving_in_data_entry_is_braked_and_not_said_to_be_rolling_away(make_cab):
+    cab = make_cab(confirmed=False, driver="manual")
+    cab.set_handle(1)
+    cab.wait_until(lambda: cab.screen.brake == "emergency", timeout_s=60)
+    assert cab.screen.alerts[0] == "Moving without train data"
+
+
+def test_the_driver_is_told_why_power_is_cut_before_a_limit(make_cab):
+    cab = make_cab("prairie", start="5 km before MAIN STREET", speed=100, driver="reckless")
+    cab.set_device("MAIN STREET", "unhealthy")
+    told = "Power cut off for crossing MAIN STREET unhealthy"
+    cab.wait_until(lambda: told in cab.screen.alerts, timeout_s=600)
+    assert cab.screen.brake == "none"
 
 
 def test_a_fault_in_shunt_keeps_the_shunting_speed(cab_on):

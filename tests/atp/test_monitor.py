@@ -13,6 +13,7 @@ from support.lines import KMH, UP, line
 
 from cabunit.atp.line import Line
 from cabunit.atp.monitor import Ceiling, Monitor
+from cabunit.atp.overshoot import Overshoot
 from cabunit.atp.targets import Front, Limit, Stop
 from cabunit.atp.train import DecelerationStep, GivenBrake, Train
 from cabunit.position.model import Motion
@@ -147,6 +148,31 @@ def test_traction_that_would_carry_a_train_past_the_warning_margin_is_cut_early(
     # 1.6 m/s more is to come, against a margin of 1.11.
     assert (cut(4975, 9.5), cut(4975, 9.6)) == (NORMAL, ("normal", "none", True))
     assert (cut(4000, 9.6), cut(5100, 9.6), cut(4975, 9.6, bound_m=50)[2]) == (NORMAL, NORMAL, True)
+
+
+def test_for_30_s_after_a_warning_the_driver_is_taken_to_be_at_full_power():
+    # 2 s to cut off and 1 s unseen, at 0.5 m/s², is 1.5 m/s against a margin of 1.11.
+    train = replace(TRAIN, traction_cut_off_s=2, max_acceleration_mps2=0.5)
+    limits = Limit(5000, 6000, 10, "limit"), Limit(4990, 6000, 20, "higher limit")
+
+    def cut_for(first_mps, speed_mps, after_s):
+        bench = Bench(*limits, train=train)
+        bench.at(0, first_mps)
+        bench.settled(10, 9)
+        return bench.at(4975, speed_mps, after_s=after_s - 1.25).cut_for
+
+    warned_mps, over_mps = 40 + 5.25 * KMH, 40 + 3 * KMH
+    assert cut_for(warned_mps, 9.62, 29.75) == "limit"
+    assert cut_for(warned_mps, 9.6, 29.75) == ""
+    assert cut_for(warned_mps, 9.62, 30) == cut_for(over_mps, 9.62, 5) == ""
+
+
+def test_only_traction_can_overshoot_the_warning_margin():
+    overshoot = Overshoot(replace(TRAIN, traction_cut_off_s=4), line().settings)
+    top_mps = 10 + 4 * KMH
+    cases = (top_mps - 1, 0.25), (top_mps - 0.99, 0.25), (top_mps - 0.1, 0.05), (20, 0), (20, -1)
+    found = [overshoot.threatens(0, Motion(mps, 0, mps2, False), 10) for mps, mps2 in cases]
+    assert found == [False, True, True, False, False]
 
 
 def test_a_train_that_may_not_have_entered_a_limit_is_still_judged_on_the_speed_to_come():

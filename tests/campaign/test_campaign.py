@@ -30,6 +30,12 @@ def test_the_campaign_finds_overruns_when_the_real_brakes_are_much_weaker(capsys
     assert (status, totals["overruns"] >= 3) == (1, True)
 
 
+@pytest.mark.parametrize(("seed", "index"), [(20261220, 2646), (77, 65468), (77, 70326)])
+def test_a_powerful_train_at_full_power_just_before_a_limit_does_not_overrun(seed, index):
+    outcome = run_trial(seed, 1.0, index)
+    assert (outcome.overrun, outcome.intervened) == ("", True)
+
+
 def test_a_run_depends_on_its_seed_alone():
     assert run_trial(7, 1.0, 3) == run_trial(7, 1.0, 3) != run_trial(8, 1.0, 3)
 
