@@ -42,7 +42,6 @@ class Assessment(Struct, frozen=True):
     to_intervention_m: float  # infinite if the train is slow enough already
     release_mps: float | None = None
     to_danger_m: float = inf  # from the safe front to the supervised location
-    close: bool = False  # to a lower limit: past the place where a faster train is warned
 
 
 def _excess_over(speed_mps: float, limit_mps: float, margins: Margins) -> Excess:
@@ -65,7 +64,7 @@ def excess_of(motion: Motion, limit_mps: float, margins: Margins, gain_mps: floa
     yet: it can warn a train that is too fast, and brake one that is fast enough for a warning.
     """
     excess = _excess_over(motion.speed_mps, limit_mps, margins)
-    top_mps = motion.speed_mps + _unusual_error_mps(motion)
+    top_mps = motion.speed_mps + unusual_error_mps(motion)
     if top_mps > motion.speed_mps:
         possible = _excess_over(top_mps, limit_mps, margins)
         excess = possible if possible >= Excess.WARNING else excess
@@ -86,7 +85,7 @@ def speed_gain_mps(motion: Motion, distance_m: float, build_up_s: float) -> floa
     return motion.acceleration_mps2 * min(build_up_s, distance_m / motion.speed_mps)
 
 
-def _unusual_error_mps(motion: Motion) -> float:
+def unusual_error_mps(motion: Motion) -> float:
     if motion.error_mps <= _LEAST_ALLOWED_ERROR_MPS or motion.standing:
         return 0.0
     return max(motion.error_mps - worst_speed_error_mps(motion.speed_mps), 0.0)
@@ -134,7 +133,6 @@ class LimitWatch:
             distance_m - limits.indication_m,
             distance_m - limits.permitted_m,
             distance_m - limits.service_m if by_speed >= Excess.SERVICE else inf,
-            close=by_place >= Excess.WARNING,
         )
 
 
@@ -158,7 +156,7 @@ class StopWatch:
         to_permitted_m = min(end_m - end.permitted_m, danger_m - danger.permitted_m)
         to_service_m = min(end_m - end.service_m, danger_m - danger.service_m)
         release_mps, from_end_m, from_danger_m = self._release_for(front, motion)
-        too_fast = motion.speed_mps + _unusual_error_mps(motion) > release_mps
+        too_fast = motion.speed_mps + unusual_error_mps(motion) > release_mps
         releasing = release_mps > 0 and (end_m < from_end_m or danger_m < from_danger_m)
         # A calculated release speed promises a stop inside the overlap, but assumes a steady
         # speed. So the emergency curve stays in force beneath it.

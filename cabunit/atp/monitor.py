@@ -80,7 +80,7 @@ class Monitor:
     def reset(self) -> None:
         """Supervision is switched out: nothing is held over."""
         self._commands = Commands(service_brake=self._train.service_brake)
-        self._overshoot = Overshoot(self._train, self._settings)
+        self._overshoot = Overshoot(self._train, self._brakes, self._settings)
         self._choice = Choice()
         self._braking_needed = False
         self._in_force: list[Limit] = []
@@ -117,7 +117,8 @@ class Monitor:
                 to_indication_m = min(to_indication_m, each.to_indication_m)
 
         monitored = self._choice.monitored(found, self._watches, permitted_mps)
-        self._command(now_s, motion, ceiling, found, to_target=monitored is not None)
+        threatened = self._overshoot.threatened(now_s, motion, front, targets) if front else None
+        self._command(now_s, motion, ceiling, found, threatened, to_target=monitored is not None)
         self._braking_needed = monitored is not None and (
             self._braking_needed or motion.speed_mps > monitored.speed_mps
         )
@@ -154,6 +155,7 @@ class Monitor:
         motion: Motion,
         ceiling: Ceiling,
         found: list[Assessment],
+        threatened: Limit | None,
         *,
         to_target: bool,
     ) -> None:
@@ -164,19 +166,14 @@ class Monitor:
         build_up_s = self._brakes.emergency_s * self._brakes.kto
         gain_mps = speed_gain_mps(motion, ceiling.ahead_m, build_up_s)
         excess, cause = excess_of(motion, limit_mps, margins, gain_mps), ceiling.cause
-        entering = ceiling.ahead_m > 0
-        close = [(limit_mps, cause)] if entering else []
         for each in found:
-            if each.close:
-                close.append((each.speed_mps, each.target.cause))
             if each.excess > excess or (each.excess is excess and each.speed_mps < limit_mps):
                 excess, cause, limit_mps = each.excess, each.target.cause, each.speed_mps
-        cut_for = None
+        cut_for = threatened.cause if threatened else None
         if excess >= Excess.WARNING:
             self._overshoot.note_warning(now_s)
-            cut_for = cause if to_target or entering else None
-        if close and self._overshoot.threatens(now_s, motion, min(close)[0]):
-            cut_for = min(close)[1]
+            if to_target or ceiling.ahead_m > 0:
+                cut_for = cause
         self._commands.update(now_s, excess, cause, cut_for=cut_for, standing=motion.standing)
 
     def _lowest(self, ceiling: Ceiling, front: Front | None, targets: Sequence[Target]) -> Ceiling:

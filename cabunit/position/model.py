@@ -28,11 +28,17 @@ class GpsState(StrEnum):
     LOST = "lost"
 
 
+class Reading(Struct, frozen=True):
+    top_mps: float  # the highest that the speed can have been
+    age_s: float
+
+
 class Motion(Struct, frozen=True):
     speed_mps: float  # never negative
     error_mps: float  # the true speed may be this much higher
     acceleration_mps2: float  # of the speed, smoothed; 0 where it is no more than noise
     standing: bool
+    stale: Reading | None = None  # the last one, once the next is overdue
 
 
 class Place(Struct, frozen=True):

@@ -3,7 +3,7 @@
 import math
 
 from cabunit.position.limits import LOST_S, TOP_ACCELERATION_MPS2, TOP_SPEED_MPS, WHEEL_STALE_S
-from cabunit.position.model import Motion
+from cabunit.position.model import Motion, Reading
 from cabunit.position.tracker import Path
 from cabunit.position.trend import Trend
 
@@ -36,10 +36,14 @@ class Gauge:
         if age_s >= _HOLD_S:
             return None
         acceleration_mps2 = self.trend.acceleration_mps2
-        speed_mps = self.speed_mps + acceleration_mps2 * min(age_s, self._AHEAD * interval_s)
-        overdue_s = max(age_s - 2 * interval_s - 0.5, 0.0)  # one missed reading is ordinary
-        error_mps = self.error_mps + TOP_ACCELERATION_MPS2 * overdue_s
-        return Motion(max(speed_mps, 0.0), error_mps, acceleration_mps2, False)
+        ahead_s = min(age_s, self._AHEAD * interval_s)
+        speed_mps = max(self.speed_mps + acceleration_mps2 * ahead_s, 0.0)
+        if age_s <= 2 * interval_s + 0.5:  # one missed reading is ordinary
+            return Motion(speed_mps, self.error_mps, acceleration_mps2, False)
+        # The train may have been at full power ever since the reading, whatever its trend was.
+        last = Reading(self.speed_mps + self.error_mps, age_s)
+        error_mps = max(last.top_mps + TOP_ACCELERATION_MPS2 * age_s - speed_mps, self.error_mps)
+        return Motion(speed_mps, error_mps, acceleration_mps2, False, last)
 
 
 class MeasuredSpeed(Gauge):

@@ -101,7 +101,7 @@ def test_each_limit_of_a_stop_acts_past_its_place_and_not_at_it(danger_m, limits
 def test_a_stop_gives_each_distance_from_the_nearer_of_its_two_curves():
     near = stop_watch(0).assess(front(-1010, 10), moving(30))
     shown_mps = (2 * (1000 - 270)) ** 0.5, (2 * (1000 - 150)) ** 0.5
-    figures = 1000, 10, 280, 400, None, 1000, False
+    figures = 1000, 10, 280, 400, None, 1000
     assert near == Assessment(near.target, 0, NONE, *map(pytest.approx, shown_mps), *figures)
     far = stop_watch(300).assess(front(-1010, 10), moving(30))
     assert (far.to_indication_m, far.to_permitted_m, far.to_intervention_m) == (80, 350, 470)
@@ -172,12 +172,6 @@ def test_a_lower_limit_allows_for_speed_gained_until_the_front_has_surely_entere
         return limit_watch().assess(front(-1 - bound_m, bound_m), moving(10.5, 0, 0.4)).excess
 
     assert (excess(0), excess(10)) == (OVERSPEED, WARNING)
-
-
-def test_a_limit_is_close_only_past_the_warning_place():
-    watch = limit_watch(replace(TRAIN, traction_cut_off_s=2))
-    found = [watch.assess(front(-m), moving(30, 0, 0.1)) for m in (620, 560)]
-    assert [(each.excess, each.close) for each in found] == [(OVERSPEED, 0), (WARNING, 1)]
 
 
 def test_a_command_is_revoked_after_1_s_within_every_limit():

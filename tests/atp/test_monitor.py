@@ -13,7 +13,6 @@ from support.lines import KMH, UP, line
 
 from cabunit.atp.line import Line
 from cabunit.atp.monitor import Ceiling, Monitor
-from cabunit.atp.overshoot import Overshoot
 from cabunit.atp.targets import Front, Limit, Stop
 from cabunit.atp.train import DecelerationStep, GivenBrake, Train
 from cabunit.position.model import Motion
@@ -167,12 +166,32 @@ def test_for_30_s_after_a_warning_the_driver_is_taken_to_be_at_full_power():
     assert cut_for(warned_mps, 9.62, 30) == cut_for(over_mps, 9.62, 5) == ""
 
 
+def cut_early(x_m, speed_mps, ceiling_mps=40, **how):
+    train = replace(TRAIN, traction_cut_off_s=4, max_acceleration_mps2=0.25)
+    bench = Bench(BUFFERS, Limit(3000, 4000, 10, "limit"), train=train, ceiling_mps=ceiling_mps)
+    return bench.at(x_m, speed_mps, **how).traction_cut
+
+
 def test_only_traction_can_overshoot_the_warning_margin():
-    overshoot = Overshoot(replace(TRAIN, traction_cut_off_s=4), line().settings)
     top_mps = 10 + 4 * KMH
-    cases = (top_mps - 1, 0.25), (top_mps - 0.99, 0.25), (top_mps - 0.1, 0.05), (20, 0), (20, -1)
-    found = [overshoot.threatens(0, Motion(mps, 0, mps2, False), 10) for mps, mps2 in cases]
+    cases = (top_mps - 1.01, 0.25), (top_mps - 0.99, 0.25), (11, 0.05), (11.2, 0), (11.2, -1)
+    found = [cut_early(2900, mps, mps2=mps2) for mps, mps2 in cases]
     assert found == [False, True, True, False, False]
+
+
+@pytest.mark.parametrize("ceiling_mps", [40, 10])
+def test_the_early_cut_starts_a_warning_a_cut_off_and_both_build_ups_before_a_limit(ceiling_mps):
+    # 2 + 4 + 3 + 2 s, at the 12 m/s that the train will reach, is 132 m.
+    def cut(x_m):
+        return cut_early(x_m, 10, ceiling_mps, mps2=0.5, bound_m=20)
+
+    assert [cut(x_m) for x_m in (2848, 2848.5, 3019.5, 3020)] == [False, True, True, False]
+
+
+def test_a_speed_in_doubt_is_taken_at_its_highest_and_at_full_power():
+    # 5 s at 0.25 m/s² on top of 8 m/s leaves 1.86 below the margin, beyond the ordinary error.
+    found = [cut_early(2950, 8, error_mps=2 * KMH + doubt_mps) for doubt_mps in (1.85, 1.87)]
+    assert found == [False, True]
 
 
 def test_a_train_that_may_not_have_entered_a_limit_is_still_judged_on_the_speed_to_come():

@@ -30,7 +30,15 @@ def test_the_campaign_finds_overruns_when_the_real_brakes_are_much_weaker(capsys
     assert (status, totals["overruns"] >= 3) == (1, True)
 
 
-@pytest.mark.parametrize(("seed", "index"), [(20261220, 2646), (77, 65468), (77, 70326)])
+@pytest.mark.parametrize(
+    ("seed", "index"),
+    [
+        pytest.param(20261220, 2646, id="as the brake releases"),
+        pytest.param(78, 115328, id="in a GPS outage"),
+        pytest.param(79, 303072, id="in an outage that began while braking"),
+        pytest.param(79, 104744, id="under an equal limit"),
+    ],
+)
 def test_a_powerful_train_at_full_power_just_before_a_limit_does_not_overrun(seed, index):
     outcome = run_trial(seed, 1.0, index)
     assert (outcome.overrun, outcome.intervened) == ("", True)

@@ -58,6 +58,14 @@ def test_gps_is_lost_within_three_seconds_and_the_speed_does_not_go_stale():
     assert train.last(3, sky=False).motion is None
 
 
+@pytest.mark.parametrize("before_mps2", [-1.0, 0.0])
+def test_an_overdue_speed_covers_full_power_from_the_last_fix(before_mps2):
+    train = Journey(40)
+    train.run(10.1, before_mps2)
+    overdue = train.run(4.5, 1.5, sky=False)[26:]
+    assert all(mps <= p.motion.speed_mps + p.motion.error_mps for _, mps, p in overdue)
+
+
 def test_a_train_that_stood_is_taken_to_stand_for_a_while_only():
     train = Journey(0)
     train.run(10)
