@@ -4,7 +4,9 @@ from enum import Enum, auto
 
 from msgspec import Struct
 
+from cabunit.crossings.approach import NO_HSOK_MPS, UNHEALTHY_MPS
 from cabunit.state import Alert, Level
+from cabunit.units import Units
 
 
 class Sound(Enum):
@@ -32,7 +34,7 @@ def _quiet(text: str, action: str = "") -> Message:
     return Message(text, action, Level.INFO, Sound.NONE)
 
 
-_ISOLATE = "Stop, hold Complete Isolation and tell the signaller"
+_ISOLATE = "Stop and tell the signaller. Complete Isolation is in the MENU"
 
 MESSAGES = {
     # A refused press is answered at once, and briefly, whatever else is on the screen.
@@ -40,7 +42,7 @@ MESSAGES = {
     "stand_not_proved": _caution("Only at a stand", "The unit has no speed, so cannot prove one"),
     "acknowledge_first": _caution("Acknowledge first"),
     "not_in_this_mode": _caution("Not available in this mode"),
-    "F01": _alarm("F01 Self test failed", "{}. Hold Complete Isolation"),
+    "F01": _alarm("F01 Self test failed", "{}. Complete Isolation is in the MENU"),
     "F02": _alarm("F02 Brake output: {}", _ISOLATE),
     "F03": _alarm("F03 Equipment failed: {}", _ISOLATE),
     "trip": _alarm("Passed {} at stop", "Acknowledge at a stand and tell the signaller"),
@@ -59,16 +61,16 @@ MESSAGES = {
     "fault_brake": _alarm("Fault {}", "Acknowledge to release the brake and go on in Partial"),
     "overspeed": _caution("Too fast for {}", "Reduce speed"),
     "traction_cut": Message(
-        "Power cut off for {}", "Full power would be too much for it", Level.CAUTION, Sound.NONE
+        "Power cut off for {}", "Power returns when the speed allows", Level.CAUTION, Sound.NONE
     ),
     "cannot_hold": _caution("Brakes may not hold the gradient ahead", "Check the train data"),
     "E01": _caution("E01 Beacon missed for {}", "Obey the signals. Clears at the next beacon"),
     "E02": _caution("E02 Position lost", "Obey signals and signs. Clears with good GPS"),
     "E03": _caution("E03 Speed not known", "Speed is not supervised. Clears with good GPS"),
-    "E04": _caution("E04 Brake link lost", "Check the cable. The locomotive brakes without it"),
+    "E04": _caution("E04 Brake link lost", "Check the cable. A silent link applies the brakes"),
     "E05": _caution("E05 Wheel speed and GPS disagree", "Clears when they agree"),
-    "unhealthy": _caution("Crossing {} unhealthy", "15 mph until the front is over it"),
-    "no_hsok": _caution("Crossing {}: no HSOK", "79 mph from its approach circuit"),
+    "unhealthy": _caution("Crossing {} unhealthy", "{unhealthy} until the front is over it"),
+    "no_hsok": _caution("Crossing {}: no HSOK", "{no_hsok} from its approach circuit"),
     "esr": Message(
         "Emergency speed restriction", "Not supervised: obey its signs", Level.CAUTION, Sound.NONE
     ),
@@ -79,7 +81,7 @@ MESSAGES = {
     "no_speed": _quiet("No speed yet", "Speed is not supervised"),
     "passing": _quiet("Pass one stop signal", "Only on the signaller's authority"),
     "partial": _quiet("Partial: {}", "Line speeds and signals are not supervised"),
-    "check_failed": _caution("{}"),
+    "check_failed": _caution("{}"),  # no action: a port's whole name needs the room
     "advisory": _quiet("Advisory only", "No brake link: this unit cannot brake the train"),
 }
 
@@ -92,7 +94,14 @@ def by_priority(raised: list[Raised]) -> list[Raised]:
     return sorted(raised, key=lambda each: _PRIORITY[each[0]])
 
 
-def alert(raised: Raised) -> Alert:
+def headline(raised: Raised) -> str:
     key, detail = raised
-    message = MESSAGES[key]
-    return Alert(key, message.text.format(detail), message.action.format(detail), message.level)
+    return MESSAGES[key].text.format(detail)
+
+
+def alert(raised: Raised, units: Units) -> Alert:
+    key, detail = raised
+    action = MESSAGES[key].action.format(
+        detail, unhealthy=units.speed_text(UNHEALTHY_MPS), no_hsok=units.speed_text(NO_HSOK_MPS)
+    )
+    return Alert(key, headline(raised), action, MESSAGES[key].level)

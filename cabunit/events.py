@@ -4,7 +4,7 @@ import json
 
 from msgspec import Struct
 
-from cabunit.alerts import MESSAGES, Raised, Sound, alert
+from cabunit.alerts import MESSAGES, Raised, Sound, headline
 from cabunit.atp.assessment import Assessment
 from cabunit.atp.targets import Target, place_of
 from cabunit.atp.vocabulary import Brake, Mode, Status
@@ -84,7 +84,7 @@ class Journal:
             return
         for each in raised:
             if each not in self._raised:
-                self.add("alert", key=each[0], text=alert(each).text)
+                self.add("alert", key=each[0], text=headline(each))
                 self.chimes += MESSAGES[each[0]].sound is Sound.TONE
         self._raised = raised
 

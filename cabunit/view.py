@@ -67,7 +67,7 @@ def cab_state(unit: "CabUnit", chimes: int) -> CabState:
         main_window=_main_window(unit),
         ahead=line_ahead(unit),
         icaps=panel(unit.icaps.current, situation, route, train, has_radio=unit.radio is not None),
-        alerts=tuple(alert(each) for each in unit.raised),
+        alerts=tuple(alert(each, route.units) for each in unit.raised),
         enabled=_enabled(unit),
         checks=unit.checks,
         train=_train_view(train) if train else None,

@@ -42,7 +42,7 @@ WORDINGS = {
     Phase.MISSED: Wording("END OF REQUEST OPPORTUNITY", _USE_LOCAL_CONTROLS, Level.CAUTION),
     Phase.SENDING: Wording("SENDING REQUEST", "Be ready to stop at the MLI", Level.INFO),
     Phase.ACKNOWLEDGED: Wording(
-        "REQUEST ACKNOWLEDGED", "Obey the MLI: the points may not be set", Level.INFO
+        "REQUEST ACKNOWLEDGED", "Obey the MLI: the points might not be set", Level.INFO
     ),
     Phase.REFUSED: Wording("REQUEST REFUSED\n{reason}", _USE_LOCAL_CONTROLS, Level.CAUTION),
     Phase.NO_REPLY: Wording("NO REPLY", _USE_LOCAL_CONTROLS, Level.CAUTION),
@@ -62,8 +62,8 @@ REFUSALS = {
 
 PRESS_AGAIN_HINT = "Press again now to send the request"
 UNTRUSTED_HINT = "No request can be made until the position is trusted"
-RELEASE_OVER_HINT = "Time release over. Obey the MLI: the points may not be set"
+RELEASE_OVER_HINT = "Time release over. Obey the MLI: the points might not be set"
 TOO_LONG_NOTE = "Train {train_m:.0f} m is longer than the loop, {loop_m:.0f} m"
 MEET_RELEASE_NOTE = "{speed} reaches the MLI as the release ends"
-RELEASE_FIRST_NOTE = "Release ends first: meeting it would take {speed}"
+RELEASE_FIRST_NOTE = "Below {speed}, the release ends before the MLI"
 NO_RADIO_NOTE = "No radio: a request cannot be sent"

@@ -185,6 +185,22 @@ def test_a_slow_train_is_still_held_to_15_mph_at_an_unhealthy_crossing(run):
     assert (cab.screen.target_speed, cab.screen.alerts) == (15, ("Crossing X1 unhealthy",))
 
 
+@pytest.mark.parametrize(
+    ("state", "units", "action"),
+    [
+        ("unhealthy", Units.MPH, "15 mph until the front is over it"),
+        ("unhealthy", Units.KMH, "24 km/h until the front is over it"),
+        ("no_hsok", Units.KMH, "127 km/h from its approach circuit"),
+    ],
+)
+def test_a_crossing_s_message_gives_its_speed_in_the_route_s_units(make_cab, state, units, action):
+    route = line(crossings=(Crossing("X1", 10_000, 1100, 20),), units=units)
+    cab = make_cab(route, train="passenger", start=km(8500), speed=40, driver="steady")
+    cab.set_device("X1", state)
+    cab.drive_to(km(9500))
+    assert [alert.action for alert in cab._world.unit.state().alerts] == [action]
+
+
 def test_a_status_that_worsens_inside_braking_distance_brakes_at_once_and_says_why(run):
     cab = run()
     cab.drive_to(km(9000))

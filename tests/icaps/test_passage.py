@@ -211,7 +211,7 @@ def test_the_release_counts_down_from_the_question_and_follows_the_wayside(run):
     assert run.acknowledged().at(130, 6000).view().release == Countdown(90, 120)
     assert run.hear(STOP, 500).view().release == Countdown(120, 120)
     assert run.hear(STOP, 50).view().release == Countdown(50, 120)
-    assert run.notes() == ["Release ends first: meeting it would take 288 km/h"]
+    assert run.notes() == ["Below 288 km/h, the release ends before the MLI"]
     assert run.at(130, 8000).notes() == ["144 km/h reaches the MLI as the release ends"]
     assert run.at(160, 8000).notes() == run.at(160, 10_000).notes() == []
     assert run.at(160, 9999.5).notes() == ["0 km/h reaches the MLI as the release ends"]

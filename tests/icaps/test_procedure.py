@@ -178,7 +178,7 @@ def test_the_speed_that_meets_the_end_of_the_release_is_shown(approach):
 
 def test_a_speed_above_the_train_s_maximum_is_not_worded_as_advice(approach):
     (note,) = panel(offered(approach())).notes
-    assert note.text == "Release ends first: meeting it would take 209 km/h"  # 6,975 m in 120 s
+    assert note.text == "Below 209 km/h, the release ends before the MLI"  # 6,975 m in 120 s
 
 
 @pytest.mark.parametrize(("loop_m", "warned"), [(1799, True), (1800, False)])

@@ -12,6 +12,7 @@ from cabunit.alerts import MESSAGES, alert
 from cabunit.atp.vocabulary import Mode
 from cabunit.icaps import texts
 from cabunit.state import Alert, Countdown, IcapsView, Level, Note
+from cabunit.units import Units
 from cabunit.view import mode_text
 
 PLACE = "MUNDRABILLA WEST END"
@@ -65,7 +66,7 @@ def test_every_alert_mode_and_health_note_fits(cramped, has_loops):
     states = (
         replace(
             CRUISE,
-            alerts=(alert((key, "crossing County Road 1200 unhealthy")),) * 2,
+            alerts=(alert((key, "crossing County Road 1200 unhealthy"), Units.KMH),) * 2,
             mode_text=mode_text(mode),
             loco=Note(note, Level.ALARM),
             heading_text="towards MUNDRABILLA",
@@ -144,7 +145,8 @@ def test_the_pointer_and_arc_of_an_intervention_stand_out(lit):
 def test_a_lost_port_fits_with_its_whole_name(cramped, has_loops):
     port = "/dev/serial/by-id/usb-Silicon_Labs_CP2102N_USB_to_UART_Bridge_Controller-if00-port0"
     detail = f"Radio port: No such file or directory, still trying {port}"
-    cramped.show(CRUISE, alerts=(alert(("check_failed", detail)), ALERTS[1]), has_loops=has_loops)
+    failed = alert(("check_failed", detail), Units.KMH)
+    cramped.show(CRUISE, alerts=(failed, ALERTS[1]), has_loops=has_loops)
     assert cramped.faults() == []
 
 

@@ -32,7 +32,7 @@ Rectangle {
         Label {
             width: parent.width
             height: Theme.px(100)
-            text: page.failed ? "Speed is not shown and may not be supervised.\nStop the train and tell train control." : "Not supervising yet"
+            text: page.failed ? "Speed is not shown and may not be supervised.\nStop the train and tell the signaller." : "Not supervising yet"
             size: 22
             centred: true
             verticalAlignment: Text.AlignTop
