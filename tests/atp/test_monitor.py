@@ -14,7 +14,7 @@ from support.lines import KMH, UP, line
 from cabunit.atp.line import Line
 from cabunit.atp.monitor import Ceiling, Monitor
 from cabunit.atp.targets import Front, Limit, Stop
-from cabunit.atp.train import DecelerationStep, GivenBrake, Train
+from cabunit.atp.train import BrakePosition, DecelerationStep, GivenBrake, PercentageBrake, Train
 from cabunit.position.model import Motion
 
 TRAIN = Train(
@@ -186,6 +186,19 @@ def test_the_early_cut_starts_a_warning_a_cut_off_and_both_build_ups_before_a_li
         return cut_early(x_m, 10, ceiling_mps, mps2=0.5, bound_m=20)
 
     assert [cut(x_m) for x_m in (2848, 2848.5, 3019.5, 3020)] == [False, True, True, False]
+
+
+def test_the_early_cut_allows_the_longer_build_up_of_a_speed_reduction():
+    # The conversion model gives 6.4 s and 5.02 s for 200 m, each 1.2 times as long here.
+    brake = PercentageBrake(BrakePosition.PASSENGER_P, 150, kt=1)
+    train = replace(TRAIN, percentage_brake=brake, given_brake=None, traction_cut_off_s=4)
+    from_m = 3000 - 12 * (2 + 4 + 1.2 * (6.4 + 5.02))
+
+    def cut(x_m):
+        bench = Bench(BUFFERS, Limit(3000, 4000, 10, "limit"), train=train, ceiling_mps=10)
+        return bench.at(x_m, 10, mps2=0.5).traction_cut
+
+    assert [cut(from_m - 0.5), cut(from_m + 0.5)] == [False, True]
 
 
 def test_a_speed_in_doubt_is_taken_at_its_highest_and_at_full_power():
