@@ -143,7 +143,7 @@ def test_half_the_adhesion_nearly_doubles_the_stopping_distance(make_cab):
 @pytest.mark.parametrize(
     ("fault", "code", "after"),
     [
-        ("brake_link_unplugged", "E04", ""),
+        ("brake_link_unplugged", "E04", "E04"),  # until it is acknowledged
         ("wheel_sensor", "E05", ""),
         ("internal_fault", "F03", "F03"),
     ],
