@@ -9,7 +9,7 @@ from math import inf
 from cabunit.atp.margins import worst_speed_error_mps
 from cabunit.atp.train import Train
 from cabunit.position.limits import LOST_S
-from cabunit.position.model import Motion, Reading
+from cabunit.position.model import LastSpeed, Motion
 
 _GRAVITY_MPS2 = 9.81
 
@@ -31,11 +31,11 @@ class SpeedBound:
         ordinary_mps = worst_speed_error_mps(last.speed_mps)
         if measured and measured.error_mps <= ordinary_mps:
             return measured
-        known = Reading(last.speed_mps + last.error_mps, elapsed_s)
+        known = LastSpeed(last.speed_mps + last.error_mps, elapsed_s)
         if measured and measured.stale:
             known = measured.stale
         elif last.standing and measured is None:  # it may have started as the fixes stopped
-            known = Reading(known.top_mps, elapsed_s + LOST_S)
+            known = LastSpeed(known.top_mps, elapsed_s + LOST_S)
         gain_mps2 = train.pulling_mps2(last.speed_mps) + self._falling_mps2
         top_mps = known.top_mps + gain_mps2 * known.age_s
         held = measured or Motion(last.speed_mps, inf, 0.0, standing=False)

@@ -28,7 +28,7 @@ class GpsState(StrEnum):
     LOST = "lost"
 
 
-class Reading(Struct, frozen=True):
+class LastSpeed(Struct, frozen=True):
     top_mps: float  # the highest that the speed can have been
     age_s: float
 
@@ -38,7 +38,7 @@ class Motion(Struct, frozen=True):
     error_mps: float  # the true speed may be this much higher
     acceleration_mps2: float  # of the speed, smoothed; 0 where it is no more than noise
     standing: bool
-    stale: Reading | None = None  # the last one, once the next is overdue
+    stale: LastSpeed | None = None  # once the next reading is overdue
 
 
 class Place(Struct, frozen=True):

@@ -3,7 +3,7 @@
 import math
 
 from cabunit.position.limits import LOST_S, TOP_ACCELERATION_MPS2, TOP_SPEED_MPS, WHEEL_STALE_S
-from cabunit.position.model import Motion, Reading
+from cabunit.position.model import LastSpeed, Motion
 from cabunit.position.tracker import Path
 from cabunit.position.trend import Trend
 
@@ -41,7 +41,7 @@ class Gauge:
         if age_s <= 2 * interval_s + 0.5:  # one missed reading is ordinary
             return Motion(speed_mps, self.error_mps, acceleration_mps2, False)
         # The train may have been at full power ever since the reading, whatever its trend was.
-        last = Reading(self.speed_mps + self.error_mps, age_s)
+        last = LastSpeed(self.speed_mps + self.error_mps, age_s)
         error_mps = max(last.top_mps + TOP_ACCELERATION_MPS2 * age_s - speed_mps, self.error_mps)
         return Motion(speed_mps, error_mps, acceleration_mps2, False, last)
 

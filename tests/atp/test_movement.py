@@ -14,7 +14,7 @@ from cabunit.atp.stopping import indication_distance_m, stopping_distance_m
 from cabunit.atp.targets import Front, Limit, Stop, place_of
 from cabunit.loco.protocol import Selector
 from cabunit.position.limits import LOST_S
-from cabunit.position.model import Motion, Place, Reading
+from cabunit.position.model import LastSpeed, Motion, Place
 from cabunit.route.model import BufferStop, Crossing, Gradient, Signal, SpeedLimit
 
 F, N, R = Selector.FORWARD, Selector.NEUTRAL, Selector.REVERSE
@@ -105,7 +105,7 @@ def test_a_train_at_a_stand_may_have_started_as_the_fixes_stopped():
 
 def test_an_overdue_speed_grows_from_its_last_reading_not_from_when_it_was_missed():
     # Read as at most 12 m/s, 3 s ago, while braking. Traction gives 1.2 m/s² since then.
-    overdue = Motion(10, 6.5, -1, standing=False, stale=Reading(12, 3))
+    overdue = Motion(10, 6.5, -1, standing=False, stale=LastSpeed(12, 3))
     assert bounded(moving(10), overdue)[0].error_mps == pytest.approx(12 + 3 * 1.2 - 10)
 
 
