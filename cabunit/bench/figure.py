@@ -8,7 +8,7 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from cabunit.io.display import has_display
+from cabunit.live.display import has_display
 from cabunit.live.remote import module_environment
 
 _NOT_INHERITED = ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED", "NOTIFY_SOCKET")

@@ -12,10 +12,10 @@ from PySide6.QtCore import QEventLoop, QPointF, QTimer
 from PySide6.QtQuick import QQuickItem
 from PySide6.QtTest import QTest
 
-from cabunit.io.clock import now_s
-from cabunit.io.config import Config
+from cabunit.live.clock import now_s
 from cabunit.live.plan import Plan
 from cabunit.live.remote import RemoteCore
+from cabunit.live.settings.config import Config
 from cabunit.qt.items import find_item
 from cabunit.qt.live_cab import LiveCab
 

@@ -9,10 +9,10 @@ from cabunit.bench.figure import BenchError, Figure, Workshop, delay_figure
 from cabunit.bench.line import FIRST_LIMIT_MPS, Fitted
 from cabunit.bench.process import running
 from cabunit.bench.rig import Rig
-from cabunit.inputs import GpsBytes, RadioBytes
-from cabunit.io.clock import now_s
-from cabunit.link.messages import Restriction
-from cabunit.loco.protocol import SERVICE
+from cabunit.core.inputs import GpsBytes, RadioBytes
+from cabunit.core.link.messages import Restriction
+from cabunit.core.loco.protocol import SERVICE
+from cabunit.live.clock import now_s
 from cabunit.record.reader import Recording
 from cabunit.units import KMH
 

@@ -9,7 +9,7 @@ from cabunit.bench.figure import BenchError, Figure, Workshop
 from cabunit.bench.line import CRUISE_MPS, Fitted
 from cabunit.bench.process import child_of, cpu_s, resident_mb, running
 from cabunit.bench.rig import Rig
-from cabunit.io.clock import now_s
+from cabunit.live.clock import now_s
 from cabunit.record.playback import open_recording
 
 _STARTS = 5

@@ -9,8 +9,8 @@ import shapely
 from msgspec import Struct
 from pyproj import Transformer
 
-from cabunit.position.locator import Locator
-from cabunit.position.nmea import NmeaReader
+from cabunit.core.position.locator import Locator
+from cabunit.core.position.nmea import NmeaReader
 from cabunit.route.track import Track
 from cabunit.route.zones import Zone, zone_along
 from cabunit.sim.receiver import nmea_epoch

@@ -5,16 +5,16 @@ from dataclasses import replace as replace_route
 from msgspec import Struct
 from msgspec.structs import replace
 
-from cabunit.atp.train import Train
-from cabunit.atp.vocabulary import Status
-from cabunit.inputs import GpsBytes, HostChecks, RadioBytes
-from cabunit.io.trains import load_train
-from cabunit.route.load import load_route
+from cabunit.core.braking.train import Train
+from cabunit.core.inputs import GpsBytes, HostChecks, RadioBytes
+from cabunit.core.supervision.status import Status
+from cabunit.core.unit import CabUnit, Setup
+from cabunit.formats.routes.load import load_route
+from cabunit.formats.trains import load_train
 from cabunit.route.model import Direction, Route
 from cabunit.sim.antenna import Antenna
 from cabunit.sim.lineside import Lineside, simulated_signer
 from cabunit.sim.run import STEP_S
-from cabunit.unit import CabUnit, Setup
 from cabunit.units import MPH
 
 _SPEED_MPS = 109.5 * MPH

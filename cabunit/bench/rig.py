@@ -9,10 +9,10 @@ from typing import Self
 
 from cabunit.bench.figure import BenchError, Workshop
 from cabunit.bench.line import CRUISE_MPS, START_M, Fitted, write_route
-from cabunit.io.clock import now_s
-from cabunit.io.keys import load_signer, new_key, write_keys
-from cabunit.loco.protocol import Demand, LineReader, Selector
-from cabunit.route.load import load_route
+from cabunit.core.loco.protocol import Demand, LineReader, Selector
+from cabunit.formats.routes.load import load_route
+from cabunit.live.clock import now_s
+from cabunit.live.settings.keys import load_signer, new_key, write_keys
 from cabunit.sim.antenna import Antenna
 from cabunit.sim.locomotive import Locomotive
 from cabunit.sim.wayside import Wayside

@@ -8,10 +8,10 @@ from tempfile import TemporaryDirectory
 
 from msgspec import Struct
 
-from cabunit.io.trains import load_train
+from cabunit.formats.routes.load import load_route
+from cabunit.formats.trains import load_train
 from cabunit.record.playback import open_recording
 from cabunit.record.writer import Recorder
-from cabunit.route.load import load_route
 from cabunit.sim.drivers import CarefulDriver, Hands
 from cabunit.sim.plant import Start
 from cabunit.sim.world import World

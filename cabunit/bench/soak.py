@@ -6,9 +6,9 @@ import sys
 from cabunit.bench.figure import BenchError, Figure, Workshop
 from cabunit.bench.line import START_M, Fitted, write_route
 from cabunit.bench.process import printed, resident_mb
-from cabunit.io.trains import load_train
+from cabunit.formats.routes.load import load_route
+from cabunit.formats.trains import load_train
 from cabunit.record.writer import Recorder
-from cabunit.route.load import load_route
 from cabunit.sim.drivers import CarefulDriver, Hands
 from cabunit.sim.plant import Start
 from cabunit.sim.world import World

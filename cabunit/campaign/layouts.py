@@ -8,8 +8,8 @@ from random import Random
 
 from msgspec import Struct
 
-from cabunit.atp.train import Train
-from cabunit.link.messages import Restriction
+from cabunit.core.braking.train import Train
+from cabunit.core.link.messages import Restriction
 from cabunit.route.model import (
     Approach,
     BufferStop,

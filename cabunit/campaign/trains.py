@@ -4,7 +4,13 @@ from random import Random
 
 from msgspec.structs import replace
 
-from cabunit.atp.train import BrakePosition, DecelerationStep, GivenBrake, PercentageBrake, Train
+from cabunit.core.braking.train import (
+    BrakePosition,
+    DecelerationStep,
+    GivenBrake,
+    PercentageBrake,
+    Train,
+)
 from cabunit.sim.physics import Vehicle
 from cabunit.sim.vehicles import vehicle_of
 

@@ -5,11 +5,11 @@ from random import Random
 
 from msgspec import Struct
 
-from cabunit.atp.stopping import stopping_distance_m
-from cabunit.atp.vocabulary import Brake
 from cabunit.campaign.layouts import Hazard, Layout
 from cabunit.campaign.trains import random_train, real_vehicle
-from cabunit.link.messages import Indicator, Kind
+from cabunit.core.braking.stopping_distance import stopping_distance_m
+from cabunit.core.link.messages import Indicator, Kind
+from cabunit.core.loco.brake_demand import Brake
 from cabunit.sim.drivers import CarefulDriver, Hands, RecklessDriver
 from cabunit.sim.plant import Start
 from cabunit.sim.world import World

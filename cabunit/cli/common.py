@@ -4,10 +4,10 @@ import argparse
 from collections.abc import Callable
 from math import isfinite
 
-from cabunit.atp.train import Train
 from cabunit.cli.output import say
-from cabunit.io.display import has_display
-from cabunit.io.trains import load_train, shipped_trains
+from cabunit.core.braking.train import Train
+from cabunit.formats.trains import load_train, shipped_trains
+from cabunit.live.display import has_display
 
 ROUTE_HELP = "a route folder, a centreline file or the name of a shipped route"
 TRAIN_HELP = "a shipped train's name or a train file"

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from cabunit.atp.single_target import SingleTarget
-from cabunit.atp.train import BrakePosition, PercentageBrake, Train, train_problems
 from cabunit.cli.common import TRAIN_HELP, number
 from cabunit.cli.output import say
+from cabunit.core.braking.single_target import SingleTarget
+from cabunit.core.braking.train import BrakePosition, PercentageBrake, Train, train_problems
 from cabunit.errors import InputError
-from cabunit.io.trains import load_train
+from cabunit.formats.trains import load_train
 from cabunit.units import KMH
 
 _NAMES = {
@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     if not holds:
         say("the brake cannot hold this gradient: no distance is enough")
     if args.plot:
-        from cabunit.io.curve_plot import plot_curves
+        from cabunit.formats.curve_plot import plot_curves
 
         title = f"{train.name}: {speed_kmh:g} to {args.target:g} km/h on {args.gradient:g} ‰"
         plot_curves(args.plot, target, speed_kmh, args.target, title, _NAMES)

@@ -5,7 +5,7 @@ import argparse
 from cabunit.cli.common import HEADLESS_HELP, ROUTE_HELP, TRAIN_HELP, stored_trains, wants_window
 from cabunit.cli.output import print_events
 from cabunit.cli.recording import add_record_arguments, recorded
-from cabunit.route.load import load_route
+from cabunit.formats.routes.load import load_route
 from cabunit.sim.demo import Demo
 
 

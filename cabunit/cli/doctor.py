@@ -10,9 +10,9 @@ from msgspec.structs import replace
 from cabunit.cli.common import number
 from cabunit.cli.live_options import add_live_options, config_file, flags_of
 from cabunit.errors import InputError
-from cabunit.io.config import Config, read_config
 from cabunit.live.doctor.examination import examine, examine_machine
 from cabunit.live.doctor.finding import Finding, Verdict
+from cabunit.live.settings.config import Config, read_config
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

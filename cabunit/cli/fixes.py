@@ -4,12 +4,12 @@ import argparse
 import sys
 from collections.abc import Iterator
 
-from cabunit.io.logs import Log
-from cabunit.io.progress import with_bar
-from cabunit.position.locator import Locator
-from cabunit.position.model import Fix, Position
-from cabunit.position.stamps import iso_time
-from cabunit.route.load import load_route
+from cabunit.core.position.locator import Locator
+from cabunit.core.position.model import Fix, Position
+from cabunit.core.position.stamps import iso_time
+from cabunit.formats.logs.read import Log
+from cabunit.formats.progress import with_bar
+from cabunit.formats.routes.load import load_route
 
 _FIX_HEADER = "time,lat,lon,speed_mps,track_deg"
 _ESTIMATE_HEADER = ",along_m,min_m,max_m,est_speed_mps"

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from cabunit.errors import InputError
-from cabunit.io.keys import Key, default_path, exposure, new_key, read_keys, write_keys
+from cabunit.live.settings.keys import Key, default_path, exposure, new_key, read_keys, write_keys
 
 _ACTIONS = {
     "list": "show each key's id, date and use",

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from cabunit.cli.common import KEYS_HELP, ROUTE_HELP, TRAIN_HELP
-from cabunit.io.config import find_config
+from cabunit.live.settings.config import find_config
 
 _SETTINGS = ("route", "train", "gps", "radio", "loco", "keys", "address")
 

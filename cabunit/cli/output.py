@@ -11,7 +11,7 @@ from cabunit.errors import InputError
 from cabunit.files.disk import is_file, write_atomically
 
 if TYPE_CHECKING:  # `run` starts its core before it imports anything heavy
-    from cabunit.events import Event
+    from cabunit.core.events import Event
 
 
 def say(message: str) -> None:

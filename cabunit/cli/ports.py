@@ -5,7 +5,7 @@ import argparse
 import msgspec
 
 from cabunit.cli.output import say
-from cabunit.io.ports import list_ports
+from cabunit.live.ports.naming import list_ports
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

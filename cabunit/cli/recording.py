@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cabunit.cli.output import say
-from cabunit.inputs import Check
+from cabunit.core.inputs import Check
 
 if TYPE_CHECKING:  # the screen's process of `run` takes its flags from here, and loads no core
+    from cabunit.core.unit import Setup
     from cabunit.record.writer import Recorder
     from cabunit.sim.run import Step
-    from cabunit.unit import Setup
 
 
 def add_record_arguments(parser: argparse.ArgumentParser) -> None:

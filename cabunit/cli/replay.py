@@ -15,11 +15,11 @@ from cabunit.cli.output import print_events, say
 from cabunit.cli.recording import add_record_arguments, recorded
 from cabunit.errors import InputError
 from cabunit.files.disk import open_binary
-from cabunit.io.logs import read_log
-from cabunit.io.progress import steps_with_bar
-from cabunit.io.status_file import read_status_file
+from cabunit.formats.logs.read import read_log
+from cabunit.formats.progress import steps_with_bar
+from cabunit.formats.routes.load import load_route
+from cabunit.formats.status_file import read_status_file
 from cabunit.record.playback import is_recording, open_recording
-from cabunit.route.load import load_route
 from cabunit.sim.log_run import LogRun
 
 

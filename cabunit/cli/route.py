@@ -7,20 +7,20 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from cabunit.atp.stopping import stopping_distance_m
-from cabunit.atp.train import Train
 from cabunit.cli.common import ROUTE_HELP
+from cabunit.core.braking.stopping_distance import stopping_distance_m
+from cabunit.core.braking.train import Train
 from cabunit.errors import InputError
 from cabunit.files.disk import is_file, write_atomically, write_folder
-from cabunit.io.progress import with_bar
-from cabunit.io.trains import load_train
-from cabunit.route.advice import advise
-from cabunit.route.drawing.page import route_html, route_svg
-from cabunit.route.export import export_geojson
-from cabunit.route.geojson import compass_text
-from cabunit.route.load import inspect_route, load_route, route_from_sources
-from cabunit.route.report import Report, listed
-from cabunit.route.summary import counted, summary
+from cabunit.formats.progress import with_bar
+from cabunit.formats.routes.advice import advise
+from cabunit.formats.routes.drawing.page import route_html, route_svg
+from cabunit.formats.routes.export import export_geojson
+from cabunit.formats.routes.geojson import compass_text
+from cabunit.formats.routes.load import inspect_route, load_route, route_from_sources
+from cabunit.formats.routes.report import Report, listed
+from cabunit.formats.routes.summary import counted, summary
+from cabunit.formats.trains import load_train
 from cabunit.units import Units
 
 
@@ -101,7 +101,7 @@ def _demo_train(name: str, report: Report) -> Train:
 
 
 def _samples(path: str) -> Iterator[tuple[float, float, float]]:
-    from cabunit.io.logs import read_fixes
+    from cabunit.formats.logs.read import read_fixes
 
     for t_s, fix in with_bar(read_fixes(path), " fixes"):
         if fix.speed_mps is None or fix.speed_mps > 0.5:  # a standing receiver's position wanders
@@ -109,7 +109,7 @@ def _samples(path: str) -> Iterator[tuple[float, float, float]]:
 
 
 def _new(args: argparse.Namespace) -> None:
-    from cabunit.route.importing.new import Wishes, new_route
+    from cabunit.formats.routes.importing.new import Wishes, new_route
 
     if (args.start is None) != (args.finish is None):
         raise InputError("--from and --to go together")

@@ -11,8 +11,8 @@ from cabunit.cli.live_options import add_live_options, config_file, flags_of
 from cabunit.cli.output import say
 from cabunit.cli.recording import add_record_arguments
 from cabunit.errors import InputError
-from cabunit.io.config import PORTS, Config, read_config, user_path
 from cabunit.live.plan import Plan
+from cabunit.live.settings.config import PORTS, Config, read_config, user_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ import argparse
 from cabunit.cli.output import print_events, say
 from cabunit.cli.recording import add_record_arguments, recorded
 from cabunit.errors import InputError
-from cabunit.io.progress import steps_with_bar
+from cabunit.formats.progress import steps_with_bar
 from cabunit.training.scenario.load import load_scenario, shipped_scenarios
 from cabunit.training.scenario.run import ScenarioRun
 

@@ -10,16 +10,16 @@ from pathlib import Path
 
 from cabunit.cli.common import KEYS_HELP, ROUTE_HELP, TRAIN_HELP
 from cabunit.cli.output import print_report, say
+from cabunit.core.link.auth import KeySigner, Signer
 from cabunit.errors import InputError
 from cabunit.files.disk import exists
-from cabunit.io.keys import exposure, load_signer, new_key
-from cabunit.io.logs import read_log
-from cabunit.io.sim_ports import PTY, Cable, Pty, open_port
-from cabunit.io.trains import load_train
-from cabunit.io.typed import typed_lines
-from cabunit.link.auth import KeySigner, Signer
-from cabunit.live.listeners import GPS_BAUDS, LOCO_BAUD
-from cabunit.route.load import load_route
+from cabunit.formats.logs.read import read_log
+from cabunit.formats.routes.load import load_route
+from cabunit.formats.trains import load_train
+from cabunit.live.ports.listeners import GPS_BAUDS, LOCO_BAUD
+from cabunit.live.ports.sim_ports import PTY, Cable, Pty, open_port
+from cabunit.live.settings.keys import exposure, load_signer, new_key
+from cabunit.live.typed import typed_lines
 from cabunit.training.feed import Feed, LogFeed, ScenarioFeed
 from cabunit.training.feed_console import USAGE, FeedConsole
 from cabunit.training.scenario.load import load_scenario

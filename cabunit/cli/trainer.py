@@ -5,7 +5,7 @@ import argparse
 from cabunit.cli.common import ROUTE_HELP, TRAIN_HELP
 from cabunit.cli.output import say
 from cabunit.errors import InputError
-from cabunit.io.display import has_display
+from cabunit.live.display import has_display
 from cabunit.training.desk.opening import Opened, free_drive, is_log, open_source
 
 

@@ -10,11 +10,11 @@ from threading import Event
 from cabunit.cli.common import KEYS_HELP, ROUTE_HELP
 from cabunit.cli.output import print_report, say
 from cabunit.errors import InputError
-from cabunit.io.keys import exposure, load_signer
-from cabunit.io.sim_ports import Cable
-from cabunit.io.status_file import read_status_file
-from cabunit.io.typed import typed_lines
-from cabunit.route.load import load_route
+from cabunit.formats.routes.load import load_route
+from cabunit.formats.status_file import read_status_file
+from cabunit.live.ports.sim_ports import Cable
+from cabunit.live.settings.keys import exposure, load_signer
+from cabunit.live.typed import typed_lines
 from cabunit.sim.wayside import Wayside
 from cabunit.sim.wayside.console import Console
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from math import inf
 from threading import Thread
 
+from cabunit.core.inputs import EnterTrain, Input, Press
+from cabunit.core.unit import Output
 from cabunit.errors import InputError
-from cabunit.inputs import EnterTrain, Input, Press
 from cabunit.live.host import Host
 from cabunit.live.outlet import stream_outlet
 from cabunit.live.plan import Plan
 from cabunit.live.wire import Entered, Message, Refused, Shown, Stop, messages, pack
-from cabunit.unit import Output
 
 _FRAME_S = 0.15  # between states while nothing happens: drawing is most of the program's work
 

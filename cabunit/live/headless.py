@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from cabunit.inputs import Input
-from cabunit.io.notify import Watchdog
+from cabunit.core.inputs import Input
+from cabunit.core.unit import Output
 from cabunit.live.host import Host
+from cabunit.live.notify import Watchdog
 from cabunit.live.outlet import stream_outlet
 from cabunit.live.plan import Plan
-from cabunit.unit import Output
 
 _EVENTS_KEPT = 10_000  # for a reader that has stopped reading
 

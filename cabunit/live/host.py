@@ -12,23 +12,23 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from cabunit.core.inputs import Check, HostChecks, Input
+from cabunit.core.loco.protocol import HEARTBEAT_S
+from cabunit.core.unit import CabUnit, Output, Setup
 from cabunit.errors import InputError
-from cabunit.inputs import Check, HostChecks, Input
-from cabunit.io.clock import now_s
-from cabunit.io.config import PORTS
-from cabunit.io.keys import exposure, load_signer
-from cabunit.io.ports import PortError, PortName, PortTakenError
-from cabunit.io.trains import load_train, shipped_trains
+from cabunit.formats.routes.load import load_route
+from cabunit.formats.trains import load_train, shipped_trains
+from cabunit.live.clock import now_s
 from cabunit.live.inbox import Inbox
-from cabunit.live.listeners import listener_for
 from cabunit.live.memory import Memory, last_first, memory_path, recall, remember
 from cabunit.live.outlet import Outlet, stream_outlet
 from cabunit.live.plan import Plan
-from cabunit.live.port import LivePort
-from cabunit.loco.protocol import HEARTBEAT_S
+from cabunit.live.ports.listeners import listener_for
+from cabunit.live.ports.naming import PortError, PortName, PortTakenError
+from cabunit.live.ports.port import LivePort
+from cabunit.live.settings.config import PORTS
+from cabunit.live.settings.keys import exposure, load_signer
 from cabunit.record.writer import Recorder
-from cabunit.route.load import load_route
-from cabunit.unit import CabUnit, Output, Setup
 
 OnStep = Callable[[float, Sequence[Input], Output], None]
 

@@ -3,8 +3,8 @@
 from collections import deque
 from threading import Event
 
-from cabunit.inputs import GpsBytes, GpsFix, HostChecks, Input, LocoBytes, RadioBytes
-from cabunit.io.clock import now_s
+from cabunit.core.inputs import GpsBytes, GpsFix, HostChecks, Input, LocoBytes, RadioBytes
+from cabunit.live.clock import now_s
 
 STALE_S = 0.5  # the core takes every input as new, so it is never given one older than this
 _MOST_ITEMS = 4096

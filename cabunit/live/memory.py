@@ -12,10 +12,10 @@ from msgspec import Meta, Struct
 from msgspec.structs import replace
 from platformdirs import user_state_path
 
-from cabunit.atp.train import Train, train_problems
+from cabunit.core.braking.train import Train, train_problems
 from cabunit.errors import InputError
 from cabunit.files.disk import MB, read_bytes, write_atomically
-from cabunit.io.config import Config
+from cabunit.live.settings.config import Config
 
 _AMENDED = " (last)"
 

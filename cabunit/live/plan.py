@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from cabunit.io.config import Config
+from cabunit.live.settings.config import Config
 
 
 class Plan(Struct, frozen=True):

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Callable
 from threading import Thread
 
-from cabunit.inputs import Input
-from cabunit.io.clock import now_s
+from cabunit.core.inputs import Input
+from cabunit.live.clock import now_s
 from cabunit.live.outlet import stream_outlet
 from cabunit.live.plan import Plan
 from cabunit.live.wire import Entered, Refused, Shown, Stop, messages, pack

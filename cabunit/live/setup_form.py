@@ -7,10 +7,10 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from cabunit.io.config import PORTS, SYSTEM_PATH, Config
-from cabunit.io.ports import FoundPort, list_ports, parse_port
-from cabunit.io.trains import shipped_train_names
-from cabunit.route.folder import shipped_routes
+from cabunit.formats.routes.folder import shipped_routes
+from cabunit.formats.trains import shipped_train_names
+from cabunit.live.ports.naming import FoundPort, list_ports, parse_port
+from cabunit.live.settings.config import PORTS, SYSTEM_PATH, Config
 
 _PER_PAGE = 6
 _TITLES = {

@@ -7,9 +7,9 @@ from contextlib import suppress
 
 from msgspec import Struct
 
-from cabunit.inputs import Input
+from cabunit.core.inputs import Input
+from cabunit.core.screen.state import CabState
 from cabunit.live.plan import Plan
-from cabunit.state import CabState
 
 _LENGTH_BYTES = 4
 

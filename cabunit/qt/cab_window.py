@@ -7,17 +7,17 @@ import msgspec
 from PySide6.QtCore import SIGNAL, QObject, Qt, QTimer
 from PySide6.QtQml import QQmlError
 
-from cabunit.gestures import GUARDED
-from cabunit.inputs import Button, Check, Input, Press
-from cabunit.io.preferences import STEPS
-from cabunit.io.speaker import Speaker
-from cabunit.io.tones import Mixer
+from cabunit.core.gestures import GUARDED
+from cabunit.core.inputs import Button, Check, Input, Press
+from cabunit.core.screen.state import CabState
+from cabunit.live.settings.preferences import STEPS
+from cabunit.live.sound.speaker import Speaker
+from cabunit.live.sound.tones import Mixer
 from cabunit.qt.app import load_window, new_engine, singleton
 from cabunit.qt.contacts import KEYS, Contacts
 from cabunit.qt.drive_bar import DRIVE_PREFIX, drive_view
 from cabunit.qt.presenter import Presenter
 from cabunit.qt.theme import apply_theme
-from cabunit.state import CabState
 
 SILENCE_S = 0.7
 FIRST_STATE_S = 5.0  # until the first state there are no old values to mislead anyone

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 
-from cabunit.gestures import GUARDED, RESTING_S, Gestures
-from cabunit.inputs import Button
+from cabunit.core.gestures import GUARDED, RESTING_S, Gestures
+from cabunit.core.inputs import Button
 from cabunit.qt.drive_bar import DRIVE_KEYS
 
 KEYS: dict[int, str] = {

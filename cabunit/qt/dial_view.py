@@ -3,9 +3,10 @@
 import math
 from functools import cache
 
-from cabunit.atp.vocabulary import Brake, Status
+from cabunit.core.loco.brake_demand import Brake
+from cabunit.core.screen.state import CabState
+from cabunit.core.supervision.status import Status
 from cabunit.qt.figures import UNKNOWN, View, distance_text, limit_text, short_unit_m
-from cabunit.state import CabState
 from cabunit.units import Units
 
 SWEEP_DEG = 144

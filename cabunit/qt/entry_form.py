@@ -1,8 +1,8 @@
 """What has been typed on the Data Entry keypad. The core checks it; this only collects it."""
 
-from cabunit.inputs import EnterTrain
+from cabunit.core.inputs import EnterTrain
+from cabunit.core.screen.state import DataEntryView, TrainView
 from cabunit.qt.figures import UNKNOWN, View, plain_number
-from cabunit.state import DataEntryView, TrainView
 from cabunit.units import Units
 
 FIELDS = ("field_length", "field_speed", "field_braking")

@@ -4,9 +4,9 @@ from math import inf
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from cabunit.inputs import Check, HostChecks, Input
-from cabunit.io.clock import now_s
-from cabunit.io.notify import Watchdog
+from cabunit.core.inputs import Check, HostChecks, Input
+from cabunit.live.clock import now_s
+from cabunit.live.notify import Watchdog
 from cabunit.live.remote import RemoteCore
 from cabunit.qt.app import application
 from cabunit.qt.cab_window import SILENCE_S, CabWindow

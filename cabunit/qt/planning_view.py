@@ -4,9 +4,9 @@ import math
 from functools import cache
 from itertools import pairwise
 
+from cabunit.core.screen.state import Ahead, CabState, Feature, Level, Stretch, Symbol
 from cabunit.qt.figures import View, distance_text, limit_text, short_unit_m
 from cabunit.qt.labels import place_labels
-from cabunit.state import Ahead, CabState, Feature, Level, Stretch, Symbol
 from cabunit.units import MILE_M, Units
 
 ZOOMS = 6

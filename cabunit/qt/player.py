@@ -6,13 +6,13 @@ from collections.abc import Callable
 from msgspec.structs import replace
 from PySide6.QtCore import QTimer
 
-from cabunit.inputs import Check, HostChecks, Input, Press
+from cabunit.core.inputs import Check, HostChecks, Input, Press
+from cabunit.core.screen.state import Alert, CabState, Level
 from cabunit.qt.app import application
 from cabunit.qt.cab_window import CabWindow
 from cabunit.record.playback import RecordedRun
 from cabunit.sim.demo import Demo
 from cabunit.sim.run import Run, Step
-from cabunit.state import Alert, CabState, Level
 
 _FRAME_MS = 50
 _BUSY_S = 0.04  # of stepping in one frame, so that the screen stays alive

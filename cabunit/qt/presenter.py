@@ -4,16 +4,21 @@ import sys
 
 from msgspec.structs import replace
 
-from cabunit.atp.vocabulary import Mode
+from cabunit.core.gestures import GUARDED
+from cabunit.core.inputs import Button, EnterTrain
+from cabunit.core.screen.state import CabState
+from cabunit.core.supervision.modes import Mode
 from cabunit.errors import InputError
-from cabunit.gestures import GUARDED
-from cabunit.inputs import Button, EnterTrain
-from cabunit.io.preferences import STEPS, load_preferences, preferences_path, save_preferences
+from cabunit.live.settings.preferences import (
+    STEPS,
+    load_preferences,
+    preferences_path,
+    save_preferences,
+)
 from cabunit.qt.dial_view import dial_view, face_view, supervision_view
 from cabunit.qt.entry_form import EntryForm
 from cabunit.qt.planning_view import USUAL_ZOOM, ZOOMS, planning_view, scale_view
 from cabunit.qt.text_views import checks_view, header_view, icaps_view, menu_view
-from cabunit.state import CabState
 from cabunit.units import Units
 
 PAGE_IDLE_S = 30.0  # a forgotten page gives the planning strip back

@@ -7,13 +7,13 @@ from pathlib import Path
 import msgspec
 from PySide6.QtCore import SIGNAL, QObject, Qt, QTimer
 
+from cabunit.core.gestures import BOUNCE_S
 from cabunit.errors import InputError
 from cabunit.files.toml import read_toml
-from cabunit.gestures import BOUNCE_S
-from cabunit.io.clock import now_s
-from cabunit.io.config import Config, save_config
-from cabunit.io.notify import Watchdog
-from cabunit.io.preferences import Preferences, preferences_path
+from cabunit.live.clock import now_s
+from cabunit.live.notify import Watchdog
+from cabunit.live.settings.config import Config, save_config
+from cabunit.live.settings.preferences import Preferences, preferences_path
 from cabunit.live.setup_form import SetupForm
 from cabunit.qt.app import application, load_window, new_engine, singleton
 from cabunit.qt.theme import apply_theme

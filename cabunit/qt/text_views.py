@@ -2,11 +2,11 @@
 
 import math
 
-from cabunit.atp.vocabulary import Mode
-from cabunit.inputs import Check
-from cabunit.io.preferences import STEPS, Preferences
+from cabunit.core.inputs import Check
+from cabunit.core.screen.state import CabState, IcapsView, Level
+from cabunit.core.supervision.modes import Mode
+from cabunit.live.settings.preferences import STEPS, Preferences
 from cabunit.qt.figures import View, plain_number
-from cabunit.state import CabState, IcapsView, Level
 
 _MODE_LEVELS = {
     Mode.SELF_TEST: Level.INFO,

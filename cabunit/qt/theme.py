@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject
 
-from cabunit.io.preferences import STEPS, Preferences
+from cabunit.live.settings.preferences import STEPS, Preferences
 
 
 def apply_theme(theme: QObject, preferences: Preferences) -> None:

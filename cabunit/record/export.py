@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator
 from html import escape
 
-from cabunit.events import Event
+from cabunit.core.events import Event
+from cabunit.core.inputs import GpsBytes, GpsFix
+from cabunit.core.position.model import Fix
+from cabunit.core.position.nmea import NmeaReader
+from cabunit.core.position.stamps import DAY_S, iso_time
 from cabunit.files.csv_out import csv_bytes
-from cabunit.inputs import GpsBytes, GpsFix
-from cabunit.position.model import Fix
-from cabunit.position.nmea import NmeaReader
-from cabunit.position.stamps import DAY_S, iso_time
 from cabunit.record.format import Entry, Header
 from cabunit.sim.receiver import fix_sentences
 

@@ -7,9 +7,9 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
-from cabunit.events import Event
-from cabunit.inputs import Input
-from cabunit.reading import Reading
+from cabunit.core.events import Event
+from cabunit.core.inputs import Input
+from cabunit.core.screen.instruments import Reading
 from cabunit.units import Units
 
 VERSION = 1

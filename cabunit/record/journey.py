@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from cabunit.events import Event
-from cabunit.inputs import EnterTrain
-from cabunit.reading import Reading
+from cabunit.core.events import Event
+from cabunit.core.inputs import EnterTrain
+from cabunit.core.screen.instruments import Reading
 from cabunit.record.format import Entry
 from cabunit.record.reader import Recording
 

@@ -7,17 +7,17 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
-from cabunit.atp.train import Train
+from cabunit.core.braking.train import Train
+from cabunit.core.events import Event
+from cabunit.core.inputs import Input
+from cabunit.core.link.auth import TAG_BYTES
+from cabunit.core.unit import CabUnit, Setup
 from cabunit.errors import InputError
-from cabunit.events import Event
-from cabunit.inputs import Input
-from cabunit.link.auth import TAG_BYTES
+from cabunit.formats.routes.load import route_from_sources
 from cabunit.record.journey import Journey
 from cabunit.record.reader import Recording, is_recording
-from cabunit.route.load import route_from_sources
 from cabunit.route.model import Settings
 from cabunit.sim.run import Run, Step
-from cabunit.unit import CabUnit, Setup
 
 __all__ = ["Difference", "RecordedRun", "is_recording", "open_recording"]
 

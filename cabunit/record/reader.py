@@ -10,7 +10,7 @@ import msgspec
 
 from cabunit.errors import InputError
 from cabunit.files.disk import MAX_FILE_BYTES, open_binary
-from cabunit.io.progress import with_bar
+from cabunit.formats.progress import with_bar
 from cabunit.record import format as form
 from cabunit.record.format import Block, Entry, Header
 

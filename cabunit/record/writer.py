@@ -14,14 +14,14 @@ import msgspec
 from msgspec.structs import astuple, replace
 
 from cabunit import __version__
+from cabunit.core.inputs import Check, Input
+from cabunit.core.screen.instruments import Reading, worth_keeping
+from cabunit.core.unit import Output, Setup
 from cabunit.errors import InputError
 from cabunit.files.disk import exists, is_file, is_folder
-from cabunit.inputs import Check, Input
-from cabunit.reading import Reading, worth_keeping
 from cabunit.record import retention
 from cabunit.record.format import HEADER, ROUTE, Entry, Header
 from cabunit.record.store import Store
-from cabunit.unit import Output, Setup
 
 _COMMIT_S = 0.4
 _QUEUED_STEPS = 30_000  # ten minutes of live running

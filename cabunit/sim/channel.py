@@ -4,7 +4,7 @@ import random
 from bisect import insort
 from dataclasses import dataclass
 
-from cabunit.link.codec import air_time_s, unstuffed_bytes
+from cabunit.core.link.codec import air_time_s, unstuffed_bytes
 
 _SENSE_S = 0.02  # a carrier younger than this is not yet heard, so the two collide
 _HESITATION_S = 0.15  # a modem listens for a random part of this before it keys up

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from cabunit.atp.train import Train
-from cabunit.atp.vocabulary import Status
-from cabunit.icaps.texts import Phase
+from cabunit.core.braking.train import Train
+from cabunit.core.protections.loops.texts import Phase
+from cabunit.core.supervision.status import Status
 from cabunit.route.model import Direction, Route
 from cabunit.sim.drivers import CarefulDriver, Hands
 from cabunit.sim.plant import Start

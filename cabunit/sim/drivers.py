@@ -4,13 +4,13 @@ import random
 from math import inf
 from typing import Protocol
 
-from cabunit.atp.monitor import Verdict
+from cabunit.core.inputs import Button, Input, Press
+from cabunit.core.protections.loops.texts import Phase
+from cabunit.core.supervision.monitor.monitor import Verdict
+from cabunit.core.unit import CabUnit
 from cabunit.errors import InputError
 from cabunit.files.text import shown
-from cabunit.icaps.texts import Phase
-from cabunit.inputs import Button, Input, Press
 from cabunit.sim.plant import Plant
-from cabunit.unit import CabUnit
 
 _REACTION_S = 1.5
 

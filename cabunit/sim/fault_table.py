@@ -2,8 +2,8 @@
 
 from msgspec import Struct
 
-from cabunit.link.messages import Kind
-from cabunit.loco.protocol import EMERGENCY, SERVICE, TRACTION_CUT
+from cabunit.core.link.messages import Kind
+from cabunit.core.loco.protocol import EMERGENCY, SERVICE, TRACTION_CUT
 
 RELAYS = {"service": SERVICE, "emergency": EMERGENCY, "traction": TRACTION_CUT}
 

@@ -5,10 +5,10 @@ from difflib import get_close_matches
 from msgspec import Struct
 from msgspec.structs import replace
 
+from cabunit.core.inputs import EquipmentFault
+from cabunit.core.link.messages import Kind, Restriction
 from cabunit.errors import InputError
 from cabunit.files.text import folded, shown
-from cabunit.inputs import EquipmentFault
-from cabunit.link.messages import Kind, Restriction
 from cabunit.route.model import Route
 from cabunit.sim.beacon import DeadBeacon
 from cabunit.sim.fault_table import (

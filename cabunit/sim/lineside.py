@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from hashlib import sha256
 
-from cabunit.link.auth import KeySigner, Signer
+from cabunit.core.link.auth import KeySigner, Signer
 from cabunit.route.model import Route
 from cabunit.sim.channel import Channel
 from cabunit.sim.wayside import Wayside

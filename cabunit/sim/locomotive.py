@@ -2,7 +2,7 @@
 
 from math import inf
 
-from cabunit.loco.protocol import (
+from cabunit.core.loco.protocol import (
     EMERGENCY,
     SERVICE,
     SILENCE_S,

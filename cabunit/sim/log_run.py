@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 from math import inf
 
-from cabunit.atp.train import Train
-from cabunit.inputs import Button, HostChecks, Input, Press, RadioBytes
+from cabunit.core.braking.train import Train
+from cabunit.core.inputs import Button, HostChecks, Input, Press, RadioBytes
+from cabunit.core.unit import CabUnit, Setup
 from cabunit.route.model import Route
 from cabunit.sim.lineside import CAB, Lineside, simulated_signer
 from cabunit.sim.run import STEP_S, Run, Step
 from cabunit.sim.script import Script
-from cabunit.unit import CabUnit, Setup
 
 _LONG_GAP_S = 600.0  # into a gap in the log, nothing is left to happen
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 
-from cabunit.atp.train import Train
+from cabunit.core.braking.train import Train
 from cabunit.errors import InputError
 from cabunit.files.text import folded, shown
 from cabunit.route.model import Direction, Route

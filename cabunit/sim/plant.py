@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
-from cabunit.atp.train import Train
-from cabunit.link.auth import Signer
-from cabunit.link.messages import Restriction
-from cabunit.loco.protocol import EMERGENCY, SERVICE, TRACTION_CUT, Selector
+from cabunit.core.braking.train import Train
+from cabunit.core.link.auth import Signer
+from cabunit.core.link.messages import Restriction
+from cabunit.core.loco.protocol import EMERGENCY, SERVICE, TRACTION_CUT, Selector
 from cabunit.route.model import Direction, Route
 from cabunit.sim.antenna import Antenna
 from cabunit.sim.beacon import DeadBeacon

@@ -3,9 +3,9 @@
 from datetime import date, timedelta
 from functools import lru_cache
 
-from cabunit.position.model import Fix
-from cabunit.position.sentences import checksum
-from cabunit.position.stamps import DAY_S, iso_time
+from cabunit.core.position.model import Fix
+from cabunit.core.position.sentences import checksum
+from cabunit.core.position.stamps import DAY_S, iso_time
 from cabunit.units import KNOT
 
 

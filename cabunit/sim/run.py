@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 
 from msgspec import Struct
 
-from cabunit.inputs import Input
-from cabunit.unit import CabUnit, Output
+from cabunit.core.inputs import Input
+from cabunit.core.unit import CabUnit, Output
 
 STEP_S = 0.25
 

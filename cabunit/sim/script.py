@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterable
 from itertools import islice
 
-from cabunit.inputs import Input
+from cabunit.core.inputs import Input
 
 _PAGE = 1000
 

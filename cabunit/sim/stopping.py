@@ -2,7 +2,7 @@
 
 from math import inf, sqrt
 
-from cabunit.link.messages import Aspect, Indicator, Kind
+from cabunit.core.link.messages import Aspect, Indicator, Kind
 from cabunit.sim.drivers import holding_handle
 from cabunit.sim.plant import Plant
 

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from cabunit.atp.train import BrakePosition, PercentageBrake, Train
+from cabunit.core.braking.train import BrakePosition, PercentageBrake, Train
 from cabunit.sim.physics import Vehicle
 
 _FADE = 0.8  # of a block brake above its corner speed

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from cabunit.atp.train import Train
-from cabunit.inputs import GpsBytes, HostChecks, Input, LocoBytes, RadioBytes
+from cabunit.core.braking.train import Train
+from cabunit.core.inputs import GpsBytes, HostChecks, Input, LocoBytes, RadioBytes
+from cabunit.core.unit import CabUnit, Setup
 from cabunit.route.model import Route
 from cabunit.sim.drivers import Driver
 from cabunit.sim.lineside import simulated_signer
 from cabunit.sim.physics import Vehicle
 from cabunit.sim.plant import Plant, Start
 from cabunit.sim.run import STEP_S, Run, Step
-from cabunit.unit import CabUnit, Setup
 
 # A run that starts at speed is led in at that speed while the unit tests itself and finds the
 # train, and reaches its start at this time.

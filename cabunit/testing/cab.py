@@ -6,12 +6,12 @@ from math import isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cabunit.atp.data_entry import braking_of
+from cabunit.core.gestures import GUARDED, HOLD_S
+from cabunit.core.inputs import Button, EnterTrain, Press, RadioBytes
+from cabunit.core.link.words import describe
+from cabunit.core.loco.protocol import Selector
+from cabunit.core.supervision.data_entry import braking_of
 from cabunit.errors import InputError
-from cabunit.gestures import GUARDED, HOLD_S
-from cabunit.inputs import Button, EnterTrain, Press, RadioBytes
-from cabunit.link.words import describe
-from cabunit.loco.protocol import Selector
 from cabunit.sim.drivers import named_driver
 from cabunit.sim.faults import Clearance, Injection
 from cabunit.sim.places import along_m, place_text

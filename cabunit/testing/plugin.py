@@ -60,7 +60,7 @@ def make_cab(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Cab"]]:
 
 
 def _start_qt(request: pytest.FixtureRequest) -> None:
-    from cabunit.io.display import has_display
+    from cabunit.live.display import has_display
 
     if not has_display():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"

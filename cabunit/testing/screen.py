@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cabunit.state import CabState
+from cabunit.core.screen.state import CabState
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,11 +3,11 @@
 import os
 from functools import cache
 
-from cabunit.atp.train import Train
+from cabunit.core.braking.train import Train
 from cabunit.files.disk import exists
-from cabunit.io.trains import load_train, shipped_trains
-from cabunit.route.folder import shipped_routes
-from cabunit.route.load import load_route
+from cabunit.formats.routes.folder import shipped_routes
+from cabunit.formats.routes.load import load_route
+from cabunit.formats.trains import load_train, shipped_trains
 from cabunit.route.model import Route
 from cabunit.sim.drivers import named_driver
 from cabunit.sim.places import Place, start_at

@@ -7,15 +7,15 @@ from math import inf
 
 from msgspec.structs import replace
 
-from cabunit.atp.train import Train
+from cabunit.core.braking.train import Train
+from cabunit.core.gestures import GUARDED, HOLD_S
+from cabunit.core.inputs import Button, GpsBytes, GpsFix
+from cabunit.core.link.auth import Signer
+from cabunit.core.loco.protocol import BUTTON_BITS, Selector
+from cabunit.core.position.locator import Locator
+from cabunit.core.position.nmea import NmeaReader
 from cabunit.errors import InputError
 from cabunit.files.text import shown
-from cabunit.gestures import GUARDED, HOLD_S
-from cabunit.inputs import Button, GpsBytes, GpsFix
-from cabunit.link.auth import Signer
-from cabunit.loco.protocol import BUTTON_BITS, Selector
-from cabunit.position.locator import Locator
-from cabunit.position.nmea import NmeaReader
 from cabunit.route.model import Route
 from cabunit.sim.drivers import DRIVERS, holding_handle
 from cabunit.sim.lineside import CAB

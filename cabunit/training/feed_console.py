@@ -3,9 +3,9 @@
 import shlex
 from math import inf, nan
 
+from cabunit.core.loco.protocol import EMERGENCY, SERVICE, Selector
 from cabunit.errors import InputError
 from cabunit.files.text import shown
-from cabunit.loco.protocol import EMERGENCY, SERVICE, Selector
 from cabunit.sim.faults import Clearance, Injection
 from cabunit.sim.places import place_text
 from cabunit.sim.plant import Plant

@@ -6,12 +6,12 @@ from msgspec.structs import replace
 
 from cabunit.cli.main import main
 from cabunit.errors import InputError
-from cabunit.io import config as config_module
-from cabunit.io import ports
-from cabunit.io.config import Config, find_config, read_config, save_config, user_path
-from cabunit.io.ports import PortName, parse_port
-from cabunit.io.trains import load_train, shipped_trains
+from cabunit.formats.trains import load_train, shipped_trains
 from cabunit.live.memory import last_first, recall
+from cabunit.live.ports import naming as ports
+from cabunit.live.ports.naming import PortName, parse_port
+from cabunit.live.settings import config as config_module
+from cabunit.live.settings.config import Config, find_config, read_config, save_config, user_path
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 

@@ -5,12 +5,12 @@ from collections import Counter
 import pytest
 
 from cabunit.cli.main import main
-from cabunit.io.ports import PortName
-from cabunit.link.codec import Deframer
-from cabunit.link.messages import Poll
+from cabunit.core.link.codec import Deframer
+from cabunit.core.link.messages import Poll
 from cabunit.live.doctor import examination, machine
 from cabunit.live.doctor.devices import check_permission
 from cabunit.live.doctor.finding import Finding, Verdict
+from cabunit.live.ports.naming import PortName
 from cabunit.sim.receiver import nmea_epoch
 
 

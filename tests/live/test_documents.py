@@ -1,8 +1,8 @@
 import re
 from pathlib import Path
 
-from cabunit.io.config import Config, read_config
-from cabunit.loco.protocol import LineReader, Report, Selector, encode_demand, encode_report
+from cabunit.core.loco.protocol import LineReader, Report, Selector, encode_demand, encode_report
+from cabunit.live.settings.config import Config, read_config
 
 DOCS = Path(__file__).parents[2] / "docs"
 

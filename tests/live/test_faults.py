@@ -15,10 +15,10 @@ import pytest
 from platformdirs import user_state_path
 from support.live import sentences, until
 
-from cabunit.inputs import Button
-from cabunit.io.preferences import preferences_path
-from cabunit.link.codec import Deframer
-from cabunit.loco.protocol import BUTTON_BITS, EMERGENCY, SERVICE
+from cabunit.core.inputs import Button
+from cabunit.core.link.codec import Deframer
+from cabunit.core.loco.protocol import BUTTON_BITS, EMERGENCY, SERVICE
+from cabunit.live.settings.preferences import preferences_path
 
 
 @contextmanager
@@ -101,7 +101,7 @@ def test_sigterm_ends_both_processes_cleanly_with_no_sound_device(bench):
 def test_an_exception_in_the_core_ends_the_heartbeat(bench):
     trigger = bench.folder / "break"
     prelude = (
-        "import os; from cabunit.unit import CabUnit; step = CabUnit.step\n"
+        "import os; from cabunit.core.unit import CabUnit; step = CabUnit.step\n"
         f"CabUnit.step = lambda *a: 1 / 0 if os.path.exists({str(trigger)!r}) else step(*a)"
     )
     unit = bench.run("loco", command=with_prelude(prelude))

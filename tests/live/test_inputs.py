@@ -3,13 +3,13 @@ import time
 import pytest
 from support.live import until
 
-from cabunit.inputs import Button, GpsBytes, HostChecks, Press
-from cabunit.io import clock
-from cabunit.io.ports import PortName
-from cabunit.live import port as port_module
+from cabunit.core.inputs import Button, GpsBytes, HostChecks, Press
+from cabunit.live import clock
 from cabunit.live.inbox import Inbox
-from cabunit.live.listeners import GPS_BAUDS, BaudFinder, RadioListener
-from cabunit.live.port import LivePort
+from cabunit.live.ports import port as port_module
+from cabunit.live.ports.listeners import GPS_BAUDS, BaudFinder, RadioListener
+from cabunit.live.ports.naming import PortName
+from cabunit.live.ports.port import LivePort
 from cabunit.sim.receiver import nmea_epoch
 
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from support.live import CABUNIT, until
 
-from cabunit.inputs import Button
-from cabunit.io.config import user_path
-from cabunit.loco.protocol import BUTTON_BITS, EMERGENCY, SERVICE, TRACTION_CUT
+from cabunit.core.inputs import Button
+from cabunit.core.loco.protocol import BUTTON_BITS, EMERGENCY, SERVICE, TRACTION_CUT
+from cabunit.live.settings.config import user_path
 
 
 def test_self_test_proves_each_brake_and_then_overspeed_applies_one(bench):

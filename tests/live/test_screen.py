@@ -11,12 +11,12 @@ from PySide6.QtTest import QTest
 from support.live import until
 from support.screen import box
 
-from cabunit.atp.vocabulary import Mode
-from cabunit.inputs import Button, EnterTrain, Press
-from cabunit.io.config import Config
+from cabunit.core.inputs import Button, EnterTrain, Press
+from cabunit.core.loco.protocol import EMERGENCY
+from cabunit.core.supervision.modes import Mode
 from cabunit.live.plan import Plan
 from cabunit.live.remote import RemoteCore
-from cabunit.loco.protocol import EMERGENCY
+from cabunit.live.settings.config import Config
 from cabunit.qt.items import find_item
 from cabunit.qt.live_cab import LiveCab
 from cabunit.record.retention import default_folder

@@ -5,8 +5,8 @@ from PySide6.QtCore import QCoreApplication
 from PySide6.QtTest import QTest
 from support.screen import SIZES, Screen
 
-from cabunit.io.config import Config, read_config, user_path
-from cabunit.io.ports import FoundPort
+from cabunit.live.ports.naming import FoundPort
+from cabunit.live.settings.config import Config, read_config, user_path
 from cabunit.live.setup_form import SetupForm
 from cabunit.qt.setup_window import SetupWindow
 

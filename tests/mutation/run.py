@@ -22,8 +22,8 @@ from tqdm import tqdm
 ROOT = Path(__file__).resolve().parents[2]
 CACHE = ROOT / "build" / "mutants.jsonl"
 JUDGED = Path(__file__).with_name("survivors.toml")
-PACKAGES = ("atp", "crossings", "icaps", "link")
-TESTS = [f"tests/{package}" for package in PACKAGES] + ["tests/commands/test_curve.py"]
+PACKAGES = ("core/braking", "core/supervision", "core/protections", "core/link")
+TESTS = [f"tests/{package}" for package in PACKAGES] + ["tests/cli/test_curve.py"]
 LEAST_KILLED = 0.9
 QUICK_S = 0.02  # a test this quick is run whatever the budget
 
@@ -132,7 +132,7 @@ class Run:
         nodes = [*mutant.scope, mutant.statement, *ast.walk(mutant.statement)]
         names = {node.name for node in nodes if isinstance(node, ast.ClassDef | ast.FunctionDef)}
         names |= {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
-        folder = f"tests/{mutant.source.name.partition('/')[0]}/"
+        folder = f"tests/{'/'.join(mutant.source.name.split('/')[:2])}/"
         tests = set().union(*(self._using[name] for name in names))
         own = {test for test in self._cost_s if test.startswith(folder)}
         return tests | (own - self._reaching_any) if tests else own
@@ -160,7 +160,9 @@ def report(mutants, results, *, complete):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("only", nargs="*", help="prefixes, such as link or atp/signals.py")
+    parser.add_argument(
+        "only", nargs="*", help="prefixes, such as link or core/protections/signals.py"
+    )
     parser.add_argument("--fresh", action="store_true", help="prove cached kills again")
     parser.add_argument(
         "--budget", type=float, default=0.5, help="seconds of slow tests for each mutant"
@@ -180,7 +182,7 @@ def main():
         os.chdir(copy)
         sys.path.insert(0, str(copy))
         package = copy / "cabunit"
-        paths = [path for name in PACKAGES for path in sorted((package / name).glob("*.py"))]
+        paths = [path for name in PACKAGES for path in sorted((package / name).rglob("*.py"))]
         sources = [Source(path, package) for path in paths]
         wanted = tuple(args.only or PACKAGES)
         mutants = [m for source in sources for m in source.mutants if m.name.startswith(wanted)]

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from cabunit.cli.main import main
-from cabunit.io.config import Config, read_config
+from cabunit.live.settings.config import Config, read_config
 
 ROOT = Path(__file__).resolve().parents[2]
 DEB = ROOT / "packaging/deb"

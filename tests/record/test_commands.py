@@ -13,7 +13,7 @@ import pytest
 from msgspec.structs import replace
 from support.record import cabunit, events_of, record, route, world
 
-from cabunit.inputs import GpsBytes
+from cabunit.core.inputs import GpsBytes
 from cabunit.record.retention import default_folder
 from cabunit.record.writer import Recorder
 
@@ -213,7 +213,7 @@ def test_export_replaces_a_file_only_when_forced_and_a_recording_never(capsys, r
 
 def test_the_version_1_sample_opens_whatever_the_unit_would_now_decide(capsys, monkeypatch):
     assert cabunit(capsys, "replay", SAMPLE, "--headless")[0] in (0, 1)
-    monkeypatch.delattr("cabunit.unit.CabUnit.step")
+    monkeypatch.delattr("cabunit.core.unit.CabUnit.step")
     assert cabunit(capsys, "record", "verify", SAMPLE)[0] == 0
     events = cabunit(capsys, "record", "export", SAMPLE, "--format", "jsonl")[1].splitlines()
     assert "REQUEST ACKNOWLEDGED" in [json.loads(line).get("text") for line in events]

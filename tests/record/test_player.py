@@ -2,7 +2,7 @@ import pytest
 from msgspec.structs import replace
 from support.record import events_of, world
 
-from cabunit.inputs import Button, Check, Press
+from cabunit.core.inputs import Button, Check, Press
 from cabunit.qt.player import Player
 from cabunit.record.playback import open_recording
 from cabunit.record.writer import Recorder

@@ -14,9 +14,10 @@ import msgspec
 import pytest
 from support.record import TRAIN, cabunit, events_of, record, route, world
 
+from cabunit.core.inputs import Check, GpsBytes, HostChecks
+from cabunit.core.link.auth import KeySigner
+from cabunit.core.unit import Setup
 from cabunit.errors import InputError
-from cabunit.inputs import Check, GpsBytes, HostChecks
-from cabunit.link.auth import KeySigner
 from cabunit.record import retention, store, writer
 from cabunit.record.format import Entry
 from cabunit.record.journey import Journey
@@ -26,7 +27,6 @@ from cabunit.record.store import Store
 from cabunit.record.writer import Recorder
 from cabunit.sim.plant import Start
 from cabunit.sim.world import World
-from cabunit.unit import Setup
 
 SETUP = world().unit.setup
 

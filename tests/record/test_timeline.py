@@ -5,7 +5,7 @@ from msgspec import Struct
 from support.record import TRAIN, events_of, route, world
 
 from cabunit.bench.seek import measure_seek
-from cabunit.inputs import Button, GpsBytes, Press
+from cabunit.core.inputs import Button, GpsBytes, Press
 from cabunit.record.playback import open_recording
 from cabunit.sim.log_run import LogRun
 from cabunit.training.desk import timeline as module

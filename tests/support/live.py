@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from cabunit.loco.protocol import LineReader, Selector
+from cabunit.core.loco.protocol import LineReader, Selector
 from cabunit.sim.locomotive import Locomotive
 from cabunit.sim.receiver import nmea_epoch
 

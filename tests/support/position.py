@@ -8,9 +8,9 @@ from operator import xor
 import shapely
 from pyproj import Geod
 
-from cabunit.position.locator import Locator
-from cabunit.position.model import Fix
-from cabunit.position.nmea import NmeaReader
+from cabunit.core.position.locator import Locator
+from cabunit.core.position.model import Fix
+from cabunit.core.position.nmea import NmeaReader
 from cabunit.route.track import Track
 
 WGS84 = Geod(ellps="WGS84")

@@ -1,8 +1,8 @@
 """A small line, and cabs joined to its wayside directly or over a simulated channel."""
 
-from cabunit.link.auth import KeySigner
-from cabunit.link.cab import CabLink
-from cabunit.link.messages import Device, Kind, Poll, Request
+from cabunit.core.link.auth import KeySigner
+from cabunit.core.link.cab import CabLink
+from cabunit.core.link.messages import Device, Kind, Poll, Request
 from cabunit.route.model import Approach, Crossing, Direction, Practice, Route, Settings, Signal
 from cabunit.route.track import Track
 from cabunit.route.zones import zone_along

@@ -3,10 +3,10 @@
 import json
 from functools import cache
 
-from cabunit.atp.train import BrakePosition, PercentageBrake, Train
 from cabunit.cli.main import main
+from cabunit.core.braking.train import BrakePosition, PercentageBrake, Train
+from cabunit.formats.routes.load import route_from_sources
 from cabunit.record.writer import Recorder
-from cabunit.route.load import route_from_sources
 from cabunit.sim.drivers import CarefulDriver, Hands
 from cabunit.sim.plant import Start
 from cabunit.sim.world import World

@@ -8,11 +8,9 @@ from PySide6.QtCore import QCoreApplication, QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtTest import QTest
 
-from cabunit.atp.vocabulary import Brake, Mode, Status
-from cabunit.inputs import Button, Check
-from cabunit.qt.cab_window import CabWindow
-from cabunit.qt.items import find_item, visible_items
-from cabunit.state import (
+from cabunit.core.inputs import Button, Check
+from cabunit.core.loco.brake_demand import Brake
+from cabunit.core.screen.state import (
     Ahead,
     Alert,
     CabState,
@@ -27,6 +25,10 @@ from cabunit.state import (
     TargetView,
     TrainView,
 )
+from cabunit.core.supervision.modes import Mode
+from cabunit.core.supervision.status import Status
+from cabunit.qt.cab_window import CabWindow
+from cabunit.qt.items import find_item, visible_items
 from cabunit.units import KMH, MPH, Units
 
 SIZES = [(800, 480), (1280, 800), (1920, 1200), (480, 800), (800, 1280)]

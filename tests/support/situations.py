@@ -4,12 +4,12 @@ from functools import cache
 
 from support.lines import UP
 
-from cabunit.atp.line import Line
-from cabunit.atp.situation import Situation, Whereabouts
-from cabunit.atp.targets import Front
-from cabunit.atp.train import DecelerationStep, GivenBrake, Train
-from cabunit.link.messages import Answer, Poll, Reply
-from cabunit.position.model import Motion, Place
+from cabunit.core.braking.train import DecelerationStep, GivenBrake, Train
+from cabunit.core.link.messages import Answer, Poll, Reply
+from cabunit.core.position.model import Motion, Place
+from cabunit.core.supervision.line import Line
+from cabunit.core.supervision.situation import Situation, Whereabouts
+from cabunit.core.supervision.targets import Front
 
 # 1 m/s² after 2 s (emergency) or 3 s (service), up to 40 m/s.
 BRAKE = GivenBrake((DecelerationStep(400, 1, 1),), 2, 3, 1, 1)

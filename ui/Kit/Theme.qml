@@ -42,7 +42,7 @@ QtObject {
         return Qt.rgba(c.r * brightness, c.g * brightness, c.b * brightness, 1);
     }
 
-    // The colour of words or a symbol at a level of cabunit.state.Level.
+    // The colour of words or a symbol at a level of cabunit.core.screen.state.Level.
     function level(name: string): color {
         switch (name) {
         case "ok":

@@ -7,19 +7,19 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from cabunit.core.inputs import GpsBytes, GpsFix, Input, LocoBytes, RadioBytes
+from cabunit.core.link.auth import Signer
+from cabunit.core.link.cab import CabLink
+from cabunit.core.link.messages import CONTROL, Device, Kind, Poll, Request
+from cabunit.core.loco.protocol import LineReader
+from cabunit.core.position.model import Fix
+from cabunit.core.position.nmea import NmeaReader
 from cabunit.files.disk import exists
-from cabunit.inputs import GpsBytes, GpsFix, Input, LocoBytes, RadioBytes
-from cabunit.io.clock import now_s
-from cabunit.io.ports import PortError, PortName, PortTakenError
-from cabunit.link.auth import Signer
-from cabunit.link.cab import CabLink
-from cabunit.link.messages import CONTROL, Device, Kind, Poll, Request
+from cabunit.live.clock import now_s
 from cabunit.live.doctor.finding import Finding, Verdict
-from cabunit.live.listeners import LOCO_BAUD
-from cabunit.live.port import LivePort
-from cabunit.loco.protocol import LineReader
-from cabunit.position.model import Fix
-from cabunit.position.nmea import NmeaReader
+from cabunit.live.ports.listeners import LOCO_BAUD
+from cabunit.live.ports.naming import PortError, PortName, PortTakenError
+from cabunit.live.ports.port import LivePort
 from cabunit.route.model import Route
 from cabunit.route.track import GEOD
 

@@ -4,20 +4,20 @@ from collections.abc import Generator, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
+from cabunit.core.link.auth import Signer
 from cabunit.errors import InputError
-from cabunit.io.config import Config
-from cabunit.io.display import has_display
-from cabunit.io.keys import exposure, load_signer, read_keys
-from cabunit.io.trains import load_train
-from cabunit.link.auth import Signer
+from cabunit.formats.routes.load import load_route
+from cabunit.formats.trains import load_train
+from cabunit.live.display import has_display
 from cabunit.live.doctor import devices, machine
 from cabunit.live.doctor.finding import Finding, Verdict
 from cabunit.live.inbox import Inbox
-from cabunit.live.listeners import listener_for
 from cabunit.live.memory import memory_folder
-from cabunit.live.port import LivePort
+from cabunit.live.ports.listeners import listener_for
+from cabunit.live.ports.port import LivePort
+from cabunit.live.settings.config import Config
+from cabunit.live.settings.keys import exposure, load_signer, read_keys
 from cabunit.record.retention import default_folder
-from cabunit.route.load import load_route
 from cabunit.route.model import Route, Settings
 
 _WITHOUT = {

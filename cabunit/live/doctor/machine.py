@@ -9,13 +9,13 @@ from pathlib import Path
 
 import msgspec
 
+from cabunit.core.inputs import Check
 from cabunit.files.disk import reason
-from cabunit.inputs import Check
-from cabunit.io.display import has_display
-from cabunit.io.speaker import Speaker
-from cabunit.io.tones import Mixer
+from cabunit.live.display import has_display
 from cabunit.live.doctor.finding import Finding, Verdict
 from cabunit.live.remote import module_command, module_environment
+from cabunit.live.sound.speaker import Speaker
+from cabunit.live.sound.tones import Mixer
 
 _WINDOW_S = 30.0
 _TONE_S = 0.6

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from math import ceil
 
-from cabunit.atp.targets import place_of
+from cabunit.core.screen.instruments import Reading
+from cabunit.core.supervision.targets import place_of
+from cabunit.formats.routes.drawing.scale import round_step
 from cabunit.qt.desk.drawing import Drawing, Point
-from cabunit.reading import Reading
-from cabunit.route.drawing.scale import round_step
 from cabunit.route.model import Route
 from cabunit.training.desk.curves import curves_ahead
 from cabunit.training.desk.desk import Desk

@@ -7,11 +7,11 @@ from pathlib import Path
 from PySide6.QtGui import QWindow
 from PySide6.QtWidgets import QFileDialog
 
-from cabunit.io.trains import shipped_train_names
+from cabunit.formats.routes.load import shipped_routes
+from cabunit.formats.trains import shipped_train_names
 from cabunit.qt.desk.publisher import Publisher
 from cabunit.record.format import SUFFIX
 from cabunit.record.retention import default_folder
-from cabunit.route.load import shipped_routes
 from cabunit.training.desk.opening import Opened, free_drive, is_log, open_source
 from cabunit.training.scenario.load import shipped_scenarios
 

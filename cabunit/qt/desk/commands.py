@@ -5,7 +5,7 @@ from typing import Any
 
 import msgspec
 
-from cabunit.loco.protocol import Selector
+from cabunit.core.loco.protocol import Selector
 from cabunit.sim.faults import Clearance, ClearOne
 from cabunit.training.desk.desk import RATES, Desk
 from cabunit.training.desk.faults import FaultForm, inject

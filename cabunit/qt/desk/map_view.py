@@ -7,10 +7,10 @@ from math import ceil, copysign, cos, radians, sin
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cabunit.link.messages import Kind
+from cabunit.core.link.messages import Kind
+from cabunit.formats.routes.drawing.scale import long_unit, round_step
 from cabunit.qt.desk.drawing import Drawing, Point
 from cabunit.qt.desk.panels import device_colour
-from cabunit.route.drawing.scale import long_unit, round_step
 from cabunit.route.model import Route
 from cabunit.route.track import metres_per_degree
 from cabunit.sim.run import Run

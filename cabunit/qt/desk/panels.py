@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from cabunit.atp.vocabulary import Brake
-from cabunit.link.messages import Aspect, Kind
+from cabunit.core.link.messages import Aspect, Kind
+from cabunit.core.loco.brake_demand import Brake
+from cabunit.core.screen.state import CabState
+from cabunit.formats.routes.drawing.scale import round_step
 from cabunit.qt.figures import View, distance_text, limit_text
 from cabunit.record.playback import RecordedRun
-from cabunit.route.drawing.scale import round_step
 from cabunit.sim.fault_table import FAULTS, STRETCH_AHEAD_M, STRETCH_LENGTH, Choice, Number
 from cabunit.sim.places import place_text
 from cabunit.sim.wayside.view import DeviceView
-from cabunit.state import CabState
 from cabunit.training.desk.desk import RATES, Desk
 from cabunit.training.desk.faults import device_names, possible_faults
 from cabunit.training.desk.run import NOTCHES, best_place, estimated_place, notch_of, true_place

@@ -10,8 +10,8 @@ from PySide6.QtCore import SIGNAL, QEvent, QObject, Qt, QTimer, QUrl
 from PySide6.QtGui import QDesktopServices, QKeyEvent
 from PySide6.QtQuick import QQuickWindow
 
+from cabunit.core.inputs import Input
 from cabunit.errors import InputError
-from cabunit.inputs import Input
 from cabunit.qt.app import application, load_window, new_engine, singleton
 from cabunit.qt.cab_window import CabWindow
 from cabunit.qt.desk.chooser import Chooser

@@ -4,11 +4,11 @@ import math
 from collections import Counter, deque
 from collections.abc import Iterable
 
+from cabunit.core.link.freshness import Rejection
+from cabunit.core.link.messages import Restriction
+from cabunit.core.link.words import describe
 from cabunit.errors import InputError
 from cabunit.files.text import shown
-from cabunit.link.freshness import Rejection
-from cabunit.link.messages import Restriction
-from cabunit.link.words import describe
 from cabunit.route.model import Route
 from cabunit.sim.wayside.view import DeviceView
 from cabunit.sim.wayside.wayside import Wayside

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from cabunit.link.messages import CrossingStatus, Kind
+from cabunit.core.link.messages import CrossingStatus, Kind
 from cabunit.route.model import Crossing, Settings
 from cabunit.sim.wayside.view import DeviceView, Trains
 

@@ -4,9 +4,9 @@ from difflib import get_close_matches
 
 from msgspec import Struct
 
+from cabunit.core.link.messages import CONTROL, Aspect, Device, Kind
 from cabunit.errors import InputError
 from cabunit.files.text import folded, shown
-from cabunit.link.messages import CONTROL, Aspect, Device, Kind
 from cabunit.route.model import Route
 from cabunit.sim.wayside.crossing import CrossingState
 from cabunit.sim.wayside.loop import LoopState

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from enum import StrEnum
 
-from cabunit.link.messages import Indicator, Kind, LoopStatus, Refusal
+from cabunit.core.link.messages import Indicator, Kind, LoopStatus, Refusal
 from cabunit.route.model import Approach, Practice
 from cabunit.sim.wayside.view import DeviceView, Trains
 

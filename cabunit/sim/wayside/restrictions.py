@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from cabunit.link.codec import MAX_RESTRICTIONS
-from cabunit.link.messages import Restriction
+from cabunit.core.link.codec import MAX_RESTRICTIONS
+from cabunit.core.link.messages import Restriction
 from cabunit.route.model import Signal
 
 REACH_M = 8000.0

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
-from cabunit.link.messages import Kind
+from cabunit.core.link.messages import Kind
 from cabunit.route.model import Direction
 
 Trains = Sequence[tuple[float, float]]  # each one's front and rear, as along_m

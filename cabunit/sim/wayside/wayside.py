@@ -3,10 +3,9 @@
 from bisect import bisect_left, bisect_right
 from collections import Counter
 
-from cabunit.errors import InputError
-from cabunit.link.auth import Signer
-from cabunit.link.freshness import Rejection
-from cabunit.link.messages import (
+from cabunit.core.link.auth import Signer
+from cabunit.core.link.freshness import Rejection
+from cabunit.core.link.messages import (
     CONTROL,
     AdvanceStart,
     Answer,
@@ -18,8 +17,9 @@ from cabunit.link.messages import (
     SignalStatus,
     Withdraw,
 )
-from cabunit.link.responder import Heard, Responder
-from cabunit.link.words import names_by_address
+from cabunit.core.link.responder import Heard, Responder
+from cabunit.core.link.words import names_by_address
+from cabunit.errors import InputError
 from cabunit.route.model import Approach, Route
 from cabunit.sim.wayside.crossing import CrossingState, LevelCrossing
 from cabunit.sim.wayside.directory import SILENT, Directory

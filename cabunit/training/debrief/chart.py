@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from math import ceil, floor
 
+from cabunit.core.screen.instruments import Reading
 from cabunit.files.markup import safe, svg_text
-from cabunit.reading import Reading
-from cabunit.route.drawing.scale import long_unit, round_step
+from cabunit.formats.routes.drawing.scale import long_unit, round_step
 from cabunit.training.debrief.evidence import Evidence
 from cabunit.training.debrief.finding import Finding, Kind
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from cabunit.reading import Reading
+from cabunit.core.screen.instruments import Reading
 from cabunit.training.debrief.evidence import Evidence, Spell, duration_text
 from cabunit.training.debrief.finding import Finding, Kind, Rule, Weight
 from cabunit.units import KMH

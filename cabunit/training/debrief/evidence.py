@@ -6,10 +6,10 @@ from itertools import pairwise
 
 from msgspec import Struct
 
-from cabunit.events import Event
-from cabunit.reading import Reading
+from cabunit.core.events import Event
+from cabunit.core.screen.instruments import Reading
+from cabunit.formats.routes.drawing.scale import long_unit
 from cabunit.record.journey import Journey
-from cabunit.route.drawing.scale import long_unit
 from cabunit.route.posts import Posts
 
 _UNSEEN_S = 30.0  # between readings: the train may have gone anywhere

@@ -4,7 +4,7 @@ from enum import Enum, StrEnum
 
 from msgspec import Struct
 
-from cabunit.reading import Reading
+from cabunit.core.screen.instruments import Reading
 
 
 class Kind(StrEnum):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from cabunit.reading import Reading
+from cabunit.core.screen.instruments import Reading
 from cabunit.training.debrief.evidence import Evidence, duration_text
 from cabunit.training.debrief.finding import Finding, Kind, Rule, Weight
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from cabunit.core.screen.instruments import Reading
 from cabunit.files.markup import safe
-from cabunit.reading import Reading
 from cabunit.record.journey import Journey
 from cabunit.training.clock import clock_text
 from cabunit.training.debrief.chart import charts

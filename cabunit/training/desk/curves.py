@@ -5,16 +5,16 @@ from math import isfinite
 
 import numpy as np
 
-from cabunit.atp.assessment import LimitWatch, StopWatch
-from cabunit.atp.braking import brakes_of
-from cabunit.atp.limits import steady
-from cabunit.atp.line import Line
-from cabunit.atp.margins import margins_at
-from cabunit.atp.slope import Slope
-from cabunit.atp.targets import Limit, Target
-from cabunit.atp.train import Train
+from cabunit.core.braking.decelerations import brakes_of
+from cabunit.core.braking.gradient_profile import Slope
+from cabunit.core.braking.margins import margins_at
+from cabunit.core.braking.supervision_limits import steady
+from cabunit.core.braking.train import Train
+from cabunit.core.supervision.line import Line
+from cabunit.core.supervision.monitor.target_watch import LimitWatch, StopWatch
+from cabunit.core.supervision.targets import Limit, Target
+from cabunit.core.unit import CabUnit
 from cabunit.route.model import Settings
-from cabunit.unit import CabUnit
 
 _POINTS = 32
 

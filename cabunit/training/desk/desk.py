@@ -6,9 +6,9 @@ from math import ceil
 from pathlib import Path
 from typing import Any
 
+from cabunit.core.inputs import Input
+from cabunit.core.loco.protocol import Selector
 from cabunit.errors import InputError
-from cabunit.inputs import Input
-from cabunit.loco.protocol import Selector
 from cabunit.record.journey import Journey
 from cabunit.record.playback import RecordedRun
 from cabunit.record.reader import Recording

@@ -5,9 +5,9 @@ from math import isfinite
 
 from msgspec import Struct
 
+from cabunit.core.link.messages import Kind
 from cabunit.errors import InputError
 from cabunit.files.text import shown
-from cabunit.link.messages import Kind
 from cabunit.route.model import Route
 from cabunit.sim.fault_table import FAULTS, Number
 from cabunit.sim.faults import Injection, fault_kind

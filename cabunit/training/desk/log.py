@@ -4,12 +4,12 @@ from bisect import bisect_right
 
 from msgspec import Struct
 
-from cabunit.alerts import MESSAGES
-from cabunit.events import Event
-from cabunit.inputs import RadioBytes
-from cabunit.link.codec import Deframer
-from cabunit.link.words import describe, names_by_address
-from cabunit.reading import Reading
+from cabunit.core.events import Event
+from cabunit.core.inputs import RadioBytes
+from cabunit.core.link.codec import Deframer
+from cabunit.core.link.words import describe, names_by_address
+from cabunit.core.screen.instruments import Reading
+from cabunit.core.screen.messages import MESSAGES
 from cabunit.route.model import Route
 from cabunit.sim.run import Step
 from cabunit.sim.wayside.directory import Directory
@@ -24,7 +24,7 @@ class Line(Struct, frozen=True):
     at_s: float  # on the run's clock
     clock: str
     text: str
-    level: str  # a cabunit.state.Level, or "desk" for what was done to the run
+    level: str  # a cabunit.core.screen.state.Level, or "desk" for what was done to the run
     by_hand: bool = False  # done after the step at `at_s`
 
 

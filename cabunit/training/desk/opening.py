@@ -6,11 +6,11 @@ from msgspec import Struct
 
 from cabunit.errors import InputError
 from cabunit.files.disk import exists, open_binary
-from cabunit.io.logs import read_log
-from cabunit.io.progress import with_bar
-from cabunit.io.trains import load_train, shipped_trains
+from cabunit.formats.logs.read import read_log
+from cabunit.formats.progress import with_bar
+from cabunit.formats.routes.load import load_route
+from cabunit.formats.trains import load_train, shipped_trains
 from cabunit.record.playback import is_recording, open_recording
-from cabunit.route.load import load_route
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.places import start_at
 from cabunit.sim.run import Run

@@ -2,8 +2,8 @@
 
 from msgspec import Struct
 
+from cabunit.core.loco.protocol import Selector
 from cabunit.errors import InputError
-from cabunit.loco.protocol import Selector
 from cabunit.sim.faults import Injection
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.run import Run, Step

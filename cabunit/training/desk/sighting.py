@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from msgspec import Struct
 
-from cabunit.link.messages import Kind
+from cabunit.core.link.messages import Kind
 from cabunit.route.model import Practice, Route
 from cabunit.sim.wayside.view import DeviceView
 

@@ -8,9 +8,9 @@ from typing import Generic, TypeVar
 
 from msgspec import Struct
 
-from cabunit.events import Event
-from cabunit.inputs import Input
-from cabunit.reading import Reading, worth_keeping
+from cabunit.core.events import Event
+from cabunit.core.inputs import Input
+from cabunit.core.screen.instruments import Reading, worth_keeping
 from cabunit.sim.run import Run, Step
 
 _SNAPSHOT_STEPS = 500  # doubles whenever there are too many

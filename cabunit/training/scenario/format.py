@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from cabunit.inputs import Button
+from cabunit.core.inputs import Button
 
 VERSION = 1
 

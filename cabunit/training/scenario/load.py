@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from cabunit.atp.train import Train
+from cabunit.core.braking.train import Train
+from cabunit.core.link.messages import Aspect, Indicator, Kind
 from cabunit.errors import InputError
 from cabunit.files.disk import exists, is_absent, is_file
 from cabunit.files.text import shown
 from cabunit.files.toml import read_toml
-from cabunit.io.trains import load_train, shipped_trains
-from cabunit.link.messages import Aspect, Indicator, Kind
+from cabunit.formats.routes.load import load_route
+from cabunit.formats.trains import load_train, shipped_trains
 from cabunit.resources import GEODATA_DIR
-from cabunit.route.load import load_route
 from cabunit.route.model import Route
 from cabunit.sim.faults import Clearance, Injection
 from cabunit.sim.lineside import simulated_signer

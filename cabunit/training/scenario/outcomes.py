@@ -5,7 +5,7 @@ from math import inf
 
 from msgspec import Struct
 
-from cabunit.events import Event
+from cabunit.core.events import Event
 from cabunit.sim.places import place_text
 from cabunit.sim.plant import Plant
 from cabunit.training.clock import clock_text

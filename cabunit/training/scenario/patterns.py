@@ -4,14 +4,16 @@ from collections.abc import Iterable
 from contextlib import suppress
 from fnmatch import fnmatchcase
 
-from cabunit.alerts import MESSAGES
-from cabunit.atp.vocabulary import Brake, Mode, Status
+from cabunit.core.events import Event
+from cabunit.core.inputs import Button
+from cabunit.core.loco.brake_demand import Brake
+from cabunit.core.position.model import GpsState
+from cabunit.core.protections.loops.texts import REFUSALS, WORDINGS
+from cabunit.core.screen.messages import MESSAGES
+from cabunit.core.supervision.modes import Mode
+from cabunit.core.supervision.status import Status
 from cabunit.errors import InputError
-from cabunit.events import Event
 from cabunit.files.text import shown
-from cabunit.icaps.texts import REFUSALS, WORDINGS
-from cabunit.inputs import Button
-from cabunit.position.model import GpsState
 from cabunit.route.model import Route
 from cabunit.training.scenario.format import Pattern
 from cabunit.units import KMH, Units

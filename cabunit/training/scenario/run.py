@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from cabunit.events import Event
-from cabunit.inputs import Press
-from cabunit.loco.protocol import Selector
+from cabunit.core.events import Event
+from cabunit.core.inputs import Press
+from cabunit.core.loco.protocol import Selector
 from cabunit.sim.drivers import Hands, named_driver
 from cabunit.sim.faults import Injection
 from cabunit.sim.run import Step

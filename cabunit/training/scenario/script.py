@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from math import inf
 
+from cabunit.core.events import Event
 from cabunit.errors import InputError
-from cabunit.events import Event
 from cabunit.sim.plant import Plant
 from cabunit.sim.world import World
 from cabunit.training.scenario.format import Trigger, given

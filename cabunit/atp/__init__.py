@@ -1,1 +1,0 @@
-"""Braking curves, speed supervision and modes."""

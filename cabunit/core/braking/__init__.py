@@ -1,0 +1,1 @@
+"""Train data, and the braking curves that follow from it."""

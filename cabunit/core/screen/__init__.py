@@ -1,0 +1,1 @@
+"""What the cab screen shows, built from values handed to it."""

@@ -1,0 +1,71 @@
+"""Which messages apply to the unit as it stands."""
+
+from typing import TYPE_CHECKING
+
+from cabunit.core.loco.brake_demand import Brake
+from cabunit.core.screen.messages import Raised, by_priority
+from cabunit.core.supervision.modes import Mode
+from cabunit.core.supervision.status import Status
+from cabunit.core.supervision.supervisor import SUPERVISED, Application, Supervisor
+
+if TYPE_CHECKING:
+    from cabunit.core.unit import CabUnit
+
+_APPLICATIONS = {
+    Application.TRIP: "trip",
+    Application.ROLL_AWAY: "roll_away",
+    Application.TOO_CLOSE: "too_close",
+    Application.ESR: "esr_brake",
+}
+_BEFORE_DATA_ENTRY = {**_APPLICATIONS, Application.ROLL_AWAY: "no_train_brake"}
+_MODES = {
+    Mode.DATA_ENTRY: "enter_train",
+    Mode.PASS_STOP_SIGNAL: "passing",
+    Mode.TEMPORARY_ISOLATION: "isolated",
+    Mode.COMPLETE_ISOLATION: "isolated",
+}
+
+
+def raised_alerts(unit: "CabUnit") -> list[Raised]:
+    supervisor, where = unit.supervisor, unit.situation.where
+    raised = _of_supervision(supervisor, advisory=unit.loco is None)
+    if unit.refused:
+        raised.append((unit.refused, ""))
+    if unit.loco is None:
+        raised.append(("advisory", ""))
+    raised += [
+        ("check_failed", f"{check.name}: {check.detail}")
+        for check in unit.checks
+        if not check.passed
+    ]
+    if supervisor.mode in SUPERVISED:
+        if unit.situation.motion is None and not supervisor.faults:
+            raised.append(("no_speed", ""))
+        if unit.restrictions.emergency_shown:
+            raised.append(("esr", ""))
+        raised += unit.crossings.troubles
+        if where and supervisor.monitor and not supervisor.monitor.can_hold(where):
+            raised.append(("cannot_hold", ""))
+    return by_priority(raised) if len(raised) > 1 else raised
+
+
+def _of_supervision(supervisor: Supervisor, *, advisory: bool) -> list[Raised]:
+    mode, verdict = supervisor.mode, supervisor.verdict
+    keys = _BEFORE_DATA_ENTRY if mode is Mode.DATA_ENTRY else _APPLICATIONS
+    raised = [(keys[kind], detail) for kind, detail in supervisor.applications.items()]
+    raised += [(fault.value, detail) for fault, detail in supervisor.faults_shown.items()]
+    if supervisor.failure and mode is Mode.NON_RECOVERABLE_FAULT:
+        raised.append((supervisor.failure[0].value, supervisor.failure[1]))
+    if supervisor.unacknowledged:
+        raised.append(("fault_brake", supervisor.fault_names))
+    if verdict.brake is not Brake.NONE:
+        raised.append(("brake_now" if advisory else verdict.brake.value, verdict.cause))
+    elif verdict.status in (Status.OVERSPEED, Status.WARNING):
+        raised.append((verdict.status.value, verdict.cause))
+    elif verdict.traction_cut and not advisory:
+        raised.append(("traction_cut", verdict.cut_for))
+    if mode in _MODES:
+        raised.append((_MODES[mode], ""))
+    elif mode is Mode.PARTIAL_SUPERVISION and not supervisor.faults:
+        raised.append(("partial", supervisor.partial_reason))
+    return raised

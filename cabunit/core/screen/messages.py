@@ -1,0 +1,107 @@
+"""Every message outside the ICAPS panel: its words, its sound and, by its row, its priority."""
+
+from enum import Enum, auto
+
+from msgspec import Struct
+
+from cabunit.core.protections.crossings.approach import NO_HSOK_MPS, UNHEALTHY_MPS
+from cabunit.core.screen.state import Alert, Level
+from cabunit.units import Units
+
+
+class Sound(Enum):
+    NONE = auto()
+    TONE = auto()  # once, as the message appears
+    ALARM = auto()  # for as long as it stays
+
+
+class Message(Struct, frozen=True):
+    text: str
+    action: str
+    level: Level
+    sound: Sound
+
+
+def _alarm(text: str, action: str) -> Message:
+    return Message(text, action, Level.ALARM, Sound.ALARM)
+
+
+def _caution(text: str, action: str = "") -> Message:
+    return Message(text, action, Level.CAUTION, Sound.TONE)
+
+
+def _quiet(text: str, action: str = "") -> Message:
+    return Message(text, action, Level.INFO, Sound.NONE)
+
+
+_ISOLATE = "Stop and tell the signaller. Complete Isolation is in the MENU"
+
+MESSAGES = {
+    # A refused press is answered at once, and briefly, whatever else is on the screen.
+    "stop_first": _caution("Only at a stand", "Stop the train first"),
+    "stand_not_proved": _caution("Only at a stand", "The unit has no speed, so cannot prove one"),
+    "acknowledge_first": _caution("Acknowledge first"),
+    "not_in_this_mode": _caution("Not available in this mode"),
+    "F01": _alarm("F01 Self test failed", "{}. Complete Isolation is in the MENU"),
+    "F02": _alarm("F02 Brake output: {}", _ISOLATE),
+    "F03": _alarm("F03 Equipment failed: {}", _ISOLATE),
+    "trip": _alarm("Passed {} at stop", "Acknowledge at a stand and tell the signaller"),
+    "roll_away": _alarm("Rolling away", "Apply the brake, then acknowledge at a stand"),
+    "no_train_brake": _alarm("Moving without train data", "Acknowledge at a stand, then enter it"),
+    "too_close": _alarm("Too close to {}", "Acknowledge at a stand to release the brake"),
+    "esr_brake": _alarm("Emergency speed restriction", "Acknowledge to cancel the brake"),
+    "emergency": Message(
+        "Too fast for {}", "The emergency brake releases at a stand", Level.ALARM, Sound.TONE
+    ),
+    "service": Message(
+        "Too fast for {}", "The brake releases at the permitted speed", Level.ALARM, Sound.TONE
+    ),
+    "brake_now": _alarm("Too fast for {}", "Brake now: this unit cannot brake the train"),
+    "warning": _alarm("Too fast for {}", "Brake now"),
+    "fault_brake": _alarm("Fault {}", "Acknowledge to release the brake and go on in Partial"),
+    "overspeed": _caution("Too fast for {}", "Reduce speed"),
+    "traction_cut": Message(
+        "Power cut off for {}", "Power returns when the speed allows", Level.CAUTION, Sound.NONE
+    ),
+    "cannot_hold": _caution("Brakes may not hold the gradient ahead", "Check the train data"),
+    "E01": _caution("E01 Beacon missed for {}", "Obey the signals. Clears at the next beacon"),
+    "E02": _caution("E02 Position lost", "Obey signals and signs. Clears with good GPS"),
+    "E03": _caution("E03 Speed not known", "Speed is not supervised. Clears with good GPS"),
+    "E04": _caution("E04 Brake link lost", "Check the cable. A silent link applies the brakes"),
+    "E05": _caution("E05 Wheel speed and GPS disagree", "Clears when they agree"),
+    "unhealthy": _caution("Crossing {} unhealthy", "{unhealthy} until the front is over it"),
+    "no_hsok": _caution("Crossing {}: no HSOK", "{no_hsok} from its approach circuit"),
+    "esr": Message(
+        "Emergency speed restriction", "Not supervised: obey its signs", Level.CAUTION, Sound.NONE
+    ),
+    "isolated": Message("ATP isolated", "Speed is not supervised", Level.CAUTION, Sound.NONE),
+    "enter_train": _caution(
+        "Enter the train's data at a stand", "Until then speed is not supervised"
+    ),
+    "no_speed": _quiet("No speed yet", "Speed is not supervised"),
+    "passing": _quiet("Pass one stop signal", "Only on the signaller's authority"),
+    "partial": _quiet("Partial: {}", "Line speeds and signals are not supervised"),
+    "check_failed": _caution("{}"),  # no action: a port's whole name needs the room
+    "advisory": _quiet("Advisory only", "No brake link: this unit cannot brake the train"),
+}
+
+_PRIORITY = {key: index for index, key in enumerate(MESSAGES)}
+
+Raised = tuple[str, str]  # a key of MESSAGES, and what fills its braces
+
+
+def by_priority(raised: list[Raised]) -> list[Raised]:
+    return sorted(raised, key=lambda each: _PRIORITY[each[0]])
+
+
+def headline(raised: Raised) -> str:
+    key, detail = raised
+    return MESSAGES[key].text.format(detail)
+
+
+def alert(raised: Raised, units: Units) -> Alert:
+    key, detail = raised
+    action = MESSAGES[key].action.format(
+        detail, unhealthy=units.speed_text(UNHEALTHY_MPS), no_hsok=units.speed_text(NO_HSOK_MPS)
+    )
+    return Alert(key, headline(raised), action, MESSAGES[key].level)

@@ -1,0 +1,148 @@
+"""All that the screen shows. Every decision is already made; a view only draws it."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+from cabunit.core.inputs import Button, Check
+from cabunit.core.loco.brake_demand import Brake
+from cabunit.core.supervision.modes import Mode
+from cabunit.core.supervision.status import Status
+from cabunit.units import Units
+
+
+class Level(StrEnum):
+    """How a thing is coloured. Its words or shape always say the same."""
+
+    OFF = "off"
+    OK = "ok"
+    INFO = "info"
+    CAUTION = "caution"
+    ALARM = "alarm"
+
+
+class Note(Struct, frozen=True):
+    text: str
+    level: Level = Level.INFO
+
+
+class Alert(Struct, frozen=True):
+    key: str
+    text: str
+    action: str  # what the driver should do; may be empty
+    level: Level
+
+
+class TargetView(Struct, frozen=True):
+    speed_mps: float
+    distance_m: float
+    cause: str
+    early: bool  # shown before its indication point: white, not yellow
+
+
+class Countdown(Struct, frozen=True):
+    left_s: float
+    total_s: float
+
+
+class IcapsView(Struct, frozen=True):
+    text: str = ""  # one or two lines; the procedure's own words where it has any
+    location: str = ""  # a caption, where the text does not name the place
+    hint: str = ""  # what to do next
+    level: Level = Level.OFF
+    notes: tuple[Note, ...] = ()  # at most two: train too long, speed to meet the release
+    button_text: str = ""  # under SET FOR LOOP: WAIT, PRESS AGAIN
+    wait: Countdown | None = None  # until the second press counts
+    window: Countdown | None = None  # until the confirmation lapses
+    release: Countdown | None = None  # the wayside's time release
+
+
+class Symbol(StrEnum):
+    SIGNAL = "signal"
+    MLI = "mli"
+    CROSSING = "crossing"
+    BUFFER_STOP = "buffer_stop"
+    LOOP = "loop"
+    ZONE = "zone"
+    END_OF_DATA = "end_of_data"
+
+
+class Feature(Struct, frozen=True):
+    """Something on the line ahead.
+
+    `state` picks the symbol's shape. Signal: danger, proceed, diverging, occupied, unknown.
+    MLI: main, stop, loop, unknown. Crossing: hsok, waiting, no_hsok, unhealthy.
+    """
+
+    symbol: Symbol
+    distance_m: float  # negative once the front is inside a loop or zone
+    name: str
+    state: str = ""
+    detail: str = ""  # the state in a word or two
+    level: Level = Level.INFO
+    length_m: float = 0.0
+
+
+class Stretch(Struct, frozen=True):
+    """Distances from the front. Track without data has no stretch."""
+
+    from_m: float
+    to_m: float
+    value: float
+
+
+class Ahead(Struct, frozen=True):
+    features: tuple[Feature, ...]  # nearest first
+    limits_mps: tuple[Stretch, ...]
+    gradients_permille: tuple[Stretch, ...]  # uphill in the direction of travel
+    indication_m: float | None  # where braking for the next target is announced
+
+
+class TrainView(Struct, frozen=True):
+    name: str
+    length_m: float
+    max_speed_mps: float
+    braking_pct: float
+    braking_label: str  # "Brake percentage" or "Brakes working"
+
+
+class DataEntryView(Struct, frozen=True):
+    stored: tuple[TrainView, ...]  # the last train used comes first
+    problems: tuple[str, ...] = ()  # why the last EnterTrain was refused
+    proposed: TrainView | None = None  # passed its checks; waits for CONFIRM_TRAIN
+
+
+class CabState(Struct, frozen=True):
+    """None means not known, and must look so."""
+
+    units: Units
+    mode: Mode
+    mode_text: str
+    route_text: str = ""
+    place_text: str = ""
+    heading_text: str = ""
+    clock_text: str = ""
+    gps: Note = Note("", Level.OFF)
+    radio: Note = Note("", Level.OFF)
+    loco: Note = Note("", Level.OFF)
+    status: Status = Status.NORMAL
+    brake: Brake = Brake.NONE
+    advisory: bool = True  # no brake link: a demand is only advice
+    dial_max: int = 140  # in `units`
+    speed_mps: float | None = None
+    permitted_mps: float | None = None
+    intervention_mps: float | None = None
+    release_mps: float | None = None
+    target: TargetView | None = None
+    penalty_s: float | None = None  # time to intervention, when it is near
+    main_window: str = ""  # "ESR" or a fault code
+    ahead: Ahead | None = None
+    icaps: IcapsView = IcapsView()
+    alerts: tuple[Alert, ...] = ()  # most important first
+    enabled: frozenset[Button] = frozenset()
+    checks: tuple[Check, ...] = ()  # the self test's results
+    train: TrainView | None = None
+    data_entry: DataEntryView | None = None
+    chimes: int = 0  # sound the short tone each time this rises
+    alarm: bool = False  # sound the continuous alarm
+    has_loops: bool = True  # the route has; if not, messages take the ICAPS panel's room

@@ -1,0 +1,1 @@
+"""Modes, targets, and the one monitor that supervises them all."""

@@ -1,0 +1,63 @@
+"""Raising and revoking the monitor's commands (SUBSET-026 3.13.10)."""
+
+from math import inf
+
+from cabunit.core.loco.brake_demand import Brake
+from cabunit.core.supervision.monitor.target_watch import Excess
+from cabunit.core.supervision.status import Status
+
+_SETTLE_S = 1.0  # back within the limits for this long before anything is revoked
+
+
+class Commands:
+    """Any one limit raises a command; all of them must be met again to revoke it."""
+
+    def __init__(self, *, service_brake: bool) -> None:
+        self._service_brake = service_brake
+        self._held = Excess.NONE
+        self._within_since_s = self._spared_since_s = inf
+        self.cut_for: str | None = None
+        self.until_standstill = False
+        self.cause = ""
+
+    def update(
+        self, now_s: float, excess: Excess, cause: str, *, cut_for: str | None, standing: bool
+    ) -> None:
+        if excess >= Excess.OVERSPEED and excess > self._held:
+            self._held = excess
+            if not self.until_standstill:
+                self.cause = cause
+        if excess is Excess.EMERGENCY:
+            self.until_standstill = True
+        elif standing:
+            self.until_standstill = False
+        self._within_since_s = inf if excess else min(self._within_since_s, now_s)
+        if now_s - self._within_since_s >= _SETTLE_S:
+            self._held = Excess.NONE
+        if cut_for is not None:
+            self.cut_for, self._spared_since_s = cut_for, inf
+        else:
+            self._spared_since_s = min(self._spared_since_s, now_s)
+        if now_s - max(self._within_since_s, self._spared_since_s) >= _SETTLE_S:
+            self.cut_for = None
+
+    @property
+    def brake(self) -> Brake:
+        if self.until_standstill or self._held is Excess.EMERGENCY:
+            return Brake.EMERGENCY
+        if self._held is Excess.SERVICE:
+            return Brake.SERVICE if self._service_brake else Brake.EMERGENCY
+        return Brake.NONE
+
+    @property
+    def traction_cut(self) -> bool:
+        return self.cut_for is not None or self.brake is not Brake.NONE
+
+    def status(self, *, indicated: bool) -> Status:
+        if self.brake is not Brake.NONE:
+            return Status.INTERVENTION
+        if self._held is Excess.WARNING:
+            return Status.WARNING
+        if self._held is Excess.OVERSPEED:
+            return Status.OVERSPEED
+        return Status.INDICATION if indicated else Status.NORMAL

@@ -1,0 +1,66 @@
+"""Movement that the direction selector does not allow."""
+
+from math import inf
+
+from cabunit.core.loco.protocol import Selector
+from cabunit.core.position.model import Motion, Place
+
+_BY_GPS_M = 10.0  # the least that GPS alone can be sure of
+_SENSES = {Selector.FORWARD: 1, Selector.REVERSE: -1}
+
+
+class RollAway:
+    def __init__(self, allowed_m: float) -> None:
+        self._allowed_m = allowed_m
+        self._selector: Selector | None = None
+        self._rolled_m = 0.0
+        self._last_s = 0.0
+        self._facing = 0  # with rising along_m (1) or falling (-1), once a move has shown it
+        self._low_m, self._high_m = inf, -inf  # reached since the selector last moved
+
+    def forget_facing(self) -> None:
+        """The driver may have changed ends."""
+        self._facing, self._low_m, self._high_m = 0, inf, -inf
+
+    def rolled(
+        self,
+        now_s: float,
+        selector: Selector | None,
+        wheel_mps: float | None,
+        motion: Motion | None,
+        place: Place | None = None,
+    ) -> bool:
+        """Whether the train has just gone too far. `selector` is None where nothing is watched."""
+        elapsed_s, self._last_s = now_s - self._last_s, now_s
+        last, self._selector = self._selector, selector
+        if selector is not last:
+            self._low_m, self._high_m = inf, -inf
+        if selector is None or last is None:
+            self._rolled_m = 0.0
+            return False
+        if selector is Selector.NEUTRAL:
+            moving_mps = motion.speed_mps if motion and not motion.standing else 0.0
+            against_mps = moving_mps if wheel_mps is None else abs(wheel_mps)
+        else:
+            seen = self._seen_by_gps(_SENSES[selector], place)
+            if wheel_mps is None:
+                return seen
+            against_mps = -_SENSES[selector] * wheel_mps
+        self._rolled_m = max(self._rolled_m + against_mps * elapsed_s, 0.0)
+        if self._rolled_m <= self._allowed_m:
+            return False
+        self._rolled_m = 0.0
+        return True
+
+    def _seen_by_gps(self, sense: int, place: Place | None) -> bool:
+        """GPS does not say which way the cab faces, so the first move is taken as meant."""
+        if place is None or not place.trusted or place.direction is None:
+            return False
+        along_m = place.along_m
+        self._low_m, self._high_m = min(self._low_m, along_m), max(self._high_m, along_m)
+        run_m = along_m - self._low_m if place.direction > 0 else self._high_m - along_m
+        if run_m <= max(_BY_GPS_M, self._allowed_m):
+            return False
+        self._low_m = self._high_m = along_m
+        self._facing = self._facing or sense * place.direction
+        return place.direction != sense * self._facing

@@ -1,0 +1,1 @@
+"""Route folders: reading, checking, making and drawing them."""

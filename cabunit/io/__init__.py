@@ -1,1 +1,0 @@
-"""Ports, log files and the live loop."""

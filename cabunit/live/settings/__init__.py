@@ -1,0 +1,1 @@
+"""What an installation keeps: its configuration, keys and screen settings."""

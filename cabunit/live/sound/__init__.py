@@ -1,0 +1,1 @@
+"""The cab's sounds and the device that plays them."""

@@ -1,0 +1,310 @@
+"""ITCS from the cab. X1 is at 10 km: its approach circuit is 1,100 m and its island 20 m."""
+
+import pytest
+from support.lines import MPH, UP, brakes, front_m, km, line, sent, stop, values
+
+from cabunit.core.braking.train import Train
+from cabunit.core.link.messages import AdvanceStart, Answer, CrossingStatus, Reply
+from cabunit.core.position.model import Motion
+from cabunit.core.protections.crossings.approach import CrossingApproach, earliest_arrival_s
+from cabunit.route.model import Crossing, Settings
+from cabunit.sim.drivers import named_driver
+from cabunit.units import Units
+
+
+@pytest.fixture
+def run(make_cab):
+    def make(*places_m, start_m=3000, speed=109, driver="steady", settings=None, **options):
+        crossings = tuple(
+            Crossing(f"X{number}", along_m, 1100, 20)
+            for number, along_m in enumerate(places_m or [10_000], 1)
+        )
+        route = line(
+            speed_kmh=110 * 1.609344, crossings=crossings, units=Units.MPH, settings=settings
+        )
+        options.setdefault("train", "passenger")
+        return make_cab(route, start=km(start_m), speed=speed, driver=driver, **options)
+
+    return make
+
+
+def warning(cab, name="X1"):
+    return cab._world.plant.lineside.wayside.view(name).warning
+
+
+def standings(cab):
+    return [feature.state for feature in cab._world.unit.state().ahead.features]
+
+
+def warning_time_s(cab):
+    cab.wait_until(lambda: warning(cab))
+    began_s = cab.elapsed_s
+    cab.drive_to(km(9980))
+    return cab.elapsed_s - began_s
+
+
+@pytest.mark.parametrize("setting_s", [80, 50])
+def test_a_healthy_crossing_warns_in_time_and_costs_nothing(run, setting_s):
+    cab = run(settings={"crossing_warning_s": setting_s})
+    assert setting_s <= warning_time_s(cab) < setting_s * 1.2
+    cab.drive_to(km(10_200))
+    assert (cab.events("status"), cab.events("target"), cab.screen.alerts) == ([], [], ())
+
+
+def test_a_train_that_gains_speed_refreshes_its_request(run):
+    cab = run(start_m=5500, speed=75)
+    cab.wait_until(lambda: sent(cab, "advance_start"))
+    cab.set_driver("careful")
+    assert warning_time_s(cab) >= 80
+
+
+def test_the_arrival_estimate_assumes_full_traction_up_to_the_maximum():
+    def arrival_s(distance_m, speed_mps, top_mps, mps2, w_per_kg):
+        train = Train(
+            "t", 100, (top_mps - 2) * 3.6, max_acceleration_mps2=mps2, power_w_per_kg=w_per_kg
+        )
+        return earliest_arrival_s(distance_m, Motion(speed_mps - 1, 1, 0, False), train)
+
+    assert arrival_s(1000, 50, 40, 1, 50) == pytest.approx(20)
+    assert arrival_s(600, 20, 50, 1, 50) == pytest.approx(20)
+    assert arrival_s(1000, 20, 30, 1, 50) == pytest.approx(10 + 750 / 30)
+    assert arrival_s(1000, 10, 50, 1, 50) == pytest.approx(10 + 850 / 20)  # twice its speed
+    # At 10 W/kg, 10 to 20 m/s takes 15 s and 7000 / 30 m.
+    assert arrival_s(7000 / 30, 10, 50, 1.5, 10) == pytest.approx(15)
+    assert arrival_s(7000 / 30 + 100, 10, 20, 1.5, 10) == pytest.approx(20)
+    assert arrival_s(-5, 25, 50, 1, 10) == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize(("mph", "asks"), [(19, False), (21.5, True)])
+def test_an_advance_start_is_asked_for_only_above_20_mph(run, mph, asks):
+    cab = run(start_m=8500, speed=mph)
+    cab.drive_to(km(10_000))
+    assert bool(sent(cab, "advance_start")) == asks
+
+
+def test_the_request_is_withdrawn_when_the_train_stops(run):
+    cab = run(start_m=6500, speed=100)
+    cab.wait_until(lambda: warning(cab))
+    stop(cab)
+    cab.wait(3)
+    assert (len(sent(cab, "withdraw")), warning(cab), standings(cab)) == (1, False, ["waiting"])
+    cab.wait(400)
+    assert cab.device_state("X1") == "ok"
+
+
+def test_a_withdrawal_that_was_lost_is_repeated_while_the_train_reverses(run):
+    cab = run(start_m=8500, speed=30)
+    cab.drive_to(km(9000))
+    cab.inject("radio_loss")
+    stop(cab)
+    cab.set_selector("reverse")
+    cab.set_handle(1)
+    cab.wait(12)
+    wayside = cab._world.plant.lineside.wayside
+    assert "advance start" in wayside.view("X1").words
+    cab.clear()
+    cab.wait(8)
+    assert "advance start" not in wayside.view("X1").words
+
+
+@pytest.mark.parametrize("mph", [15, 21, 30])
+def test_a_train_that_slows_down_does_not_make_the_crossing_fail(run, mph):
+    cab = run(start_m=5500, speed=80)
+    cab.wait_until(lambda: warning(cab))
+    cab.set_handle(-1)
+    cab.wait_until(lambda: cab.true_speed < mph + 4)
+    cab._world.driver = named_driver("steady", mph * MPH)
+    cab.drive_to(km(10_000))
+    assert (cab.device_state("X1"), cab.screen.alerts) == ("ok", ())
+
+
+def test_a_crossing_that_never_answers_is_announced_before_braking_is_due(run):
+    cab = run()
+    cab.set_device("X1", "silent")
+    cab.wait_until(lambda: cab.screen.alerts)
+    assert (cab.screen.alerts, cab.screen.status) == (("Crossing X1: no HSOK",), "normal")
+
+
+def test_a_shunt_move_is_held_to_15_mph_at_an_unhealthy_crossing(run):
+    cab = run(start_m=9600, speed=10)
+    cab.set_device("X1", "unhealthy")
+    stop(cab)
+    cab.press("shunt")
+    cab.set_driver("careful")
+    cab.drive_to(km(9990))
+    assert (cab.screen.mode, cab.screen.permitted_speed) == ("shunt", 15)
+
+
+def test_several_crossings_are_in_progress_at_once(run):
+    cab = run(10_000, 11_300, 12_600)
+    cab.drive_to(km(9500))
+    assert (standings(cab), [warning(cab, f"X{n}") for n in "123"]) == (["hsok"] * 3, [True] * 3)
+
+
+@pytest.mark.parametrize("state", ["no_hsok", "silent"])
+def test_without_hsok_79_mph_stands_from_the_approach_circuit_to_the_crossing(run, state):
+    cab = run(driver="careful")
+    cab.set_device("X1", state)
+    cab.drive_to(km(8900))
+    target = cab.events("target")[0]
+    assert (target["speed_kmh"], target["target_m"]) == (
+        pytest.approx(79 * MPH * 3.6, abs=0.001),
+        8900,
+    )
+    assert (target["cause"], cab.true_speed <= 79) == ("crossing X1, no HSOK", True)
+    cab.drive_to(km(9995))
+    assert cab.screen.permitted_speed == 79
+    cab.drive_to(km(10_040))
+    assert (cab.screen.permitted_speed, brakes(cab)) == (110, [])
+
+
+@pytest.mark.parametrize(
+    ("direction", "start_m", "way"), [("increasing", 4000, 1), ("decreasing", 16_000, -1)]
+)
+def test_an_unhealthy_crossing_is_15_mph_from_the_leading_island_wires(
+    run, direction, start_m, way
+):
+    cab = run(start_m=start_m, direction=direction, driver="reckless")
+    cab.set_device("X1", "unhealthy")
+    cab.drive_to(km(10_000 - way * 1100))
+    assert cab.true_speed < 79 + 5
+    assert (cab.screen.target_speed, cab.screen.target_cause) == (15, "crossing X1 unhealthy")
+    assert cab.events("target")[-1]["target_m"] == 10_000 - way * 20
+    cab.drive_to(km(10_000 - way * 20))
+    assert cab.true_speed < 15 + 7.5 / 1.609
+    cab.drive_to(km(10_000 - way * 3))
+    assert cab.screen.permitted_speed == 15
+    cab.drive_to(km(10_000 + way * 25))
+    assert cab.screen.permitted_speed == 110
+
+
+def test_a_slow_train_is_still_held_to_15_mph_at_an_unhealthy_crossing(run):
+    cab = run(start_m=8500, speed=19)
+    cab.set_device("X1", "unhealthy")
+    cab.drive_to(km(9800))
+    assert (cab.screen.target_speed, cab.screen.alerts) == (15, ("Crossing X1 unhealthy",))
+
+
+@pytest.mark.parametrize(
+    ("state", "units", "action"),
+    [
+        ("unhealthy", Units.MPH, "15 mph until the front is over it"),
+        ("unhealthy", Units.KMH, "24 km/h until the front is over it"),
+        ("no_hsok", Units.KMH, "127 km/h from its approach circuit"),
+    ],
+)
+def test_a_crossing_s_message_gives_its_speed_in_the_route_s_units(make_cab, state, units, action):
+    route = line(crossings=(Crossing("X1", 10_000, 1100, 20),), units=units)
+    cab = make_cab(route, train="passenger", start=km(8500), speed=40, driver="steady")
+    cab.set_device("X1", state)
+    cab.drive_to(km(9500))
+    assert [alert.action for alert in cab._world.unit.state().alerts] == [action]
+
+
+def test_a_status_that_worsens_inside_braking_distance_brakes_at_once_and_says_why(run):
+    cab = run()
+    cab.drive_to(km(9000))
+    cab.set_device("X1", "unhealthy")
+    cab.wait(3)
+    assert (cab.screen.brake, cab.screen.alerts[0]) == (
+        "emergency",
+        "Too fast for crossing X1 unhealthy",
+    )
+
+
+def test_time_to_penalty_shows_as_the_intervention_nears(run):
+    cab = run()
+    cab.set_device("X1", "no_hsok")
+    cab.wait_until(lambda: cab._world.unit.state().penalty_s)
+    shown_s, at_s = cab._world.unit.state().penalty_s, cab.elapsed_s
+    cab.wait_until(lambda: cab.screen.brake != "none")
+    assert cab.elapsed_s - at_s == pytest.approx(shown_s, abs=1)
+
+
+@pytest.mark.parametrize("age_s", [150, 30])
+def test_hsok_is_lost_after_too_long_a_silence(run, age_s):
+    cab = run(
+        start_m=7000, speed=25, settings={"crossing_status_age_s": age_s, "crossing_warning_s": 170}
+    )
+    cab.wait_until(lambda: standings(cab) == ["hsok"])
+    cab.inject("radio_loss")
+    cab.wait(age_s - 4)
+    assert standings(cab) == ["hsok"]
+    cab.wait(4.5)
+    assert standings(cab) == ["no_hsok"]
+
+
+def test_an_unhealthy_report_holds_through_silence_until_a_healthy_one_arrives(run):
+    cab = run(start_m=9000, speed=10)
+    cab.set_device("X1", "unhealthy")
+    cab.wait(5)
+    stop(cab)
+    cab.set_device("X1", "silent")
+    cab.wait(200)
+    assert cab.screen.target_speed == 15
+    cab.set_device("X1", "ok")
+    cab.wait(10)
+    assert cab.screen.alerts == ()
+
+
+def test_an_unhealthy_report_outlasts_a_reversal(run):
+    cab = run(start_m=9000, speed=10, brake_link=False)
+    cab.set_device("X1", "unhealthy")
+    cab.wait(5)
+    cab.set_device("X1", "silent")
+    for selector in ("reverse", "forward"):
+        stop(cab)
+        cab.set_selector(selector)
+        cab.set_handle(0.5)
+        cab.wait(20)
+    assert cab.screen.target_speed == 15
+
+
+@pytest.mark.parametrize(
+    ("sooner_s", "standing", "urgent"),
+    [(2, "hsok", False), (14, "hsok", True), (16, "waiting", True)],
+)
+def test_hsok_is_void_for_a_train_that_will_come_much_sooner_than_was_acknowledged(
+    sooner_s, standing, urgent
+):
+    approach = CrossingApproach(Crossing("X1", 10_000, 1100, 20), UP, Settings())
+    approach.request(0, 90)
+    approach.receive(
+        Reply(approach.device, AdvanceStart(90), 0, Answer((CrossingStatus(True, True, True),)))
+    )
+    approach.request(10, 80 - sooner_s)
+    approach.judge(10)
+    assert approach.want(10, 4.9).urgent
+    want = approach.want(10, 5)
+    assert (approach.standing, want.question, want.urgent) == (
+        standing,
+        AdvanceStart(80 - sooner_s),
+        urgent,
+    )
+
+
+def test_a_request_first_heard_under_20_seconds_out_earns_no_high_speed(run):
+    cab = run(start_m=4000, speed=70)
+    cab.inject("radio_loss")
+    cab.drive_to(km(9450))
+    cab.clear()
+    cab.drive_to(km(9950))
+    assert (sent(cab, "advance_start") != [], cab.screen.permitted_speed) == (True, 79)
+
+
+def test_crossings_are_enforced_on_track_with_no_atp_data(make_cab):
+    route = line(speeds=(), crossings=(Crossing("X1", 5000, 1100, 20),))
+    cab = make_cab(route, train="passenger", start=km(2000), speed=100, driver="reckless")
+    cab.set_device("X1", "unhealthy")
+    cab.drive_to(km(4980))
+    assert (cab.screen.mode, cab.true_speed < 32) == ("partial_supervision", True)
+
+
+def test_the_whole_prairie_route_at_110_mph_needs_no_braking(make_cab):
+    cab = make_cab("prairie", speed=109, driver="steady")
+    crossings = cab._route.crossings
+    assert len(crossings) >= 24
+    assert crossings[23].along_m - crossings[0].along_m <= 20 * 1609.344
+    cab.wait_until(lambda: front_m(cab) > crossings[-1].along_m)
+    assert (values(cab, "status", "status"), cab.events("target")) == ([], [])
+    assert {each["to"] for each in sent(cab, "advance_start")} == {each.name for each in crossings}

@@ -1,0 +1,324 @@
+"""The procedure step by step, at the exact limits of docs/icaps.md.
+
+ALPHA's WEST end has its zone from 3 to 5 km, its MLI at 10 km and its points 50 m on. The EAST end
+is the mirror image, so every test runs both ways with places given as for the WEST end.
+"""
+
+from functools import cache
+
+import pytest
+from msgspec.structs import replace
+from support.lines import DOWN, KMH, UP, line, loop_line, track
+from support.situations import TICK, TRAIN, reply, situation
+
+from cabunit.core.link.messages import (
+    Device,
+    Indicator,
+    Kind,
+    LoopStatus,
+    Poll,
+    Refusal,
+    Request,
+    Sent,
+    SetLoop,
+)
+from cabunit.core.protections.loops.indicator import Mli
+from cabunit.core.protections.loops.panel import panel, panel_text
+from cabunit.core.protections.loops.protection import Icaps
+from cabunit.core.screen.state import Countdown, IcapsView
+from cabunit.core.supervision.situation import Passed
+from cabunit.core.supervision.targets import Limit, Stop
+
+MAIN, STOP, LOOP = Indicator
+ALPHA = Device(Kind.LOOP, "ALPHA")
+POLL = Request(ALPHA, Poll(), 3, urgent=False)
+MIRROR_M = 22_100
+ROUTE = cache(loop_line)
+
+
+class Run:
+    def __init__(self, way=UP, route=None):
+        self.way, self.end = way, "WEST" if way is UP else "EAST"
+        self.route = route or ROUTE()
+        self.icaps = Icaps(self.route.settings)
+        self.label = f"ALPHA {self.end} END"
+        mli_m = 10_000 if way is UP else 10_000 - MIRROR_M
+        self.stop = Stop(mli_m, mli_m + 50, f"MLI {self.label}")
+        self.released = replace(self.stop, release_mps=25 * KMH)
+        self.turnout = Limit(mli_m + 50, mli_m + 2050, 25 * KMH, f"turnout {self.label}")
+
+    def at(self, now_s, west_m, speed_mps=10, back=False, stray=False, **options):
+        along_m = west_m if self.way is UP or west_m is None else MIRROR_M - west_m
+        lon_lat = (0, 0) if stray or west_m is None else track().point_at(along_m)[:2]
+        way = type(UP)(-self.way) if back else self.way
+        self.now = situation(
+            self.route, now_s, along_m, speed_mps, way=way, lon_lat=lon_lat, **options
+        )
+        self.passed = self.icaps.update(self.now)
+        return self
+
+    def press(self):
+        return self.icaps.press(self.now.now_s)
+
+    def request(self, now_s=100):
+        assert self.at(now_s - 5, 4000).press()
+        assert self.at(now_s, 4000).press()
+        self.command = self.icaps.wants()[0].question
+        return self
+
+    def hear(self, *status, end=None, device=ALPHA, **options):
+        statuses = [LoopStatus(end or self.end, *status)] if status else []
+        self.icaps.receive(reply(device, self.now.now_s, *statuses, **options))
+        return self
+
+    def acknowledged(self):
+        return self.request().hear(question=self.command)
+
+    def view(self, train=TRAIN, has_radio=True):
+        return panel(self.icaps.current, self.now, self.route, train, has_radio=has_radio)
+
+    def notes(self, **options):
+        return [note.text for note in self.view(**options).notes]
+
+    @property
+    def phase(self):
+        return self.icaps.current and self.icaps.current.phase
+
+    @property
+    def targets(self):
+        return self.icaps.targets()
+
+
+@pytest.fixture(params=[UP, DOWN])
+def run(request):
+    return Run(request.param)
+
+
+def test_a_loop_is_heard_from_1_km_before_its_zone_and_offered_only_surely_inside(run):
+    assert (run.icaps.wants(), run.icaps.press(0)) == ([], False)
+    assert run.at(0, 1989, bound_m=10).icaps.wants() == []
+    assert (run.view(), panel_text(None)) == (IcapsView(), "")
+    for west_m, phase in (
+        (1990, "blank"),
+        (3010 - TICK, "blank"),
+        (3010, "offer"),
+        (4990 - TICK, "offer"),
+        (4990, "missed"),
+        (4000, "missed"),
+    ):
+        assert run.at(1, west_m, bound_m=10).phase == phase
+        assert (run.icaps.current.pressable, run.icaps.wants()) == (phase == "offer", [POLL])
+    assert run.press() is False
+
+
+def test_an_offer_outlives_stray_fixes_for_2_5_s_but_not_a_doubted_place(run):
+    assert run.at(0, 4000, stray=True).phase == "blank"
+    assert run.at(10, 3001).at(20, 3001, bound_m=10).phase == "offer"
+    assert run.at(22.5, 4000, stray=True).phase == "offer"
+    assert run.at(22.5 + TICK, 4000, stray=True).phase == "blank"
+    assert run.at(30, 4000).at(30, 4000, trusted=False).phase == "blank"
+
+
+def test_the_panel_says_why_there_is_no_offer_only_from_the_start_of_the_zone(run):
+    assert run.at(0, 3000 - TICK, trusted=False).view() == IcapsView()
+    assert "trusted" in run.at(0, 3000, trusted=False).view().hint
+    assert run.at(0, 4000, stray=True).view() == IcapsView()
+
+
+def test_the_second_press_is_counted_down_to_and_then_counted_out(run):
+    view = run.at(10, 4000).view()
+    assert (view.text.split("\n")[0], view.location, view.button_text) == (run.label, "", "")
+    assert run.press()
+    view = run.at(12, 4000).view()
+    assert (view.wait, view.window, view.button_text) == (Countdown(3, 5), None, "WAIT")
+    assert (view.location, run.at(15 - TICK, 4000).press()) == (run.label, False)
+    view = run.at(15, 4000).view()
+    assert (view.wait, view.window, view.button_text) == (None, Countdown(10, 10), "PRESS AGAIN")
+    assert run.at(25, 4000).view().window == Countdown(0, 10)
+    assert run.at(25 + TICK, 4000).phase == "offer"
+
+
+def test_a_first_press_lapses_with_the_offer(run):
+    run.at(10, 4000).press()
+    assert run.at(11, None).phase is None
+    assert run.at(12, 4000).phase == "offer"
+
+
+@pytest.mark.parametrize(("west_m", "valid_s"), [(4000, 10), (4930, 5)])
+def test_a_command_is_valid_until_the_front_could_leave_the_zone(run, west_m, valid_s):
+    run.request().at(101, west_m, 10, error_mps=1, bound_m=10)
+    command = SetLoop(run.end, run.command.request_id, valid_s)
+    assert run.icaps.wants() == [Request(ALPHA, command, 0, urgent=True)]
+    assert run.at(101, 4995).icaps.wants()[0].question.valid_s == 5 / 11
+    for west_m, speed_mps in ((4000, None), (None, 10), (5000, 10)):
+        assert run.at(102, west_m, speed_mps).icaps.wants() == [POLL]
+        assert not run.icaps.current.pressable
+
+
+def test_no_reply_comes_after_20_s_and_the_driver_may_try_again(run):
+    assert run.request().at(120 - TICK, 4000).phase == "sending"
+    assert run.view().button_text == ""
+    assert (run.at(120, 4000).phase, run.view().button_text) == ("no_reply", "TRY AGAIN")
+    assert run.hear(question=run.command).phase == "acknowledged"
+
+
+def test_no_reply_comes_4_s_after_the_zone(run):
+    run.request().at(101, 5000)
+    assert (run.at(105 - TICK, 5010).phase, run.at(105, 5010).phase) == ("sending", "no_reply")
+
+
+def test_each_request_has_6_transmissions_and_4_s_more(run):
+    for from_s in (100, 200):
+        run.request(from_s)
+        for other in (Poll(), replace(run.command, end="OTHER")):
+            run.icaps.sent(from_s, Sent(ALPHA, other, b""))
+        run.icaps.sent(from_s, Sent(Device(Kind.LOOP, "BRAVO"), run.command, b""))
+        for count in range(1, 7):
+            assert run.icaps.wants() != [POLL]
+            run.icaps.sent(from_s + count, Sent(ALPHA, run.command, b""))
+        assert run.icaps.wants() == [POLL]
+        assert run.at(from_s + 10 - TICK, 4000).phase == "sending"
+        assert run.at(from_s + 10, 4000).phase == "no_reply"
+
+
+def test_only_the_first_answer_to_the_latest_command_settles_it(run):
+    old = run.request().command
+    run.hear(question=old, refusal=Refusal.OTHER_TRAIN).hear(question=old)
+    assert run.view().text == "REQUEST REFUSED\nSET FOR ANOTHER TRAIN"
+    run.request(200).hear(question=old).hear(question=replace(run.command, end="OTHER"))
+    run.hear(question=run.command, device=Device(Kind.LOOP, "BRAVO"))
+    assert (run.phase, run.icaps.current.refusal) == ("sending", None)
+
+
+def test_a_request_s_number_fits_one_byte():
+    run = Run().at(0, 0)
+    for _ in range(254):
+        run.press()
+    assert run.request().command.request_id == 0
+
+
+def test_the_wayside_s_report_shows_once_the_request_is_settled(run):
+    assert run.request().hear(LOOP).phase == "sending"
+    assert run.hear(question=run.command).phase == "loop_reported"
+    assert run.hear(STOP).phase == "acknowledged"
+    assert run.hear(LOOP, None, True).phase == "points_failed"
+    run = Run().request()
+    run.hear(STOP, None, True, question=run.command, refusal=Refusal.POINTS_FAILED)
+    assert run.phase == "refused"
+
+
+def test_the_release_counts_down_from_the_question_and_follows_the_wayside(run):
+    assert run.acknowledged().at(130, 6000).view().release == Countdown(90, 120)
+    assert run.hear(STOP, 500).view().release == Countdown(120, 120)
+    assert run.hear(STOP, 50).view().release == Countdown(50, 120)
+    assert run.notes() == ["Below 288 km/h, the release ends before the MLI"]
+    assert run.at(130, 8000).notes() == ["144 km/h reaches the MLI as the release ends"]
+    assert run.at(160, 8000).notes() == run.at(160, 10_000).notes() == []
+    assert run.at(160, 9999.5).notes() == ["0 km/h reaches the MLI as the release ends"]
+    view = run.at(180, 9000).view()
+    assert (view.release, view.hint[:17], view.notes) == (None, "Time release over", ())
+
+
+def test_the_panel_has_room_for_the_two_most_pressing_notes(run):
+    run.at(0, 4000)
+    assert run.notes(train=None) == ["180 km/h reaches the MLI as the release ends"]
+    assert len(run.notes(train=replace(TRAIN, length_m=2000.4))) == 1
+    assert run.notes(train=replace(TRAIN, length_m=2001), has_radio=False) == [
+        "No radio: a request cannot be sent",
+        "Train 2001 m is longer than the loop, 2000 m",
+    ]
+    assert run.at(0, 6000).notes(has_radio=False) == []
+
+
+def test_the_mli_s_targets_are_the_manual_s_table(run):
+    run.at(0, 4000)
+    assert run.targets == run.hear(MAIN).targets == run.hear(STOP, end="OTHER").targets == []
+    assert run.hear(STOP).targets == [run.stop, run.turnout]
+    assert run.hear(LOOP).targets == [run.turnout]
+    assert run.at(50, 4000).targets == [run.released, run.turnout]
+    assert run.hear(MAIN).at(80, 4000).targets == []
+    assert run.request().targets == [run.released, run.turnout]
+    assert run.hear(MAIN).targets == [run.released]
+
+
+def test_a_fast_turnout_of_unknown_length_is_100_m_and_released_at_40_kmh():
+    approach = replace(ROUTE().approaches[0], turnout_mps=20, loop_length_m=None)
+    stop, turnout = Mli(approach, ROUTE().settings).targets(restricted=True, passed=False)
+    assert (stop.release_mps, turnout.to_m) == (40 * KMH, 10_150)
+
+
+@pytest.mark.parametrize(("shows", "lasts_s"), [(LOOP, 20), (MAIN, 20), (STOP, 60)])
+def test_a_report_counts_for_20_s_and_a_stop_for_60(run, shows, lasts_s):
+    mli = run.at(100, 6000).hear(shows).icaps.current.mli
+    run.at(100 + lasts_s, 6000)
+    assert mli.shows is shows
+    run.at(100 + lasts_s + TICK, 6000)
+    assert mli.shows is None
+
+
+@pytest.mark.parametrize("shows", Indicator)
+def test_the_mli_is_passed_once_and_a_turnout_holds_until_the_rear_is_clear(run, shows):
+    passage = run.acknowledged().icaps.current
+    assert run.at(200, 9000).hear(shows).at(201, 10_010, bound_m=10).passed == []
+    passed = Passed(run.stop.cause, run.stop.x_m, at_stop=shows is STOP)
+    assert run.at(202, 10_010 + TICK, bound_m=10).passed == [passed]
+    assert (run.phase, passage.phase, run.icaps.wants()) == (None, "blank", [])
+    assert run.hear(MAIN).at(400, 12_250).passed == []
+    assert run.targets == ([] if shows is MAIN else [run.turnout])
+    assert run.at(401, 12_250 + TICK).targets == []
+    assert run.icaps.passage(passage.approach) is None
+
+
+@pytest.mark.parametrize(
+    ("first", "west_m", "speed_mps", "hears"),
+    [
+        (MAIN, 9990 - TICK, 10, True),
+        (MAIN, 9990, 10, False),
+        (LOOP, 9995, 0, False),
+        (STOP, 9995, 10, False),
+        (STOP, 9995, 0, True),
+        (STOP, 10_000, 0, False),
+    ],
+)
+def test_an_mli_that_may_be_reached_is_heard_only_by_a_train_drawn_up_to_a_stop(
+    run, first, west_m, speed_mps, hears
+):
+    then = LOOP if first is STOP else STOP
+    run.at(0, 9000).hear(first).at(1, west_m, speed_mps, bound_m=10).hear(then)
+    assert run.icaps.current.mli.shows is (then if hears else first)
+
+
+def test_a_train_that_joins_at_the_mli_has_no_passage(run):
+    assert run.at(0, 10_000).phase is None
+
+
+def test_a_request_outlives_setting_back_up_to_2_km_before_the_zone(run):
+    assert run.acknowledged().at(110, 1000, back=True).targets == []
+    assert run.at(111, 1000).phase == "acknowledged"
+    assert run.at(112, None).targets == [run.released, run.turnout]
+    assert run.at(113, 1000 - TICK).at(114, 4000).phase == "offer"
+
+
+def test_a_reversal_ends_a_passage_with_no_request_or_beyond_the_mli(run):
+    assert run.at(0, 6000).at(1, 4000, back=True).at(2, 4000).phase == "offer"
+    run.acknowledged().at(200, 10_001).at(201, 10_001, back=True)
+    assert run.at(202, 10_001).targets == []
+
+
+def test_an_offer_goes_ahead_of_news_from_a_nearer_loop():
+    alpha = ROUTE().approaches[0]
+    bravo = loop_line(zone_m=(6000, 7000), mli_m=15_000).approaches[0]
+    run = Run(route=line(approaches=(alpha, replace(bravo, name="BRAVO"))))
+    names = [run.at(0, m).icaps.current.approach.name for m in (5500, 6500, 7500, 10_001, 12_251)]
+    assert names == ["ALPHA", "BRAVO", "ALPHA", "BRAVO", "BRAVO"]
+
+
+def test_a_second_press_is_refused_once_the_front_may_be_past_the_zone(run):
+    assert run.at(10, 4900).press()
+    assert run.at(16, 4990, bound_m=10).press() is False
+    assert (run.phase, run.icaps.wants()) == ("missed", [POLL])
+
+
+def test_a_train_first_placed_at_the_edge_of_the_zone_gets_no_offer_yet(run):
+    passage = run.at(0, 3005, bound_m=10).icaps.current
+    assert (passage.phase, run.icaps.passage(passage.approach)) == ("blank", passage)
