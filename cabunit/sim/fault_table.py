@@ -29,6 +29,20 @@ class FaultKind(Struct, frozen=True):
     needs_loco: bool = False
 
 
+class Fault(Struct, frozen=True):
+    """One of `FAULTS`, with its arguments."""
+
+    name: str
+    device: str | None = None
+    value: float | str | None = None
+    place: str | float | None = None
+    length_m: float | None = None
+
+    def __str__(self) -> str:
+        value = f"{self.value:g}" if isinstance(self.value, int | float) else self.value
+        return " ".join(word for word in (self.name, self.device, value) if word)
+
+
 STRETCH_AHEAD_M = 4000.0  # to a restriction that is given no place
 STRETCH_LENGTH = Number("length in metres", 500, 1, 100_000)
 

@@ -17,11 +17,12 @@ from cabunit.sim.fault_table import (
     STRETCH_AHEAD_M,
     STRETCH_LENGTH,
     Choice,
+    Fault,
     FaultKind,
     Number,
 )
 from cabunit.sim.lineside import CAB
-from cabunit.sim.places import Place, along_m
+from cabunit.sim.places import along_m
 from cabunit.sim.plant import Plant
 from cabunit.sim.world import World
 
@@ -32,17 +33,11 @@ _SOUND = {Kind.SIGNAL: "proceed", Kind.CROSSING: "ok"}
 _NAMES_SHOWN = 12
 
 
-class Injection(Struct, frozen=True):
+class Injection(Fault, frozen=True):
     """Call it on a world or a plant. `plant.injected` lists those in force, defaults filled in.
 
     A fault replaces one of the same name and device, except that restrictions add up.
     """
-
-    name: str
-    device: str | None = None
-    value: float | str | None = None
-    place: Place | None = None
-    length_m: float | None = None
 
     def __post_init__(self) -> None:
         kind = fault_kind(self.name)
@@ -57,10 +52,6 @@ class Injection(Struct, frozen=True):
                 raise InputError(f"{self.name} takes no {argument}")
         _check_value(self.name, "value", kind.value, self.value)
         _check_value(self.name, "length_m", STRETCH_LENGTH, self.length_m)
-
-    def __str__(self) -> str:
-        value = f"{self.value:g}" if isinstance(self.value, int | float) else self.value
-        return " ".join(word for word in (self.name, self.device, value) if word)
 
     def __call__(self, target: World | Plant) -> None:
         plant, kind = _plant_of(target), FAULTS[self.name]
@@ -156,7 +147,7 @@ class Clearance(Struct, frozen=True):
 class ClearOne(Struct, frozen=True):
     """Ends one entry of `plant.injected`, such as one restriction among several."""
 
-    fault: Injection
+    fault: Fault
 
     def __call__(self, target: World | Plant) -> None:
         plant = _plant_of(target)
@@ -249,7 +240,7 @@ def _dead_beacon(plant: Plant, fault: Injection) -> DeadBeacon:
     return DeadBeacon(name, train.facing * x_m, train.facing)
 
 
-def _apply(plant: Plant, fault: Injection) -> None:
+def _apply(plant: Plant, fault: Fault) -> None:
     kind = FAULTS[fault.name]
     if fault.device is None:
         _set_equipment(plant, fault.name, fault.value, on=True)
@@ -257,7 +248,7 @@ def _apply(plant: Plant, fault: Injection) -> None:
         plant.lineside.wayside.set_state(fault.device, str(state))
 
 
-def _clear(plant: Plant, faults: list[Injection]) -> None:
+def _clear(plant: Plant, faults: list[Fault]) -> None:
     wayside = plant.lineside.wayside
     for fault in faults:
         effect, kind = plant.injected.pop(fault), FAULTS[fault.name]

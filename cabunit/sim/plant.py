@@ -1,7 +1,5 @@
 """Everything on the other side of the unit's three ports."""
 
-from typing import TYPE_CHECKING
-
 from msgspec import Struct
 
 from cabunit.core.braking.train import Train
@@ -11,13 +9,11 @@ from cabunit.core.loco.protocol import EMERGENCY, SERVICE, TRACTION_CUT, Selecto
 from cabunit.route.model import Direction, Route
 from cabunit.sim.antenna import Antenna
 from cabunit.sim.beacon import DeadBeacon
+from cabunit.sim.fault_table import Fault
 from cabunit.sim.lineside import CAB, Lineside
 from cabunit.sim.locomotive import Locomotive
 from cabunit.sim.physics import Controls, Dynamics, Terrain, Vehicle
 from cabunit.sim.vehicles import vehicle_of
-
-if TYPE_CHECKING:
-    from cabunit.sim.faults import Injection
 
 _TRACTION_SIGNS = {Selector.FORWARD: 1, Selector.NEUTRAL: 0, Selector.REVERSE: -1}
 
@@ -57,7 +53,7 @@ class Plant:
         self.loco = Locomotive() if has_loco else None
         self.route, self.max_speed_mps = route, train.max_speed_mps
         # The faults in force, each with what it has put on the line.
-        self.injected: dict[Injection, Restriction | DeadBeacon | None] = {}
+        self.injected: dict[Fault, Restriction | DeadBeacon | None] = {}
         self.selector = Selector.FORWARD
         self.handle = 0.0  # 1 is full power, -1 full service brake
         self.cruising = False  # keeps its speed whatever happens, while a unit starts up

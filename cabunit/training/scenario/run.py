@@ -6,7 +6,7 @@ from cabunit.core.events import Event
 from cabunit.core.inputs import Press
 from cabunit.core.loco.protocol import Selector
 from cabunit.sim.drivers import Hands, named_driver
-from cabunit.sim.faults import Injection
+from cabunit.sim.fault_table import Fault
 from cabunit.sim.run import Step
 from cabunit.sim.stopping import stopping_handle
 from cabunit.sim.world import LEAD_IN_S, World
@@ -41,7 +41,7 @@ class ScenarioRun(World):
         self._stop_m: float | None = None
         self._script, self._outcomes = Script(scenario), Outcomes(scenario)
         self._at_start: dict[str, Event] = {}
-        self._told_faults: list[Injection] = []
+        self._told_faults: list[Fault] = []
         self._told_scripted: bool | None = None
         self.hand_over(scripted=scripted)
         self._script.set_up(self)
