@@ -71,7 +71,10 @@ def test_the_users_file_outranks_the_machines(tmp_path, monkeypatch):
 
 def test_an_amended_train_is_offered_first_however_often_it_is_amended():
     stored = shipped_trains()
-    assert [t.name for t in last_first(load_train("passenger"), stored)] == ["passenger", "freight"]
+    assert [t.name for t in last_first(load_train("passenger"), stored)][:2] == [
+        "passenger",
+        "freight",
+    ]
     first = last_first(replace(load_train("freight"), length_m=900), stored)[0]
     again = last_first(replace(first, length_m=800), stored)
     assert [(train.name, train.length_m) for train in again[:2]] == [

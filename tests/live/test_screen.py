@@ -181,4 +181,4 @@ def test_after_a_kill_data_entry_offers_the_train_that_the_driver_entered(bench,
     again.reaches(Mode.DATA_ENTRY)
     first, *others = again.state.data_entry.stored
     assert (first.name, first.length_m, first.braking_pct) == ("freight (last)", 1234, 90)
-    assert [train.name for train in others] == ["passenger", "freight"]
+    assert [train.name for train in others[:2]] == ["passenger", "freight"]

@@ -1,5 +1,6 @@
 """A train's data, which is also the format of a train file, and its range checks."""
 
+from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from itertools import pairwise
 from typing import Literal
@@ -7,6 +8,8 @@ from typing import Literal
 from msgspec import Struct
 
 from cabunit.units import KMH
+
+_HARDEST_STOP_MPS2 = 4.0  # beyond a tram's track brakes on a rise
 
 
 class BrakePosition(StrEnum):
@@ -42,6 +45,26 @@ class GivenBrake(Struct, frozen=True, forbid_unknown_fields=True):
     working_pct: float = 100.0
 
 
+class Release(StrEnum):
+    DIRECT = "direct"  # all or nothing, and weak until its reservoirs have filled again
+    GRADUATED = "graduated"
+
+
+class StoppingDistance(Struct, frozen=True, forbid_unknown_fields=True):
+    speed_kmh: float
+    gradient_permille: float  # positive uphill
+    distance_m: float
+
+
+class TableBrake(Struct, frozen=True, forbid_unknown_fields=True):
+    """Full-service stopping distances, build-up included, as a railway publishes them."""
+
+    release: Release
+    stops: tuple[StoppingDistance, ...] = ()
+    working_pct: float = 100.0
+    file: str = ""  # only in a train file: its rows become `stops`
+
+
 class Train(Struct, frozen=True, forbid_unknown_fields=True):
     name: str
     length_m: float
@@ -57,6 +80,7 @@ class Train(Struct, frozen=True, forbid_unknown_fields=True):
     max_acceleration_mps2: float = 1.2
     power_w_per_kg: float = 20.0
     version: Literal[1] = 1
+    table_brake: TableBrake | None = None
 
     @property
     def max_speed_mps(self) -> float:
@@ -80,12 +104,22 @@ def train_problems(train: Train) -> list[str]:
     ]
     if not train.name.strip():
         problems.append("name is empty")
-    if train.percentage_brake and not train.given_brake:
-        problems += _percentage_problems(train, train.percentage_brake)
-    elif train.given_brake and not train.percentage_brake:
-        problems += _given_problems(train, train.given_brake)
-    else:
-        problems.append("give exactly one of [percentage_brake] and [given_brake]")
+    match [each for each in (train.percentage_brake, train.given_brake, train.table_brake) if each]:
+        case [PercentageBrake() as converted]:
+            problems += _percentage_problems(train, converted)
+        case [GivenBrake() as given]:
+            problems += _given_problems(train, given)
+        case [TableBrake() as table]:
+            problems += _outside("working_pct", table.working_pct, 50, 100)
+            problems += [
+                f"stops[{index + 1}]: {text}" for index, text in stop_problems(table.stops)
+            ]
+            if not table.stops:
+                problems.append("[table_brake] has no stopping distances")
+        case _:
+            problems.append(
+                "give exactly one of [percentage_brake], [given_brake] and [table_brake]"
+            )
     return problems
 
 
@@ -125,6 +159,44 @@ def _given_problems(train: Train, brake: GivenBrake) -> list[str]:
     if not brake.steps or brake.steps[-1].up_to_kmh < train.max_speed_kmh:
         problems.append(f"steps must reach the maximum speed, {train.max_speed_kmh:g} km/h")
     return problems
+
+
+def stop_problems(stops: Sequence[StoppingDistance]) -> Iterator[tuple[int, str]]:
+    """The index of each row that no train could have, and why."""
+    for index, stop in enumerate(stops):
+        for text in (
+            *_outside("speed_kmh", stop.speed_kmh, 1, 500),
+            *_outside("gradient_permille", stop.gradient_permille, -100, 100),
+            *_outside("distance_m", stop.distance_m, 0.1, 50_000),
+        ):
+            yield index, text
+        if 0 < stop.distance_m < (stop.speed_kmh * KMH) ** 2 / (2 * _HARDEST_STOP_MPS2):
+            yield index, f"no train stops in {_described(stop)}; distances are in metres"
+    by_speed = sorted(
+        enumerate(stops), key=lambda row: (row[1].gradient_permille, row[1].speed_kmh)
+    )
+    for (_, slow), (index, fast) in pairwise(by_speed):
+        if slow.gradient_permille != fast.gradient_permille:
+            continue
+        if slow.speed_kmh == fast.speed_kmh and slow != fast:
+            yield index, f"{_described(fast)} is also given as {slow.distance_m:g} m"
+        elif _clearly_shorter(fast, slow):
+            yield index, f"{_described(fast)} is shorter than {_described(slow)}"
+    easiest: dict[float, StoppingDistance] = {}
+    for index, stop in reversed(by_speed):
+        uphill = easiest.setdefault(stop.speed_kmh, stop)
+        if stop.gradient_permille < uphill.gradient_permille and _clearly_shorter(stop, uphill):
+            text = f"{_described(stop)} is shorter than {_described(uphill)}"
+            yield index, f"{text}; a gradient is positive uphill"
+
+
+def _clearly_shorter(stop: StoppingDistance, other: StoppingDistance) -> bool:
+    """By more than the rounding of a published table."""
+    return stop.distance_m < 0.97 * other.distance_m - 2
+
+
+def _described(stop: StoppingDistance) -> str:
+    return f"{stop.distance_m:g} m from {stop.speed_kmh:g} km/h on {stop.gradient_permille:g} ‰"
 
 
 def _outside(name: str, value: float, low: float, high: float) -> list[str]:

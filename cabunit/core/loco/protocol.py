@@ -23,7 +23,8 @@ BUTTON_BITS = {
 _LONGEST_LINE = 64
 _DEMAND = re.compile(rb"\$(CU1,(\d{1,3}),([0-7]))\*([0-9A-Fa-f]{4})")
 _REPORT = re.compile(
-    rb"\$(LO1,(\d{1,3}),([0-7]),([FNR]),(-?\d{1,6})?,([0-9A-Fa-f]{2}),([01]))\*([0-9A-Fa-f]{4})"
+    rb"\$(LO1,(\d{1,3}),([0-7]),([FNR]),(-?\d{1,6})?,([0-9A-Fa-f]{2}),([01])"
+    rb"|BP1,(\d{1,3}),(\d{1,4}))\*([0-9A-Fa-f]{4})"
 )
 
 
@@ -45,6 +46,7 @@ class Report(Struct, frozen=True):
     wheel_mps: float | None  # positive the way the cab faces
     buttons: int = 0
     fault: bool = False
+    brake_pipe_kpa: float | None = None  # at the locomotive, above the atmosphere
 
 
 def encode_demand(demand: Demand) -> bytes:
@@ -54,7 +56,11 @@ def encode_demand(demand: Demand) -> bytes:
 def encode_report(report: Report) -> bytes:
     wheel = "" if report.wheel_mps is None else round(report.wheel_mps * 1000)
     text = f"LO1,{report.count},{report.outputs},{report.selector},{wheel}"
-    return _line(f"{text},{report.buttons:02X},{report.fault:d}".encode())
+    line = _line(f"{text},{report.buttons:02X},{report.fault:d}".encode())
+    if report.brake_pipe_kpa is None:
+        return line
+    # A line of its own, which a unit that does not know it ignores.
+    return _line(b"BP1,%d,%d" % (report.count, max(round(report.brake_pipe_kpa), 0))) + line
 
 
 def _line(body: bytes) -> bytes:
@@ -66,22 +72,30 @@ class LineReader:
 
     def __init__(self) -> None:
         self._tail = b""
+        self._pipe_kpa: dict[int, float] = {}  # by count, for the report that follows
 
     def demands(self, data: bytes) -> list[Demand]:
         return [Demand(int(found[2]), int(found[3])) for found in self._find(_DEMAND, data)]
 
     def reports(self, data: bytes) -> list[Report]:
-        return [
-            Report(
-                int(found[2]),
-                int(found[3]),
-                Selector(found[4].decode()),
-                int(found[5]) / 1000 if found[5] else None,
-                int(found[6], 16),
-                found[7] == b"1",
+        reports = []
+        for found in self._find(_REPORT, data):
+            if found[8]:
+                self._pipe_kpa = {int(found[8]): float(found[9])}
+                continue
+            reports.append(
+                Report(
+                    int(found[2]),
+                    int(found[3]),
+                    Selector(found[4].decode()),
+                    int(found[5]) / 1000 if found[5] else None,
+                    int(found[6], 16),
+                    found[7] == b"1",
+                    self._pipe_kpa.get(int(found[2])),
+                )
             )
-            for found in self._find(_REPORT, data)
-        ]
+            self._pipe_kpa = {}
+        return reports
 
     def _find(self, pattern: re.Pattern[bytes], data: bytes) -> list[re.Match[bytes]]:
         if not data:

@@ -13,8 +13,9 @@ def braking_of(train: Train) -> tuple[str, float]:
     """What the braking figure of this train is called, and its value."""
     if train.percentage_brake:
         return "Brake percentage", train.percentage_brake.percentage
-    assert train.given_brake
-    return "Brakes working", train.given_brake.working_pct
+    brake = train.given_brake or train.table_brake
+    assert brake
+    return "Brakes working", brake.working_pct
 
 
 class DataEntry:
@@ -50,6 +51,8 @@ class DataEntry:
         """The keypad can lower a stored train's maximum speed but never raise it."""
         shown, brake = self._units.from_mps, original.percentage_brake
         longest_m = longest_converted_m(brake.position) if brake else 5000
+        if original.table_brake:  # the table says nothing of a longer train
+            longest_m = original.length_m
         least_pct, most_pct = (30, 250) if brake else (50, 100)
         fastest = round(shown(original.max_speed_mps))
         speed = round(shown(entry.max_speed_mps), 3)
@@ -68,11 +71,12 @@ class DataEntry:
 
 
 def _amended(train: Train, entry: EnterTrain) -> Train:
-    converted, given = train.percentage_brake, train.given_brake
+    converted, given, table = train.percentage_brake, train.given_brake, train.table_brake
     return replace(
         train,
         length_m=entry.length_m,
         max_speed_kmh=min(round(entry.max_speed_mps / KMH, 6), train.max_speed_kmh),
         percentage_brake=converted and replace(converted, percentage=entry.braking_pct),
         given_brake=given and replace(given, working_pct=entry.braking_pct),
+        table_brake=table and replace(table, working_pct=entry.braking_pct),
     )

@@ -23,6 +23,7 @@ class Limit(Struct, frozen=True):
     cause: str
     until_rear: bool = True
     assumed: bool = False  # stands only for want of news, so it is not announced early
+    service_only: bool = False  # never worth the emergency brake, if there is a service brake
 
 
 class Stop(Struct, frozen=True):
