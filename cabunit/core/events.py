@@ -1,19 +1,23 @@
 """What happened, as the headless commands print it and the recorder keeps it."""
 
 import json
+from collections.abc import Sequence
 
 from msgspec import Struct
 
 from cabunit.core.loco.brake_demand import Brake
 from cabunit.core.position.model import GpsState
-from cabunit.core.screen.messages import MESSAGES, Raised, Sound, headline
+from cabunit.core.screen.messages import MESSAGES, Sound, headline
+from cabunit.core.supervision.findings import (
+    Happening,
+    Raised,
+    Value,
+)
 from cabunit.core.supervision.modes import Mode
 from cabunit.core.supervision.monitor.target_watch import Assessment
 from cabunit.core.supervision.status import Status
 from cabunit.core.supervision.targets import Target, place_of
 from cabunit.units import KMH
-
-Value = str | float | bool | None
 
 
 class Event(Struct, frozen=True):
@@ -33,10 +37,8 @@ class Journal:
     """Turns the unit's state into events where it changes, and counts the short tones due."""
 
     def __init__(self) -> None:
-        self.first_fix_s: float | None = None
         self.chimes = 0
         self._pending: list[tuple[str, dict[str, Value]]] = []
-        self._icaps = ""
         self._target: Target | None = None
         self._status, self._brake, self._gps = Status.NORMAL, Brake.NONE, GpsState.SEARCHING
         self._raised: list[Raised] = []
@@ -53,11 +55,10 @@ class Journal:
             self._gps = state
             self.add("gps", state=state.value)
 
-    def icaps(self, text: str) -> None:
-        if text != self._icaps:
-            self._icaps = text
-            self.add("icaps", text=text)
-            self.chimes += bool(text)
+    def happened(self, happenings: Sequence[Happening]) -> None:
+        for each in happenings:
+            self._pending.append((each.event, each.fields))
+            self.chimes += each.chime
 
     def target(self, shown: Assessment | None, direction: int) -> None:
         target, last = shown.target if shown else None, self._target
@@ -90,13 +91,12 @@ class Journal:
                 self.chimes += MESSAGES[each[0]].sound is Sound.TONE
         self._raised = raised
 
-    def take(self, now_s: float, along_m: float | None) -> tuple[Event, ...]:
+    def take(self, t: float, along_m: float | None) -> tuple[Event, ...]:
         if not self._pending:
             return ()
-        t = 0.0 if self.first_fix_s is None else round(now_s - self.first_fix_s, 3)
         rounded_m = None if along_m is None else round(along_m, 1)
         pending, self._pending = self._pending, []
-        return tuple(Event(t, event, rounded_m, fields) for event, fields in pending)
+        return tuple(Event(round(t, 3), event, rounded_m, fields) for event, fields in pending)
 
 
 def _identity(target: Target | None) -> tuple[float, str] | None:

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import QTimer
 
 from cabunit.core.inputs import Check, HostChecks, Input, Press
+from cabunit.core.protections.loops.protection import Loops
 from cabunit.core.screen.state import Alert, CabState, Level
 from cabunit.qt.app import application
 from cabunit.qt.cab_window import CabWindow
@@ -75,7 +76,7 @@ class Player:
             self.screen.set_drive_status(run.handle, _FACTORS[self._factor], run.coaching)
 
     def _loop_offered(self) -> bool:
-        passage = self._run.unit.icaps.current
+        passage = self._run.unit.protection(Loops).current
         return passage is not None and passage.pressable
 
     def _send(self, item: Input) -> None:

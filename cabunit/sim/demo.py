@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from cabunit.core.braking.train import Train
+from cabunit.core.protections.loops.protection import Loops
 from cabunit.core.protections.loops.texts import Phase
 from cabunit.core.supervision.status import Status
 from cabunit.route.model import Direction, Route
@@ -49,7 +50,7 @@ class Demo(World):
 
     def _script_over(self) -> bool:
         """Once the train is into a loop, or has come to the end of its run."""
-        passage = self.unit.icaps.current
+        passage = self.unit.protection(Loops).current
         self._loop_taken |= passage is not None and passage.requested
         if self.plant.dynamics.speed_mps:
             self._moved_s = self.now_s
@@ -58,7 +59,7 @@ class Demo(World):
 
     @property
     def coaching(self) -> str:
-        supervisor, passage = self.unit.supervisor, self.unit.icaps.current
+        supervisor, passage = self.unit.supervisor, self.unit.protection(Loops).current
         if self.finished:
             return "End of the route"
         if self.handle != "auto" and supervisor.status is not Status.NORMAL:

@@ -5,6 +5,7 @@ from math import inf
 from typing import Protocol
 
 from cabunit.core.inputs import Button, Input, Press
+from cabunit.core.protections.loops.protection import Loops
 from cabunit.core.protections.loops.texts import Phase
 from cabunit.core.supervision.monitor.monitor import Verdict
 from cabunit.core.unit import CabUnit
@@ -40,7 +41,7 @@ class Hands:
     def _button_due(self, now_s: float, unit: CabUnit) -> Button | None:
         if self.acknowledges and unit.supervisor.can_acknowledge(unit.situation):
             return Button.ACKNOWLEDGE
-        passage = unit.icaps.current
+        passage = unit.protection(Loops).current
         if not self.takes_loops or passage is None:
             return None
         first_s, wait_s = passage.first_press_s, unit.setup.route.settings.confirm_from_s

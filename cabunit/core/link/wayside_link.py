@@ -1,12 +1,22 @@
 """The unit's use of the radio: one link, shared by everything that talks to the wayside."""
 
 from collections.abc import Sequence
+from enum import Enum, auto
+from math import inf
 
 from cabunit.core.link.auth import Signer
 from cabunit.core.link.cab import CabLink
-from cabunit.core.link.messages import CONTROL, Poll, Reply, Request, Sent
-from cabunit.core.supervision.sensor_faults import RadioHealth
+from cabunit.core.link.messages import Reply, Request, Sent
 from cabunit.route.model import Settings
+
+_UNANSWERED = 4  # transmissions in a row
+_IDLE_S = 45.0
+
+
+class Contact(Enum):
+    ANSWERED = auto()
+    UNANSWERED = auto()
+    IDLE = auto()
 
 
 class _Witness:
@@ -30,23 +40,24 @@ class WaysideLink:
         self._link = CabLink(
             self._witness, address, nonce, settings.radio_bit_rate, settings.radio_key_up_s
         )
-        every_s = settings.control_poll_s
-        self._routine = [Request(CONTROL, Poll(), every_s)] if every_s else []
-        self.health = RadioHealth()
+        self._answered_s = self._sent_s = -inf
+        self._unanswered = 0
+
+    def contact(self, now_s: float) -> Contact:
+        if self._unanswered >= _UNANSWERED and now_s - self._sent_s < _IDLE_S:
+            return Contact.UNANSWERED
+        return Contact.ANSWERED if now_s - self._answered_s < _IDLE_S else Contact.IDLE
 
     def receive(self, now_s: float, data: bytes) -> list[Reply]:
         replies = self._link.receive(now_s, data)
         if replies:
-            self.health.answered(now_s)
+            self._answered_s, self._unanswered = now_s, 0
         return replies
 
-    def ready(self, now_s: float) -> bool:
-        return self._link.ready(now_s)
-
     def transmit(self, now_s: float, wants: Sequence[Request]) -> Sent | None:
-        sent = self._link.transmit(now_s, [*wants, *self._routine])
+        sent = self._link.transmit(now_s, wants)
         if sent:
-            self.health.sent(now_s)
+            self._sent_s, self._unanswered = now_s, self._unanswered + 1
         return sent
 
     def take_verdicts(self) -> tuple[bool, ...]:

@@ -2,17 +2,27 @@
 
 from math import inf
 
-from cabunit.core.link.messages import CONTROL, Device, Reply, Restriction
+from cabunit.core.link.messages import CONTROL, Device, Kind, Poll, Reply, Request, Restriction
+from cabunit.core.protections.protection import Protection
+from cabunit.core.supervision.findings import (
+    Findings,
+)
 from cabunit.core.supervision.line import span_of
 from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.core.supervision.targets import Limit
-from cabunit.route.model import Direction
+from cabunit.route.model import Direction, Route
 
 _REMEMBERED_DEVICES = 32
 
 
-class FedRestrictions:
-    def __init__(self) -> None:
+_LEAST_WARNING_M = 1000.0
+
+
+class FedRestrictions(Protection):
+    def __init__(self, route: Route) -> None:
+        super().__init__(route)
+        every_s = route.settings.control_poll_s
+        self._wants = [Request(CONTROL, Poll(), every_s)] if every_s else []
         self._by_device: dict[Device, list[Restriction]] = {}
         self._direction: Direction | None = None
         self._announced: list[Restriction] = []
@@ -20,7 +30,14 @@ class FedRestrictions:
         self.limits: list[Limit] = []
         self.emergency_shown = False
 
-    def receive(self, reply: Reply) -> None:
+    def findings(self, situation: Situation) -> Findings:
+        met = self.update(situation, max(situation.indication_m, _LEAST_WARNING_M))
+        messages = [("esr", "")] if self.emergency_shown else []
+        return Findings(self.limits, esr_met=met, wants=self._wants, messages=messages)
+
+    def hear(self, now_s: float, reply: Reply) -> None:
+        if reply.device.kind not in (Kind.SIGNAL, Kind.CONTROL):
+            return
         told = [each for each in reply.answer.statuses if isinstance(each, Restriction)]
         if reply.device == CONTROL:  # it speaks for the whole line
             self._by_device = {}

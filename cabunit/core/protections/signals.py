@@ -7,9 +7,16 @@ Every signal is also read at its foot, which is what decides a trip.
 from math import inf
 
 from cabunit.core.link.messages import Aspect, Device, Kind, Poll, Reply, Request, SignalStatus
+from cabunit.core.protections.protection import Protection
+from cabunit.core.screen.drawing import RANGE_M, Drawing
+from cabunit.core.screen.state import Feature, Level, Symbol
+from cabunit.core.supervision.faults import Fault
+from cabunit.core.supervision.findings import (
+    Findings,
+)
 from cabunit.core.supervision.situation import Passed, Situation, Whereabouts
 from cabunit.core.supervision.targets import Front, Limit, Stop, Target
-from cabunit.route.model import Settings, Signal
+from cabunit.route.model import Route, Settings, Signal
 
 _BEACON_S = 6.0  # for a beacon's telegram to arrive, retries included
 _FOOT_M, _FOOT_S = 10.0, 2.0
@@ -17,6 +24,15 @@ _LATE_FOOT_S = 3.0  # a telegram asked for at the foot may arrive after the sign
 _TURNOUT_M = 60.0
 _SHORT_MOVE_M = 100.0
 _NEXT_EVERY_S, _OTHERS_EVERY_S = 2.0, 5.0
+
+
+_SHOWN = {
+    None: ("no status", Level.OFF),
+    Aspect.DANGER: ("danger", Level.ALARM),
+    Aspect.PROCEED: ("proceed", Level.OK),
+    Aspect.DIVERGING: ("diverging", Level.CAUTION),
+    Aspect.OCCUPIED: ("occupied", Level.CAUTION),
+}
 
 
 class _Watch:
@@ -65,9 +81,9 @@ class _Watch:
             self.target = Stop(x_m, x_m + signal.overlap_m, cause, signal.release_mps, not aspect)
 
 
-class Signals:
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+class Signals(Protection):
+    def __init__(self, route: Route) -> None:
+        super().__init__(route)
         self._front: Front | None = None  # when it was last known
         self._out_of_sight = False
         self._watches: dict[str, _Watch] = {}
@@ -82,7 +98,26 @@ class Signals:
         watch = self._watches.get(name)
         return watch.aspect if watch else None
 
-    def receive(self, now_s: float, reply: Reply) -> None:
+    def findings(self, situation: Situation) -> Findings:
+        passed = self.update(situation)
+        faults = {Fault.BEACON_MISSED: self.missed} if self.missed else {}
+        return Findings(self.targets, (), passed, faults, self.waiting, wants=self.wants)
+
+    def drawing(self, situation: Situation) -> Drawing:
+        where, features = situation.where, []
+        if where is None:
+            return Drawing()
+        front = where.front
+        for signal in where.line.signals.between(front.x_m, front.max_m + RANGE_M):
+            aspect = self.aspect(signal.name)
+            state, ahead_m = (
+                str(aspect or "unknown"),
+                front.short_of_m(front.direction * signal.along_m),
+            )
+            features.append(Feature(Symbol.SIGNAL, ahead_m, signal.name, state, *_SHOWN[aspect]))
+        return Drawing(features)
+
+    def hear(self, now_s: float, reply: Reply) -> None:
         watch = self._watches.get(reply.device.name)
         aspects = [each.aspect for each in reply.answer.statuses if isinstance(each, SignalStatus)]
         if watch is None or not aspects:

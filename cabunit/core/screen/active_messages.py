@@ -1,15 +1,18 @@
 """Which messages apply to the unit as it stands."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
+from cabunit.core.inputs import Check
 from cabunit.core.loco.brake_demand import Brake
-from cabunit.core.screen.messages import Raised, by_priority
-from cabunit.core.supervision.modes import Mode
+from cabunit.core.screen.messages import by_priority
+from cabunit.core.supervision.findings import (
+    Findings,
+    Raised,
+)
+from cabunit.core.supervision.modes import SUPERVISED, Mode
+from cabunit.core.supervision.situation import Situation
 from cabunit.core.supervision.status import Status
-from cabunit.core.supervision.supervisor import SUPERVISED, Application, Supervisor
-
-if TYPE_CHECKING:
-    from cabunit.core.unit import CabUnit
+from cabunit.core.supervision.supervisor import Application, Supervisor
 
 _APPLICATIONS = {
     Application.TRIP: "trip",
@@ -26,24 +29,27 @@ _MODES = {
 }
 
 
-def raised_alerts(unit: "CabUnit") -> list[Raised]:
-    supervisor, where = unit.supervisor, unit.situation.where
-    raised = _of_supervision(supervisor, advisory=unit.loco is None)
-    if unit.refused:
-        raised.append((unit.refused, ""))
-    if unit.loco is None:
+def raised_alerts(
+    supervisor: Supervisor,
+    situation: Situation,
+    findings: Findings,
+    checks: Sequence[Check],
+    *,
+    refused: str,
+    advisory: bool,
+) -> list[Raised]:
+    raised, where = _of_supervision(supervisor, advisory=advisory), situation.where
+    if refused:
+        raised.append((refused, ""))
+    if advisory:
         raised.append(("advisory", ""))
     raised += [
-        ("check_failed", f"{check.name}: {check.detail}")
-        for check in unit.checks
-        if not check.passed
+        ("check_failed", f"{each.name}: {each.detail}") for each in checks if not each.passed
     ]
     if supervisor.mode in SUPERVISED:
-        if unit.situation.motion is None and not supervisor.faults:
+        if situation.motion is None and not supervisor.faults:
             raised.append(("no_speed", ""))
-        if unit.restrictions.emergency_shown:
-            raised.append(("esr", ""))
-        raised += unit.crossings.troubles
+        raised += findings.messages
         if where and supervisor.monitor and not supervisor.monitor.can_hold(where):
             raised.append(("cannot_hold", ""))
     return by_priority(raised) if len(raised) > 1 else raised

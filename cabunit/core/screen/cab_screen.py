@@ -1,60 +1,74 @@
-"""From the unit to what the screen shows."""
+"""From what the unit knows to what the screen shows."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+
+from msgspec import Struct
 
 from cabunit.core.braking.train import Train
-from cabunit.core.inputs import Button
-from cabunit.core.position.model import GpsState
-from cabunit.core.protections.loops.panel import panel
+from cabunit.core.inputs import Button, Check
+from cabunit.core.link.wayside_link import Contact
+from cabunit.core.loco.interface import LocoInterface
+from cabunit.core.position.model import Fix, Position
+from cabunit.core.screen import top_bar
+from cabunit.core.screen.drawing import Drawing
+from cabunit.core.screen.instruments import front_along_m
 from cabunit.core.screen.line_ahead import line_ahead
 from cabunit.core.screen.messages import MESSAGES, Sound, alert
-from cabunit.core.screen.state import CabState, DataEntryView, Level, Note, TargetView, TrainView
-from cabunit.core.supervision.data_entry import braking_of
-from cabunit.core.supervision.modes import Mode, Trigger
-from cabunit.core.supervision.sensor_faults import gps_note
+from cabunit.core.screen.state import CabState, DataEntryView, IcapsView, TargetView, TrainView
+from cabunit.core.supervision.data_entry import DataEntry, braking_of
+from cabunit.core.supervision.findings import Raised
+from cabunit.core.supervision.modes import Mode
+from cabunit.core.supervision.situation import Situation
+from cabunit.core.supervision.supervisor import Supervisor
+from cabunit.route.model import Route
 from cabunit.units import Units
 
-if TYPE_CHECKING:
-    from cabunit.core.unit import CabUnit
-
-MODE_BUTTONS = {
-    Button.PASS_STOP_SIGNAL: Trigger.PASS_STOP_SIGNAL,
-    Button.SHUNT: Trigger.SHUNT,
-    Button.TEMPORARY_ISOLATION: Trigger.TEMPORARY_ISOLATION,
-    Button.COMPLETE_ISOLATION: Trigger.COMPLETE_ISOLATION,
-    Button.DATA_ENTRY: Trigger.DATA_ENTRY,
-    Button.CONFIRM_TRAIN: Trigger.TRAIN_CONFIRMED,
-}
 _DIALS = {Units.KMH: (140, 180, 250, 400), Units.MPH: (80, 100, 140, 160, 250)}
 _DIAL_HEADROOM = 1.08
-_FURTHEST_HEADING_M = 200_000
+
+
+class ToShow(Struct, frozen=True, kw_only=True):
+    """All that the screen's state is built from."""
+
+    route: Route
+    first_train: Train | None  # sizes the dial until one is confirmed
+    situation: Situation
+    position: Position
+    last_fix: tuple[float, Fix] | None
+    supervisor: Supervisor
+    data_entry: DataEntry
+    loco: LocoInterface | None
+    radio: Contact | None
+    drawings: Sequence[Drawing]
+    raised: Sequence[Raised]
+    enabled: Sequence[Button]
+    checks: tuple[Check, ...]
+    chimes: int
 
 
 def mode_text(mode: Mode) -> str:
     return mode.replace("non_", "non-").replace("_", " ").upper()
 
 
-def cab_state(unit: "CabUnit", chimes: int) -> CabState:
-    route, supervisor, situation = unit.setup.route, unit.supervisor, unit.situation
-    verdict, train, motion = supervisor.verdict, supervisor.train, unit.position.motion
-    shown = verdict.shown
+def cab_state(show: ToShow) -> CabState:
+    route, supervisor, situation = show.route, show.supervisor, show.situation
+    verdict, train, motion = supervisor.verdict, supervisor.train, show.position.motion
+    shown, where, drawings = verdict.shown, situation.where, show.drawings
     return CabState(
         units=route.units,
         mode=supervisor.mode,
         mode_text=mode_text(supervisor.mode),
         route_text=f"{route.name} (illustrative)" if route.illustrative else route.name,
-        place_text=_place_text(unit),
-        heading_text=_heading_text(unit),
-        clock_text=_clock_text(unit),
-        gps=gps_note(unit.position),
-        radio=unit.radio.health.note(situation.now_s)
-        if unit.radio
-        else Note("NO RADIO", Level.OFF),
-        loco=_loco_note(unit),
+        place_text=top_bar.place_text(route, front_along_m(situation, show.position)),
+        heading_text=top_bar.heading_text(where),
+        clock_text=top_bar.clock_text(situation.now_s, show.last_fix, show.position.gps),
+        gps=top_bar.gps_note(show.position),
+        radio=top_bar.RADIO_NOTES[show.radio],
+        loco=top_bar.loco_note(show.loco),
         status=supervisor.status,
         brake=supervisor.brake,
-        advisory=unit.loco is None,
-        dial_max=_dial_max(route.units, train or next(iter(unit.setup.trains), None)),
+        advisory=show.loco is None,
+        dial_max=_dial_max(route.units, train or show.first_train),
         speed_mps=None if motion is None else 0.0 if motion.standing else motion.speed_mps,
         permitted_mps=verdict.permitted_mps,
         intervention_mps=verdict.intervention_mps,
@@ -63,56 +77,20 @@ def cab_state(unit: "CabUnit", chimes: int) -> CabState:
         if shown
         else None,
         penalty_s=verdict.penalty_s,
-        main_window=_main_window(unit),
-        ahead=line_ahead(unit),
-        icaps=panel(unit.icaps.current, situation, route, train, has_radio=unit.radio is not None),
-        alerts=tuple(alert(each, route.units) for each in unit.raised),
-        enabled=_enabled(unit),
-        checks=unit.checks,
+        main_window=_main_window(supervisor, show.raised),
+        ahead=line_ahead(where, drawings, supervisor.targets, train, verdict.to_indication_m)
+        if where
+        else None,
+        icaps=next((each.panel for each in drawings if each.panel), IcapsView()),
+        alerts=tuple(alert(each, route.units) for each in show.raised),
+        enabled=frozenset((*show.enabled, *(b for each in drawings for b in each.buttons))),
+        checks=show.checks,
         train=_train_view(train) if train else None,
-        data_entry=_data_entry(unit),
-        chimes=chimes,
-        alarm=any(MESSAGES[key].sound is Sound.ALARM for key, _ in unit.raised),
+        data_entry=_data_entry(show.data_entry) if supervisor.mode is Mode.DATA_ENTRY else None,
+        chimes=show.chimes,
+        alarm=any(MESSAGES[key].sound is Sound.ALARM for key, _ in show.raised),
         has_loops=bool(route.approaches),
     )
-
-
-def _place_text(unit: "CabUnit") -> str:
-    route, where, place = unit.setup.route, unit.situation.where, unit.position.place
-    if place is None:
-        return ""
-    along_m = where.front.direction * where.front.x_m if where else place.along_m
-    return route.units.place_text(route.posts.posted_m(along_m))
-
-
-def _heading_text(unit: "CabUnit") -> str:
-    where = unit.situation.where
-    if where is None:
-        return ""
-    x_m = where.front.x_m
-    loops = where.line.approaches.between(x_m, x_m + _FURTHEST_HEADING_M)
-    return f"towards {loops[0].name}" if loops else ""
-
-
-def _clock_text(unit: "CabUnit") -> str:
-    """GPS time, which is UTC."""
-    if unit.last_fix is None or unit.position.gps is GpsState.LOST:
-        return ""
-    at_s, fix = unit.last_fix
-    if fix.time_of_day_s is None:
-        return ""
-    minutes, seconds = divmod(int(fix.time_of_day_s + unit.situation.now_s - at_s) % 86400, 60)
-    return f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds:02d} UTC"
-
-
-def _loco_note(unit: "CabUnit") -> Note:
-    if unit.loco is None:
-        return Note("ADVISORY ONLY", Level.CAUTION)
-    if unit.loco.report is None:
-        return Note("BRAKE LINK LOST", Level.ALARM)
-    if unit.loco.failure:
-        return Note("BRAKE LINK FAULT", Level.ALARM)
-    return Note("BRAKE LINK OK", Level.OK)
 
 
 def _dial_max(units: Units, train: Train | None) -> int:
@@ -120,26 +98,12 @@ def _dial_max(units: Units, train: Train | None) -> int:
     return next((top for top in _DIALS[units] if top >= needed), _DIALS[units][-1])
 
 
-def _main_window(unit: "CabUnit") -> str:
-    supervisor = unit.supervisor
+def _main_window(supervisor: Supervisor, raised: Sequence[Raised]) -> str:
     if supervisor.failure and supervisor.mode is Mode.NON_RECOVERABLE_FAULT:
         return supervisor.failure[0].value
-    if any(key == "esr" for key, _ in unit.raised):
+    if any(key == "esr" for key, _ in raised):
         return "ESR"
     return next((fault.value for fault in supervisor.faults_shown), "")
-
-
-def _enabled(unit: "CabUnit") -> frozenset[Button]:
-    supervisor, situation, passage = unit.supervisor, unit.situation, unit.icaps.current
-    enabled = {
-        button: not supervisor.refusal(trigger, situation)
-        for button, trigger in MODE_BUTTONS.items()
-    }
-    enabled[Button.CONFIRM_TRAIN] &= unit.data_entry.proposed is not None
-    enabled[Button.DATA_ENTRY] |= supervisor.mode is Mode.DATA_ENTRY
-    enabled[Button.SET_FOR_LOOP] = passage is not None and passage.pressable
-    enabled[Button.ACKNOWLEDGE] = supervisor.can_acknowledge(situation)
-    return frozenset(button for button, on in enabled.items() if on)
 
 
 def _train_view(train: Train) -> TrainView:
@@ -147,10 +111,7 @@ def _train_view(train: Train) -> TrainView:
     return TrainView(train.name, train.length_m, train.max_speed_mps, braking_pct, label)
 
 
-def _data_entry(unit: "CabUnit") -> DataEntryView | None:
-    if unit.supervisor.mode is not Mode.DATA_ENTRY:
-        return None
-    entry = unit.data_entry
+def _data_entry(entry: DataEntry) -> DataEntryView:
     stored = tuple(_train_view(train) for train in entry.stored)
     return DataEntryView(
         stored, entry.problems, _train_view(entry.proposed) if entry.proposed else None

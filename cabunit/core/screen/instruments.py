@@ -1,14 +1,16 @@
 """The figures in front of the driver at one moment, light enough to take at every step."""
 
 from math import inf
-from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
+from cabunit.core.position.model import Position
+from cabunit.core.supervision.findings import (
+    LoopInHand,
+)
+from cabunit.core.supervision.monitor.monitor import Verdict
+from cabunit.core.supervision.situation import Situation
 from cabunit.core.supervision.targets import place_of
-
-if TYPE_CHECKING:
-    from cabunit.core.unit import CabUnit
 
 _SAMPLE_S = 1.0
 
@@ -32,19 +34,26 @@ class Reading(Struct, frozen=True, array_like=True, gc=False):
     release_left_s: float | None = None  # negative once the time release has run
 
 
-def reading_of(unit: "CabUnit", first_fix_s: float | None) -> Reading:
-    situation, verdict, passage = unit.situation, unit.supervisor.verdict, unit.icaps.current
-    now_s, motion, place, shown = (
-        situation.now_s,
-        situation.motion,
-        unit.position.place,
-        verdict.shown,
-    )
+def front_along_m(situation: Situation, position: Position) -> float | None:
+    """The antenna stands for the front until the direction is known."""
+    if situation.where:
+        return situation.where.front.direction * situation.where.front.x_m
+    return position.place.along_m if position.place else None
+
+
+def reading_of(
+    situation: Situation,
+    position: Position,
+    verdict: Verdict,
+    loop: LoopInHand | None,
+    first_fix_s: float | None,
+) -> Reading:
+    now_s, motion, shown = situation.now_s, situation.motion, verdict.shown
     front = situation.where.front if situation.where else None
     return Reading(
         now_s,
         0.0 if first_fix_s is None else now_s - first_fix_s,
-        front.direction * front.x_m if front else place.along_m if place else None,
+        front_along_m(situation, position),
         None if motion is None else 0.0 if motion.standing else motion.speed_mps,
         verdict.permitted_mps,
         verdict.intervention_mps,
@@ -52,10 +61,10 @@ def reading_of(unit: "CabUnit", first_fix_s: float | None) -> Reading:
         shown.target.cause if shown else "",
         shown.speed_mps if shown else None,
         place_of(shown.target) - front.x_m if shown and front else None,
-        passage.approach.label if passage else "",
-        passage.phase.value if passage else "",
-        passage.mli.x_m - front.x_m if passage and front else None,
-        passage.release_ends_s - now_s if passage and passage.release_ends_s < inf else None,
+        loop.label if loop else "",
+        loop.phase if loop else "",
+        loop.mli_x_m - front.x_m if loop and front else None,
+        loop.release_ends_s - now_s if loop and loop.release_ends_s < inf else None,
     )
 
 

@@ -4,8 +4,11 @@ from enum import Enum, auto
 
 from msgspec import Struct
 
-from cabunit.core.protections.crossings.approach import NO_HSOK_MPS, UNHEALTHY_MPS
 from cabunit.core.screen.state import Alert, Level
+from cabunit.core.supervision.findings import (
+    Raised,
+)
+from cabunit.route.itcs import NO_HSOK_MPS, UNHEALTHY_MPS
 from cabunit.units import Units
 
 
@@ -86,8 +89,6 @@ MESSAGES = {
 }
 
 _PRIORITY = {key: index for index, key in enumerate(MESSAGES)}
-
-Raised = tuple[str, str]  # a key of MESSAGES, and what fills its braces
 
 
 def by_priority(raised: list[Raised]) -> list[Raised]:

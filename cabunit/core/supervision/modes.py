@@ -18,6 +18,18 @@ class Mode(StrEnum):
     COMPLETE_ISOLATION = "complete_isolation"
 
 
+# The modes in which speed is supervised.
+SUPERVISED = frozenset(
+    {
+        Mode.FULL_SUPERVISION,
+        Mode.PARTIAL_SUPERVISION,
+        Mode.SHUNT,
+        Mode.PASS_STOP_SIGNAL,
+        Mode.RECOVERABLE_FAULT,
+    }
+)
+
+
 class Trigger(StrEnum):
     TEST_PASSED = "test passed"
     TRAIN_CONFIRMED = "train confirmed"

@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from cabunit.core.braking.train import Train
 from cabunit.core.position.model import Motion, Place
 from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.targets import Front
@@ -28,6 +29,9 @@ class Situation(Struct, frozen=True):
     now_s: float
     motion: Motion | None
     where: Whereabouts | None
+    train: Train | None = None  # once confirmed
+    indication_m: float = 0.0  # how far out a stop would be announced at this speed
+    has_radio: bool = True
 
     @property
     def speed_mps(self) -> float:

@@ -20,6 +20,10 @@ class StartUp:
     def checks(self) -> tuple[Check, ...]:
         return (*self._own, *(self._hosts or {}).values())
 
+    @property
+    def brake_output_failure(self) -> str:
+        return self._loco.failure if self._loco else ""
+
     def tell(self, checks: Iterable[Check]) -> None:
         self._hosts = {**(self._hosts or {}), **{check.name: check for check in checks}}
 

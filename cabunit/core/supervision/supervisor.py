@@ -3,30 +3,21 @@
 from collections.abc import Mapping, Sequence
 from enum import StrEnum
 
-from msgspec import Struct
-
 from cabunit.core.braking.train import Train
 from cabunit.core.loco.brake_demand import Brake
 from cabunit.core.supervision.authority import JOINING, Authority
 from cabunit.core.supervision.faults import Fault
+from cabunit.core.supervision.findings import (
+    Findings,
+)
 from cabunit.core.supervision.line import Line
-from cabunit.core.supervision.modes import Mode, Trigger, transition
+from cabunit.core.supervision.modes import SUPERVISED, Mode, Trigger, transition
 from cabunit.core.supervision.monitor.monitor import Ceiling, Monitor, Verdict
 from cabunit.core.supervision.situation import Passed, Situation
 from cabunit.core.supervision.status import Status
 from cabunit.core.supervision.targets import Limit, Stop, Target
 from cabunit.route.model import Settings
 
-# Modes in which speed is supervised, and those of them that use the track's data.
-SUPERVISED = frozenset(
-    {
-        Mode.FULL_SUPERVISION,
-        Mode.PARTIAL_SUPERVISION,
-        Mode.SHUNT,
-        Mode.PASS_STOP_SIGNAL,
-        Mode.RECOVERABLE_FAULT,
-    }
-)
 _ON_TRACK_DATA = SUPERVISED - {Mode.PARTIAL_SUPERVISION, Mode.SHUNT}
 
 
@@ -37,18 +28,6 @@ class Application(StrEnum):
     ROLL_AWAY = "roll_away"
     TOO_CLOSE = "too_close"
     ESR = "esr"  # the one that can be cancelled on the move
-
-
-class Findings(Struct, frozen=True):
-    """What the rest of the unit has found in this step."""
-
-    track_targets: Sequence[Target]  # limits, signals and buffer stops
-    wayside_targets: Sequence[Target]  # ICAPS and crossings, which need no ATP track data
-    passed: Sequence[Passed]
-    faults: Mapping[Fault, str]  # the recoverable ones now present, with details
-    waiting: bool
-    rolled_away: bool
-    esr_met: bool
 
 
 class Supervisor:
@@ -95,6 +74,10 @@ class Supervisor:
         if self.unacknowledged and self.verdict.brake is Brake.NONE:
             return Brake.SERVICE if self.train and self.train.service_brake else Brake.EMERGENCY
         return self.verdict.brake
+
+    @property
+    def traction_cut(self) -> bool:
+        return self.brake is not Brake.NONE or self.verdict.traction_cut
 
     @property
     def status(self) -> Status:
@@ -176,7 +159,9 @@ class Supervisor:
             if self._passing_left_m < 0 or situation.now_s > self._passing_until_s:
                 self.fire(Trigger.PASS_ENDED)
         self._note_faults(findings.faults)
-        withheld = self._authority.withheld(situation, waiting=findings.waiting)
+        withheld = self._authority.withheld(
+            situation, waiting=findings.waiting and situation.has_radio
+        )
         if Application.TRIP in self.applications:
             withheld = f"passed {self.applications[Application.TRIP]}"
         self.partial_reason = f"fault {next(iter(self.faults))}" if self.faults else withheld

@@ -13,6 +13,10 @@ class Front(Struct, frozen=True):
     min_m: float
     max_m: float
 
+    def short_of_m(self, x_m: float) -> float:
+        """From the safe front to a place, or 0 once that may be reached."""
+        return max(x_m - self.max_m, 0.0)
+
 
 class Limit(Struct, frozen=True):
     """A speed over a stretch: a target ahead of it and a ceiling on it."""

@@ -22,7 +22,7 @@ class Run:
 
     def __init__(self, *others, **signal):
         self.route = line(signals=(Signal("A", 10_000, UP, **signal), *others))
-        self.signals = Signals(self.route.settings)
+        self.signals = Signals(self.route)
 
     def at(self, now_s, along_m, speed_mps=10, **options):
         self.now_s = now_s
@@ -31,7 +31,7 @@ class Run:
     def hear(self, aspect, name="A", asked_s=None):
         asked_s = self.now_s if asked_s is None else asked_s
         told = reply(Device(Kind.SIGNAL, name), asked_s, SignalStatus(aspect))
-        self.signals.receive(self.now_s, told)
+        self.signals.hear(self.now_s, told)
 
     def told(self, aspect, along_m=9000):
         self.at(100, along_m)
@@ -54,7 +54,7 @@ def test_a_signal_is_at_danger_from_the_horizon_until_it_is_heard():
     assert (run.signals.targets, run.signals.waiting) == ([], False)
     run.hear(PROCEED)
     run.at(0, 10_000 - HORIZON_M - 10, bound_m=10)
-    run.signals.receive(0, reply(Device(Kind.SIGNAL, "A"), 0))
+    run.signals.hear(0, reply(Device(Kind.SIGNAL, "A"), 0))
     assert (run.signals.targets, run.signals.waiting) == ([NO_STATUS], True)
     assert run.signals.aspect("A") is run.signals.aspect("B") is None
     run.at(1, None)
@@ -292,9 +292,9 @@ POST = Device(Kind.SIGNAL, "post")
 
 class Fed(FedRestrictions):
     def __init__(self, *told, signals=()):
-        super().__init__()
+        super().__init__(line())
         self.route = line(signals=signals)
-        self.receive(reply(POST, 0, SignalStatus(PROCEED), *told))
+        self.hear(0, reply(POST, 0, SignalStatus(PROCEED), *told))
 
     def at(self, along_m, **options):
         return self.update(situation(self.route, 0, along_m, bound_m=10, **options), 1000)
@@ -316,7 +316,7 @@ def test_a_fed_restriction_counts_from_the_horizon_until_the_rear_is_clear():
 )
 def test_a_restriction_is_lifted_only_by_its_announcer_or_by_control(device, lifted):
     fed = Fed(TSR)
-    fed.receive(reply(device, 0))
+    fed.hear(0, reply(device, 0))
     fed.at(9000)
     assert (fed.limits == []) == lifted
 
@@ -326,7 +326,7 @@ def test_the_last_32_announcers_are_remembered():
     for number in range(32):
         fed.at(9000)
         assert fed.limits[0].speed_mps == 5
-        fed.receive(reply(Device(Kind.SIGNAL, str(number)), 0, Restriction(9000, 9100, 6)))
+        fed.hear(0, reply(Device(Kind.SIGNAL, str(number)), 0, Restriction(9000, 9100, 6)))
     fed.at(9000)
     assert [limit.speed_mps for limit in fed.limits] == [6]
 

@@ -1,5 +1,6 @@
 """Modes, authority and brake demands, from hand-made findings."""
 
+from cabunit.core.supervision.findings import Findings
 import pytest
 from msgspec.structs import replace
 from support.lines import DOWN, MPH, UP, line
@@ -9,7 +10,7 @@ from cabunit.core.supervision.authority import Authority
 from cabunit.core.supervision.faults import Fault
 from cabunit.core.supervision.modes import TRANSITIONS, Trigger, diagram
 from cabunit.core.supervision.situation import Passed
-from cabunit.core.supervision.supervisor import Findings, Supervisor
+from cabunit.core.supervision.supervisor import Supervisor
 from cabunit.core.supervision.targets import Limit, Stop
 from cabunit.route.model import Signal
 
@@ -83,7 +84,7 @@ class Unit(Supervisor):
             self.select(trigger, 100)
 
     def step(self, now_s=100, along_m=0, speed_mps=0, **found):
-        findings = replace(Findings((), (), (), {}, False, False, False), **found)
+        findings = replace(Findings(), **found)
         self.update(situation(ROUTE, now_s, along_m, speed_mps), findings)
         return self
 

@@ -16,12 +16,8 @@ from cabunit.core.link.messages import (
 )
 from cabunit.core.position.model import Motion
 from cabunit.core.supervision.targets import Limit
+from cabunit.route.itcs import ADVANCE_START_MPS, NO_HSOK_MPS, UNHEALTHY_MPS
 from cabunit.route.model import Crossing, Direction, Settings
-from cabunit.units import MPH
-
-ADVANCE_START_MPS = 20 * MPH
-NO_HSOK_MPS = 79 * MPH
-UNHEALTHY_MPS = 15 * MPH
 
 _OVER_MAXIMUM_MPS = 2.0  # about what supervision tolerates
 _REFRESH_S = 3.0  # an arrival this much earlier than was told is sent at once

@@ -1,24 +1,38 @@
 """The crossings ahead: when to ask each for an advance start, and how often to hear from it."""
 
 from cabunit.core.braking.train import Train
-from cabunit.core.link.messages import Reply, Request
+from cabunit.core.link.messages import Kind, Reply, Request
 from cabunit.core.protections.crossings.approach import (
-    ADVANCE_START_MPS,
     CrossingApproach,
     Standing,
     earliest_arrival_s,
 )
+from cabunit.core.protections.protection import Protection
+from cabunit.core.screen.drawing import RANGE_M, Drawing
+from cabunit.core.screen.state import Feature, Level, Symbol
+from cabunit.core.supervision.findings import (
+    Findings,
+)
 from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.core.supervision.targets import Limit
-from cabunit.route.model import Settings
+from cabunit.route.itcs import ADVANCE_START_MPS
+from cabunit.route.model import Route
 
 _WITHDRAW_MPS = 0.9 * ADVANCE_START_MPS  # a gap, so that a train at 20 mph does not flap the gates
 _EXCHANGE_BITS = 700  # a question and its answer, roughly
+_ANY_TRAIN = Train("unknown", 20, 250)  # for timing crossings before Data Entry
+_SHOWN = {
+    Standing.HSOK: ("HSOK", Level.OK),
+    Standing.WAITING: ("", Level.OFF),
+    Standing.NO_HSOK: ("no HSOK", Level.CAUTION),
+    Standing.UNHEALTHY: ("unhealthy", Level.ALARM),
+}
 
 
-class Crossings:
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+class Crossings(Protection):
+    def __init__(self, route: Route) -> None:
+        super().__init__(route)
+        settings = route.settings
         exchange_s = 2 * settings.radio_key_up_s + _EXCHANGE_BITS / settings.radio_bit_rate
         # A slow link asks less often, to leave room for other trains, and earlier, for retries.
         self._every_s = min(max(2.0, 15 * exchange_s), settings.crossing_status_age_s / 4)
@@ -33,6 +47,32 @@ class Crossings:
     def standing(self, name: str) -> Standing:
         approach = self._approaches.get(name)
         return approach.standing if approach else Standing.WAITING
+
+    def findings(self, situation: Situation) -> Findings:
+        self.update(situation, situation.train or _ANY_TRAIN, situation.indication_m)
+        return Findings(
+            wayside_targets=self.targets,
+            waiting=self.waiting,
+            wants=self.wants,
+            messages=self.troubles,
+        )
+
+    def drawing(self, situation: Situation) -> Drawing:
+        where, features = situation.where, []
+        if where is None:
+            return Drawing()
+        front = where.front
+        for crossing in where.line.crossings.between(front.x_m, front.max_m + RANGE_M):
+            name, standing = crossing.name, self.standing(crossing.name)
+            ahead_m = front.short_of_m(front.direction * crossing.along_m)
+            features.append(
+                Feature(Symbol.CROSSING, ahead_m, name, standing.value, *_SHOWN[standing])
+            )
+        return Drawing(features)
+
+    def hear(self, now_s: float, reply: Reply) -> None:
+        if reply.device.kind is Kind.CROSSING:
+            self.receive(reply)
 
     def receive(self, reply: Reply) -> None:
         if approach := self._approaches.get(reply.device.name):

@@ -1,27 +1,43 @@
 """The loops near the train: which one the button acts on, and their targets and radio wants."""
 
-from cabunit.core.link.messages import Reply, Request, Sent, SetLoop
+from collections.abc import Iterator
+
+from cabunit.core.inputs import Button
+from cabunit.core.link.messages import Indicator, Reply, Sent, SetLoop
+from cabunit.core.protections.loops.panel import panel, panel_text
 from cabunit.core.protections.loops.passage import Passage
+from cabunit.core.protections.protection import Protection
+from cabunit.core.screen.drawing import RANGE_M, Drawing
+from cabunit.core.screen.state import Feature, Level, Symbol
+from cabunit.core.supervision.findings import (
+    Findings,
+    Happening,
+    LoopInHand,
+)
 from cabunit.core.supervision.situation import Passed, Situation, Whereabouts
-from cabunit.core.supervision.targets import Target
-from cabunit.route.model import Approach, Settings
+from cabunit.route.model import Route
 
 _LISTEN_M = 1000.0  # before the zone, so that the link's health is known on entering it
 _FORGET_M = 2000.0
+_SHOWN = {
+    None: ("no status", Level.OFF),
+    Indicator.MAIN: ("main", Level.OK),
+    Indicator.STOP: ("stop", Level.ALARM),
+    Indicator.LOOP: ("loop", Level.CAUTION),
+}
 
 
-class Icaps:
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+class Loops(Protection):
+    def __init__(self, route: Route) -> None:
+        super().__init__(route)
+        self._passed: list[Passed] = []
+        self._text = ""
         self._passages: dict[str, Passage] = {}
         self._requests = 0
         self._ahead: list[Passage] = []
         self.current: Passage | None = None
 
-    def passage(self, approach: Approach) -> Passage | None:
-        return self._passages.get(approach.label)
-
-    def receive(self, reply: Reply) -> None:
+    def hear(self, now_s: float, reply: Reply) -> None:
         for passage in self._passages.values():
             if passage.device == reply.device:
                 passage.receive(reply)
@@ -33,15 +49,17 @@ class Icaps:
             if passage.device == sent.device and passage.approach.end == sent.question.end:
                 passage.command_sent(now_s)
 
-    def press(self, now_s: float) -> bool:
+    def press(self, button: Button, situation: Situation) -> bool:
+        if button is not Button.SET_FOR_LOOP:
+            return False
         self._requests = (self._requests + 1) % 256
-        return self.current is not None and self.current.press(now_s, self._requests)
+        return self.current is not None and self.current.press(situation.now_s, self._requests)
 
-    def update(self, situation: Situation) -> list[Passed]:
+    def follow(self, situation: Situation) -> None:
         where = situation.where
         if where:
             self._meet(where)
-        passed, self._ahead = [], []
+        self._passed, self._ahead = [], []
         for label, passage in list(self._passages.items()):
             towards = (
                 where if where and where.front.direction is passage.approach.direction else None
@@ -50,7 +68,7 @@ class Icaps:
                 del self._passages[label]
                 continue
             if just_passed := passage.update(situation, towards):
-                passed.append(just_passed)
+                self._passed.append(just_passed)
             if towards or (where is None and passage.requested):
                 self._ahead.append(passage)
         # An offer is brief, so it goes ahead of news from a nearer loop.
@@ -59,7 +77,6 @@ class Icaps:
             key=lambda passage: (not passage.pressable, passage.mli.x_m),
             default=None,
         )
-        return passed
 
     def _meet(self, where: Whereabouts) -> None:
         front = where.front
@@ -70,11 +87,45 @@ class Icaps:
             ):
                 self._passages[approach.label] = Passage(approach, self._settings)
 
-    def wants(self) -> list[Request]:
-        return [want for passage in self._ahead if (want := passage.want())]
+    def findings(self, situation: Situation) -> Findings:
+        now, text, happenings = self.current, panel_text(self.current), []
+        if text != self._text:
+            self._text, happenings = text, [Happening("icaps", {"text": text}, bool(text))]
+        return Findings(
+            wayside_targets=[target for passage in self._ahead for target in passage.targets()],
+            passed=self._passed,
+            wants=[want for passage in self._ahead if (want := passage.want())],
+            happenings=happenings,
+            loop=LoopInHand(now.approach.label, now.phase.value, now.mli.x_m, now.release_ends_s)
+            if now
+            else None,
+        )
 
-    def targets(self) -> list[Target]:
-        return [target for passage in self._ahead for target in passage.targets()]
+    def drawing(self, situation: Situation) -> Drawing:
+        now = self.current
+        return Drawing(
+            list(self._features(situation.where)) if situation.where else (),
+            panel=panel(
+                now, situation, self._route, situation.train, has_radio=situation.has_radio
+            ),
+            buttons=[Button.SET_FOR_LOOP] if now and now.pressable else (),
+        )
+
+    def _features(self, where: Whereabouts) -> Iterator[Feature]:
+        front, way = where.front, where.front.direction
+        for approach in where.line.approaches.between(front.min_m, front.max_m + RANGE_M):
+            places_m = approach.zone_start_m, approach.zone_end_m, approach.mli_m, approach.points_m
+            start_m, end_m, mli_m, points_m = (way * along_m - front.max_m for along_m in places_m)
+            if end_m > 0:
+                yield Feature(Symbol.ZONE, start_m, approach.label, length_m=end_m - start_m)
+            if way * approach.mli_m >= front.x_m:
+                passage = self._passages.get(approach.label)
+                shows = passage.mli.shows if passage else None
+                state = shows.value if shows else "unknown"
+                yield Feature(Symbol.MLI, max(mli_m, 0.0), "MLI", state, *_SHOWN[shows])
+            yield Feature(
+                Symbol.LOOP, points_m, approach.name, length_m=approach.loop_length_m or 0.0
+            )
 
 
 def _finished(passage: Passage, where: Whereabouts) -> bool:

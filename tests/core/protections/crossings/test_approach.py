@@ -155,7 +155,7 @@ def test_a_withdrawal_is_repeated_for_30_s_or_until_answered_or_overtaken():
 class Run(Crossings):
     def __init__(self, *others, **settings):
         self.route = line(crossings=(X, *others), settings=settings)
-        super().__init__(self.route.settings)
+        super().__init__(self.route)
 
     def at(self, now_s, along_m, speed_mps=50, indication_m=0, **options):
         """At 50 m/s the train is over its maximum, so it is taken to hold its speed."""

@@ -4,6 +4,7 @@ ALPHA's WEST end has its zone from 3 to 5 km, its MLI at 10 km and its points 50
 is the mirror image, so every test runs both ways with places given as for the WEST end.
 """
 
+from cabunit.core.inputs import Button
 from functools import cache
 
 import pytest
@@ -24,7 +25,7 @@ from cabunit.core.link.messages import (
 )
 from cabunit.core.protections.loops.indicator import Mli
 from cabunit.core.protections.loops.panel import panel, panel_text
-from cabunit.core.protections.loops.protection import Icaps
+from cabunit.core.protections.loops.protection import Loops
 from cabunit.core.screen.state import Countdown, IcapsView
 from cabunit.core.supervision.situation import Passed
 from cabunit.core.supervision.targets import Limit, Stop
@@ -40,7 +41,8 @@ class Run:
     def __init__(self, way=UP, route=None):
         self.way, self.end = way, "WEST" if way is UP else "EAST"
         self.route = route or ROUTE()
-        self.icaps = Icaps(self.route.settings)
+        self.icaps = Loops(self.route)
+        self.now = situation(self.route, 0, None, 0)
         self.label = f"ALPHA {self.end} END"
         mli_m = 10_000 if way is UP else 10_000 - MIRROR_M
         self.stop = Stop(mli_m, mli_m + 50, f"MLI {self.label}")
@@ -54,21 +56,22 @@ class Run:
         self.now = situation(
             self.route, now_s, along_m, speed_mps, way=way, lon_lat=lon_lat, **options
         )
-        self.passed = self.icaps.update(self.now)
+        self.icaps.follow(self.now)
+        self.passed = self.icaps.findings(self.now).passed
         return self
 
     def press(self):
-        return self.icaps.press(self.now.now_s)
+        return self.icaps.press(Button.SET_FOR_LOOP, self.now)
 
     def request(self, now_s=100):
         assert self.at(now_s - 5, 4000).press()
         assert self.at(now_s, 4000).press()
-        self.command = self.icaps.wants()[0].question
+        self.command = self.wants()[0].question
         return self
 
     def hear(self, *status, end=None, device=ALPHA, **options):
         statuses = [LoopStatus(end or self.end, *status)] if status else []
-        self.icaps.receive(reply(device, self.now.now_s, *statuses, **options))
+        self.icaps.hear(0, reply(device, self.now.now_s, *statuses, **options))
         return self
 
     def acknowledged(self):
@@ -86,7 +89,10 @@ class Run:
 
     @property
     def targets(self):
-        return self.icaps.targets()
+        return self.icaps.findings(self.now).wayside_targets
+
+    def wants(self):
+        return self.icaps.findings(self.now).wants
 
 
 @pytest.fixture(params=[UP, DOWN])
@@ -95,8 +101,8 @@ def run(request):
 
 
 def test_a_loop_is_heard_from_1_km_before_its_zone_and_offered_only_surely_inside(run):
-    assert (run.icaps.wants(), run.icaps.press(0)) == ([], False)
-    assert run.at(0, 1989, bound_m=10).icaps.wants() == []
+    assert (run.wants(), run.press()) == ([], False)
+    assert run.at(0, 1989, bound_m=10).wants() == []
     assert (run.view(), panel_text(None)) == (IcapsView(), "")
     for west_m, phase in (
         (1990, "blank"),
@@ -107,7 +113,7 @@ def test_a_loop_is_heard_from_1_km_before_its_zone_and_offered_only_surely_insid
         (4000, "missed"),
     ):
         assert run.at(1, west_m, bound_m=10).phase == phase
-        assert (run.icaps.current.pressable, run.icaps.wants()) == (phase == "offer", [POLL])
+        assert (run.icaps.current.pressable, run.wants()) == (phase == "offer", [POLL])
     assert run.press() is False
 
 
@@ -148,10 +154,10 @@ def test_a_first_press_lapses_with_the_offer(run):
 def test_a_command_is_valid_until_the_front_could_leave_the_zone(run, west_m, valid_s):
     run.request().at(101, west_m, 10, error_mps=1, bound_m=10)
     command = SetLoop(run.end, run.command.request_id, valid_s)
-    assert run.icaps.wants() == [Request(ALPHA, command, 0, urgent=True)]
-    assert run.at(101, 4995).icaps.wants()[0].question.valid_s == 5 / 11
+    assert run.wants() == [Request(ALPHA, command, 0, urgent=True)]
+    assert run.at(101, 4995).wants()[0].question.valid_s == 5 / 11
     for west_m, speed_mps in ((4000, None), (None, 10), (5000, 10)):
-        assert run.at(102, west_m, speed_mps).icaps.wants() == [POLL]
+        assert run.at(102, west_m, speed_mps).wants() == [POLL]
         assert not run.icaps.current.pressable
 
 
@@ -174,9 +180,9 @@ def test_each_request_has_6_transmissions_and_4_s_more(run):
             run.icaps.sent(from_s, Sent(ALPHA, other, b""))
         run.icaps.sent(from_s, Sent(Device(Kind.LOOP, "BRAVO"), run.command, b""))
         for count in range(1, 7):
-            assert run.icaps.wants() != [POLL]
+            assert run.wants() != [POLL]
             run.icaps.sent(from_s + count, Sent(ALPHA, run.command, b""))
-        assert run.icaps.wants() == [POLL]
+        assert run.wants() == [POLL]
         assert run.at(from_s + 10 - TICK, 4000).phase == "sending"
         assert run.at(from_s + 10, 4000).phase == "no_reply"
 
@@ -262,7 +268,7 @@ def test_the_mli_is_passed_once_and_a_turnout_holds_until_the_rear_is_clear(run,
     assert run.at(200, 9000).hear(shows).at(201, 10_010, bound_m=10).passed == []
     passed = Passed(run.stop.cause, run.stop.x_m, at_stop=shows is STOP)
     assert run.at(202, 10_010 + TICK, bound_m=10).passed == [passed]
-    assert (run.phase, passage.phase, run.icaps.wants()) == (None, "blank", [])
+    assert (run.phase, passage.phase, run.wants()) == (None, "blank", [])
     assert run.hear(MAIN).at(400, 12_250).passed == []
     assert run.targets == ([] if shows is MAIN else [run.turnout])
     assert run.at(401, 12_250 + TICK).targets == []
@@ -316,7 +322,7 @@ def test_an_offer_goes_ahead_of_news_from_a_nearer_loop():
 def test_a_second_press_is_refused_once_the_front_may_be_past_the_zone(run):
     assert run.at(10, 4900).press()
     assert run.at(16, 4990, bound_m=10).press() is False
-    assert (run.phase, run.icaps.wants()) == ("missed", [POLL])
+    assert (run.phase, run.wants()) == ("missed", [POLL])
 
 
 def test_a_train_first_placed_at_the_edge_of_the_zone_gets_no_offer_yet(run):

@@ -1,0 +1,36 @@
+"""The face that every protection shows to the unit."""
+
+from cabunit.core.inputs import Button
+from cabunit.core.link.messages import Reply, Sent
+from cabunit.core.screen.drawing import Drawing
+from cabunit.core.supervision.findings import Findings
+from cabunit.core.supervision.situation import Situation
+from cabunit.route.model import Route
+
+
+class Protection:
+    """Each step calls these in the order given. A protection overrides those that it needs."""
+
+    def __init__(self, route: Route) -> None:
+        self._route, self._settings = route, route.settings
+
+    def hear(self, now_s: float, reply: Reply) -> None:
+        """Every authentic reply comes to every protection."""
+
+    def follow(self, situation: Situation) -> None:
+        """Bring the facts up to where the train now is."""
+
+    def press(self, button: Button, situation: Situation) -> bool:
+        """Whether the press was this protection's, and counted."""
+        return False
+
+    def findings(self, situation: Situation) -> Findings:
+        """Its targets, radio wants and messages. They are restated at every step."""
+        raise NotImplementedError
+
+    def sent(self, now_s: float, sent: Sent) -> None:
+        """The radio has put somebody's want on the air."""
+
+    def drawing(self, situation: Situation) -> Drawing:
+        """Asked only when the screen is. It changes nothing."""
+        return Drawing()

@@ -1,0 +1,89 @@
+"""From the receiver and the locomotive to the train's situation, and the faults of both."""
+
+from cabunit.core.braking.train import Train
+from cabunit.core.inputs import Button
+from cabunit.core.loco.interface import LocoInterface
+from cabunit.core.loco.protocol import Selector
+from cabunit.core.position.locator import Locator
+from cabunit.core.position.model import Fix, GpsState
+from cabunit.core.position.nmea import NmeaReader
+from cabunit.core.supervision.findings import Findings
+from cabunit.core.supervision.modes import SUPERVISED, Mode
+from cabunit.core.supervision.orientation import Orientation
+from cabunit.core.supervision.roll_away import RollAway
+from cabunit.core.supervision.sensor_faults import SensorFaults
+from cabunit.core.supervision.situation import Situation
+from cabunit.core.supervision.speed_bound import SpeedBound
+from cabunit.route.model import Route
+
+
+class Senses:
+    def __init__(self, route: Route, loco: LocoInterface | None, *, has_radio: bool) -> None:
+        self._loco, self._has_radio = loco, has_radio
+        self._nmea = NmeaReader()
+        self._locator = Locator(route.track)
+        self.orientation = Orientation(route)
+        self._faults = SensorFaults(route.settings.position_bound_m)
+        self._speed_bound = SpeedBound(self.orientation.steepest_permille)
+        self._roll_away = RollAway(route.settings.roll_away_m)
+        self.first_fix_s: float | None = None
+        self.last_fix: tuple[float, Fix] | None = None
+        self.position = self._locator.position(0.0)
+        self.situation = Situation(0.0, None, None)
+
+    def read(self, now_s: float, gps: bytes, fixes: list[Fix], loco: bytes) -> list[Button]:
+        """Returns the presses of the locomotive's own buttons."""
+        timed = [*self._nmea.feed(now_s, gps), *((now_s, fix) for fix in fixes)]
+        for self.last_fix in timed:
+            self._locator.add_fix(*self.last_fix)
+            if self.first_fix_s is None:
+                self.first_fix_s = self.last_fix[0]
+        if self._loco is None:
+            return []
+        report, presses = self._loco.receive(now_s, loco)
+        if report and report.wheel_mps is not None:
+            self._locator.add_wheel_speed(now_s, report.wheel_mps)
+        return presses
+
+    def doubt_facing(self) -> None:
+        """The driver may have changed ends."""
+        self._roll_away.forget_facing()
+        self.orientation.doubt(self.position.place)
+
+    def situate(self, now_s: float, train: Train | None, mode: Mode) -> Situation:
+        position = self.position = self._locator.position(now_s)
+        report = self._loco.report if self._loco else None
+        if report and report.selector is Selector.REVERSE:
+            self.orientation.doubt(position.place)  # the rear leads, not the cab
+        where = self.orientation.whereabouts(position.place)
+        # Too wide a bound is still braked to, until the driver takes over or the speed goes.
+        last = self.situation
+        held = (
+            mode in (Mode.FULL_SUPERVISION, Mode.RECOVERABLE_FAULT) and last.motion and last.where
+        )
+        lost = self._faults.too_wide(position)
+        measured, has_wheel = position.motion, report is not None and report.wheel_mps is not None
+        if measured and measured.standing and position.gps is GpsState.LOST and not has_wheel:
+            measured = None  # nothing shows that it still stands
+        motion = self._speed_bound.motion(now_s, measured, train, place_lost=lost)
+        indication_m = self.orientation.indication_m(motion.speed_mps if motion else 0.0)
+        where = None if lost and not held else where
+        self.situation = Situation(now_s, motion, where, train, indication_m, self._has_radio)
+        return self.situation
+
+    def findings(self, mode: Mode) -> Findings:
+        loco_lost = self._loco is not None and self._loco.report is None
+        faults = self._faults.present(self.position, self.situation, loco_lost=loco_lost)
+        return Findings(faults=faults, rolled_away=self._rolled_away(mode))
+
+    def _rolled_away(self, mode: Mode) -> bool:
+        if self._loco is None:
+            return False
+        report = self._loco.report
+        selector = report.selector if report and mode in SUPERVISED else None
+        if report and mode is Mode.DATA_ENTRY:  # no movement at all is allowed yet
+            selector = Selector.NEUTRAL
+        situation, wheel_mps = self.situation, report.wheel_mps if report else None
+        return self._roll_away.rolled(
+            situation.now_s, selector, wheel_mps, situation.motion, self.position.place
+        )

@@ -1,0 +1,7 @@
+"""The speeds that ITCS fixes for every level crossing."""
+
+from cabunit.units import MPH
+
+ADVANCE_START_MPS = 20 * MPH
+NO_HSOK_MPS = 79 * MPH
+UNHEALTHY_MPS = 15 * MPH
