@@ -1,6 +1,5 @@
 """Modes, authority and brake demands, from hand-made findings."""
 
-from cabunit.core.supervision.findings import Findings
 import pytest
 from msgspec.structs import replace
 from support.lines import DOWN, MPH, UP, line
@@ -8,6 +7,7 @@ from support.situations import TICK, TRAIN, line_of, situation, where
 
 from cabunit.core.supervision.authority import Authority
 from cabunit.core.supervision.faults import Fault
+from cabunit.core.supervision.findings import Findings
 from cabunit.core.supervision.modes import TRANSITIONS, Trigger, diagram
 from cabunit.core.supervision.situation import Passed
 from cabunit.core.supervision.supervisor import Supervisor

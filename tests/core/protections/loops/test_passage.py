@@ -4,7 +4,6 @@ ALPHA's WEST end has its zone from 3 to 5 km, its MLI at 10 km and its points 50
 is the mirror image, so every test runs both ways with places given as for the WEST end.
 """
 
-from cabunit.core.inputs import Button
 from functools import cache
 
 import pytest
@@ -12,6 +11,7 @@ from msgspec.structs import replace
 from support.lines import DOWN, KMH, UP, line, loop_line, track
 from support.situations import TICK, TRAIN, reply, situation
 
+from cabunit.core.inputs import Button
 from cabunit.core.link.messages import (
     Device,
     Indicator,
