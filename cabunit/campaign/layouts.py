@@ -1,203 +1,228 @@
-"""Random lines, each with a few hazards and the truth about them.
+"""Short random lines, crowded with devices, as the files of a route folder.
 
-A layout is drawn in metres from the train's start, then laid on the track in either direction.
+A layout is drawn in metres from an origin, then laid on the track in either direction.
 """
 
-from functools import cache
+import json
+from collections import defaultdict
 from random import Random
+from typing import Literal
 
 from msgspec import Struct
 
+from cabunit.campaign.trains import between
+from cabunit.core.braking.stopping_distance import stopping_distance_m
 from cabunit.core.braking.train import Train
-from cabunit.core.link.messages import Restriction
-from cabunit.route.model import (
-    Approach,
-    BufferStop,
-    Crossing,
-    Direction,
-    Gradient,
-    Route,
-    Settings,
-    Signal,
-    SpeedLimit,
-)
-from cabunit.route.track import Track
-from cabunit.route.zones import zone_along
+from cabunit.sim.vehicles import vehicle_of
 from cabunit.units import KMH, MPH
 
-_STEEPEST_PERMILLE = 12.0
-_RUN_UP_M = 3000.0  # of track behind the start
+_TRACK = json.dumps(
+    {
+        "type": "LineString",
+        "coordinates": [
+            [round(133 + step * 0.02, 5), round(-30 + 0.01 * (step % 10 - 5) ** 2 / 25, 5)]
+            for step in range(19)
+        ],
+    }
+).encode()
+_LENGTH_M = 34_000  # the track is a little longer
+_BEHIND_M = 9000  # of track behind the origin
+_HEADERS = {
+    "speeds": "from_km,to_km,speed",
+    "restrictions": "from_km,to_km,speed",
+    "gradients": "from_km,to_km,permille",
+    "signals": "name,km,direction,overlap_m,beacons_m,loop_m,turnout_speed,turnout_m",
+    "buffer_stops": "name,km,direction",
+    "crossings": "name,km,approach_m,island_m",
+    "loops": "name,end,points_km,mli_km,zone_start_km,zone_end_km,practice,release_s,turnout_speed",
+}
+_STEEPEST_PERMILLE = 30.0
+_PERMILLE_PER_MPS2 = 45.0  # leaves a train over half of its service brake on the way down
+_LONGEST_STOP_M, _LONGEST_STOP_S = 3000.0, 70.0  # at the starting speed, to keep a run short
+
+MarkKind = Literal["signal", "junction", "near end", "far end", "crossing", "limit", "buffer stop"]
 
 
-class Hazard(Struct, frozen=True):
-    """A place that the train may not pass above this speed; 0 means not at all."""
+class Mark(Struct, frozen=True):
+    """Something that a driver may stop at, or that may go wrong."""
 
-    kind: str
-    at_m: float  # from the start
-    speed_mps: float
-
-
-@cache
-def _track() -> Track:
-    return Track(
-        [(133 + step * 0.005, -30 + 0.01 * (step % 40 - 20) ** 2 / 400) for step in range(90)]
-    )
+    kind: MarkKind
+    name: str
+    at_m: float
+    forward: bool = True  # met by a train that runs the way the layout is drawn
+    beacons_m: tuple[float, ...] = ()  # their places
 
 
 class Layout:
-    def __init__(self, dice: Random, train: Train) -> None:
-        self._dice = dice
-        self.direction = dice.choice(tuple(Direction))
-        self.line_mps = dice.uniform(0.7, 1.1) * train.max_speed_mps
-        self.start_mps = dice.uniform(0.6, 0.9) * min(self.line_mps, train.max_speed_mps)
-        self.hazards: list[Hazard] = []
-        self.states: list[tuple[str, str]] = []  # wayside device and state, from the start
-        self.clearing: list[str] = []  # signals that are at danger only until the train is near
-        self.fed: list[Restriction] = []
-        self._limits: list[tuple[float, float, float]] = []
-        self._restrictions: list[SpeedLimit] = []
-        self._signals: list[Signal] = []
-        self._buffers: list[BufferStop] = []
-        self._crossings: list[Crossing] = []
-        self._approaches: list[Approach] = []
-
-    def along_m(self, from_start_m: float) -> float:
-        run_m = _RUN_UP_M + from_start_m
-        return run_m if self.direction is Direction.INCREASING else _track().length_m - run_m
-
-    def from_start_m(self, along_m: float) -> float:
-        return self.direction * (along_m - self.along_m(0))
-
-    def draw(self, first_m: float) -> Route:
-        """Nothing restrictive stands within `first_m`, so that the start itself is safe."""
-        dice, at_m = self._dice, first_m
-        passable = (self._line_speed, self._temporary, self._crossing, self._turnout, self._clears)
-        for _ in range(dice.choice((0, 1, 1, 2))):
-            dice.choice(passable)(at_m)
-            at_m += dice.uniform(250, 1000)
-        final = (self._signal, self._signal, self._buffer_stop, self._loop, self._crossing)
-        dice.choice(final if self.hazards else (*final, self._line_speed, self._temporary))(at_m)
-        return Route(
-            "campaign",
-            _track(),
-            settings=Settings(
-                margins=dice.choice(("subset-026", "3-6-mph")), control_poll_s=10 if self.fed else 0
-            ),
-            approaches=tuple(self._approaches),
-            speeds=self._speeds(),
-            restrictions=tuple(self._restrictions),
-            gradients=self._gradients(),
-            signals=tuple(sorted(self._signals, key=lambda row: row.along_m)),
-            buffer_stops=tuple(self._buffers),
-            crossings=tuple(sorted(self._crossings, key=lambda row: row.along_m)),
+    def __init__(self, dice: Random, train: Train, *, running: bool) -> None:
+        """A `running` train starts at the origin, outside braking distance of everything."""
+        self._dice, self._train = dice, train
+        self.way = dice.choice((1, -1))
+        self.marks: list[Mark] = []
+        self.control_poll_s = dice.choice((0, 0, 5, 10))
+        self._rows: dict[str, list[tuple[object, ...]]] = defaultdict(list)
+        self._limits: list[tuple[float, float, int]] = []
+        service_mps2 = min(service for _, _, service in vehicle_of(train).brakes)
+        steepest = dice.choice((0, 5, 12, 12, _STEEPEST_PERMILLE))
+        self._steepest = min(steepest, round(_PERMILLE_PER_MPS2 * service_mps2))
+        self._line_kmh = 5 * round(dice.uniform(0.75, 1.1) * train.max_speed_kmh / 5)
+        self.start_mps = self._starting_speed_mps() if running else 0.0
+        self._zone_m = -100.0  # where the next loop's zone may start
+        self._safe_m = stopping_distance_m(train, self.start_mps + 2, -self._steepest)
+        at_m = self._safe_m + self.start_mps * dice.uniform(6, 20) if running else 400.0
+        self._behind(-train.length_m - dice.uniform(30, 300))
+        pieces = (
+            (self._signal,) * 4 + (self._loop,) * 4 + (self._crossing,) * 2 + (self._limit,) * 2
         )
+        piece = dice.choice(pieces)
+        for _ in range(dice.choice((1, 2, 2, 3))):
+            at_m = piece(at_m) + dice.uniform(150, 600)
+            piece = piece if dice.random() < 0.4 else dice.choice(pieces)
+        if dice.random() < 0.25:
+            self._buffer_stop(at_m, forward=True)
+        self.last_m = at_m
 
-    def _span(self, from_m: float, to_m: float) -> tuple[float, float]:
-        low_m, high_m = sorted((self.along_m(from_m), self.along_m(to_m)))
-        return low_m, high_m
+    def km(self, at_m: float) -> float:
+        run_m = _BEHIND_M + at_m
+        return round((run_m if self.way > 0 else _LENGTH_M - run_m) / 1000, 4)
 
-    def _lower_speed_mps(self) -> float:
-        return max(round(self._dice.uniform(0.25, 0.8) * self.line_mps / KMH / 5) * 5, 20) * KMH
+    def direction(self, *, forward: bool = True) -> Literal["increasing", "decreasing"]:
+        return "increasing" if (self.way > 0) == forward else "decreasing"
 
-    def _line_speed(self, at_m: float) -> None:
-        self._limits.append((at_m, at_m + self._dice.uniform(100, 240), self._lower_speed_mps()))
-        self.hazards.append(Hazard("line speed", at_m, self._limits[-1][2]))
-
-    def _temporary(self, at_m: float) -> None:
-        span, speed_mps = (
-            self._span(at_m, at_m + self._dice.uniform(50, 500)),
-            self._lower_speed_mps(),
+    def files(self) -> dict[str, bytes]:
+        """Call it once."""
+        self._speeds()
+        self._gradients()
+        margins = self._dice.choice(("subset-026", "3-6-mph"))
+        config = (
+            f'name = "campaign"\nmargins = "{margins}"\ncontrol_poll_s = {self.control_poll_s}\n'
         )
+        files = {"track.geojson": _TRACK, "route.toml": f"version = 1\n{config}".encode()}
+        for table, rows in self._rows.items():
+            lines = (_HEADERS[table], *(",".join(map(str, row)) for row in rows), "")
+            files[f"{table}.csv"] = "\n".join(lines).encode()
+        return files
+
+    def _starting_speed_mps(self) -> float:
+        kmh = round(self._dice.uniform(0.25, 0.95) * min(self._line_kmh, self._train.max_speed_kmh))
+        while kmh > 20:
+            stop_m = stopping_distance_m(self._train, kmh * KMH, -self._steepest)
+            if stop_m < min(_LONGEST_STOP_M, _LONGEST_STOP_S * kmh * KMH):
+                break
+            kmh -= 10
+        return kmh * KMH
+
+    def _span(self, from_m: float, to_m: float) -> list[float]:
+        return sorted((self.km(from_m), self.km(to_m)))
+
+    def _name(self, letter: str) -> str:
+        return f"{letter}{len(self.marks) + 1}"
+
+    def _lower_kmh(self) -> int:
+        return max(5 * round(self._dice.uniform(0.15, 0.6) * self._line_kmh / 5), 20)
+
+    def _behind(self, at_m: float) -> None:
+        """For a train that sets back or changes ends."""
+        match self._dice.randrange(5):
+            case 0:
+                self._signal(at_m, forward=False)
+            case 1:
+                self._buffer_stop(at_m, forward=False)
+            case 2:
+                self._add_crossing(at_m, 800, forward=False)
+
+    def _limit(self, at_m: float) -> float:
+        to_m, kmh = at_m + self._dice.uniform(50, 400), self._lower_kmh()
         if self._dice.random() < 0.5:
-            self.fed.append(Restriction(*span, speed_mps))
+            self._limits.append((at_m, to_m, kmh))
         else:
-            self._restrictions.append(SpeedLimit(*span, speed_mps))
-        self.hazards.append(Hazard("temporary restriction", at_m, speed_mps))
+            self._rows["restrictions"].append((*self._span(at_m, to_m), kmh))
+        self.marks.append(Mark("limit", "", at_m))
+        return to_m
 
-    def _add_signal(self, at_m: float, state: str, turnout_mps: float | None = None) -> Signal:
-        dice = self._dice
-        with_beacons = state != "silent" and dice.random() < 0.4
-        signal = Signal(
-            f"S{len(self._signals) + 1}",
-            self.along_m(at_m),
-            self.direction,
-            overlap_m=dice.choice((50, 100, 180, 180, 300)),
-            beacons_m=(at_m + 500, at_m / 2, 300) if with_beacons else (),
-            turnout_mps=turnout_mps,
-            turnout_m=100,
+    def _signal(self, at_m: float, *, forward: bool = True) -> float:
+        dice, name = self._dice, self._name("S")
+        before_m: list[int] = []
+        loop_m: int | str = ""
+        if forward and dice.random() < 0.45:
+            # The first is outside braking distance, or the line could not be driven.
+            first_m = min(self._safe_m + dice.uniform(100, 600), at_m + 500)
+            before_m = [round(first_m), round(first_m * dice.uniform(0.4, 0.8)), 100]
+            loop_m = dice.choice(("", "", round(first_m / 2)))
+        turnout = (
+            ("", "") if dice.random() < 0.5 else (self._lower_kmh(), dice.choice((30, 100, 250)))
         )
-        self._signals.append(signal)
-        self.states.append((signal.name, state))
-        return signal
-
-    def _signal(self, at_m: float) -> None:
-        signal = self._add_signal(at_m, self._dice.choice(("danger", "danger", "silent")))
-        self.hazards.append(Hazard("signal", at_m + signal.overlap_m, 0.0))
-
-    def _clears(self, at_m: float) -> None:
-        self.clearing.append(self._add_signal(at_m, "danger").name)
-
-    def _turnout(self, at_m: float) -> None:
-        speed_mps = self._lower_speed_mps()
-        self._add_signal(at_m, "diverging", speed_mps)
-        self.hazards.append(Hazard("turnout", at_m + 100, speed_mps))
-
-    def _buffer_stop(self, at_m: float) -> None:
-        self._buffers.append(BufferStop("END", self.along_m(at_m), self.direction))
-        self.hazards.append(Hazard("buffer stop", at_m, 0.0))
-
-    def _crossing(self, at_m: float) -> None:
-        """Its approach circuit starts here, unless the train is too slow for that to matter."""
-        approach_m = self._dice.uniform(800, 1200)
-        middle_m = at_m + (approach_m if self.line_mps > 79 * MPH else 20)
-        name = f"X{len(self._crossings) + 1}"
-        self._crossings.append(Crossing(name, self.along_m(middle_m), approach_m, 20))
-        state = self._dice.choice(("ok", "no_hsok", "silent", "unhealthy", "unhealthy"))
-        self.states.append((name, state))
-        if state != "ok":
-            self.hazards.append(Hazard("crossing approach", middle_m - approach_m, 79 * MPH))
-        self.hazards.append(
-            Hazard("crossing island", middle_m - 20, 15 * MPH if state == "unhealthy" else 200.0)
-        )
-
-    def _loop(self, at_m: float) -> None:
-        """The driver asks for it at once, from a zone that starts where the train does."""
-        zone_m = self.along_m(-200), self.along_m(1200)
-        mli_m = max(at_m + 25 * self.start_mps + 300, 2000)
-        points_m, turnout_mps = (
-            mli_m + self._dice.uniform(20, 150),
-            self._dice.choice((25, 35)) * KMH,
-        )
-        self._approaches.append(
-            Approach(
-                "LOOP",
-                "NEAR",
-                self.direction,
-                self.along_m(points_m),
-                self.along_m(mli_m),
-                *zone_m,
-                zone_along(_track(), *zone_m, 60),
-                turnout_mps=turnout_mps,
+        self._rows["signals"].append(
+            (
+                *(name, self.km(at_m), self.direction(forward=forward)),
+                *(dice.choice((50, 100, 180, 180, 300)), " ".join(map(str, before_m)), loop_m),
+                *turnout,
             )
         )
-        if self._dice.random() < 0.5:
-            self.states.append(("LOOP", "points_stuck"))
-        self.hazards.append(Hazard("points", points_m, turnout_mps))
+        beacons_m = tuple(at_m - each for each in before_m)
+        self.marks.append(
+            Mark("junction" if turnout[0] else "signal", name, at_m, forward, beacons_m)
+        )
+        if forward and dice.random() < 0.2:
+            self._signal(at_m - dice.uniform(20, 300), forward=False)
+        return at_m
 
-    def _speeds(self) -> tuple[SpeedLimit, ...]:
-        rows, from_m = [], -_RUN_UP_M
-        for start_m, end_m, speed_mps in self._limits:
-            rows.append(SpeedLimit(*self._span(from_m, start_m), self.line_mps))
-            rows.append(SpeedLimit(*self._span(start_m, end_m), speed_mps))
+    def _buffer_stop(self, at_m: float, *, forward: bool) -> None:
+        name = self._name("B")
+        self._rows["buffer_stops"].append((name, self.km(at_m), self.direction(forward=forward)))
+        self.marks.append(Mark("buffer stop", name, at_m, forward))
+
+    def _crossing(self, at_m: float) -> float:
+        """Its approach circuit starts here, unless the train is too slow for that to matter."""
+        approach_m = round(self._dice.uniform(600, 1200))
+        middle_m = at_m + (approach_m if self.start_mps > 75 * MPH else 20)
+        self._add_crossing(middle_m, approach_m, forward=True)
+        return middle_m
+
+    def _add_crossing(self, at_m: float, approach_m: int, *, forward: bool) -> None:
+        name = self._name("X")
+        self._rows["crossings"].append((name, self.km(at_m), approach_m, 20))
+        self.marks.append(Mark("crossing", name, at_m, forward))
+
+    def _loop(self, mli_m: float) -> float:
+        """Its zone follows the last loop's, so that two loops can be asked for together."""
+        dice, name = self._dice, self._name("L")
+        points_m = mli_m + dice.choice((20, 20, 60, 150))
+        far_m = points_m + dice.uniform(250, 700)
+        far_mli_m = far_m + dice.choice((20, 60))
+        from_m = self._zone_m
+        self._zone_m = min(max(from_m, 0) + 14 * self.start_mps + 120, mli_m - 10)
+        shared = (
+            dice.choice(("anpr-749", "ess-08-02")),
+            dice.choice((5, 10, 20, 40, 90)),
+            dice.choice((25, 35, 50)),
+        )
+        for end, places_m in (
+            ("NEAR", (points_m, mli_m, from_m, self._zone_m)),
+            ("FAR", (far_m, far_mli_m, far_mli_m + 400, far_mli_m + 100)),
+        ):
+            self._rows["loops"].append((name, end, *map(self.km, places_m), *shared))
+        self.marks += [
+            Mark("near end", f"{name} NEAR", mli_m),
+            Mark("far end", f"{name} FAR", far_m - 60),
+        ]
+        return far_mli_m
+
+    def _speeds(self) -> None:
+        rows, from_m = self._rows["speeds"], float(-_BEHIND_M)
+        for start_m, end_m, kmh in self._limits:
+            rows += [
+                (*self._span(from_m, start_m), self._line_kmh),
+                (*self._span(start_m, end_m), kmh),
+            ]
             from_m = end_m
-        rows.append(SpeedLimit(*self._span(from_m, _track().length_m - _RUN_UP_M), self.line_mps))
-        return tuple(sorted(rows, key=lambda row: row.from_m))
+        rows.append((*self._span(from_m, _LENGTH_M - _BEHIND_M), self._line_kmh))
 
-    def _gradients(self) -> tuple[Gradient, ...]:
-        dice, rows, from_m = self._dice, [], 0.0
-        steepest = dice.choice((0.0, 0.4, 1.0, 1.0)) * _STEEPEST_PERMILLE
-        while from_m < _track().length_m:
-            to_m = from_m + dice.uniform(300, 2500)
-            rows.append(Gradient(from_m, to_m, dice.uniform(-steepest, steepest)))
+    def _gradients(self) -> None:
+        dice, from_m = self._dice, -3000.0
+        while self._steepest and from_m < self.last_m + 2000:
+            to_m = from_m + dice.uniform(500, 3000)
+            permille = between(dice, -self._steepest, self._steepest)
+            permille = dice.choice((permille, permille, -self.way * self._steepest))
+            self._rows["gradients"].append((*self._span(from_m, to_m), permille))
             from_m = to_m
-        return tuple(rows)

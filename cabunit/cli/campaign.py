@@ -4,23 +4,39 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+import time
+from contextlib import AbstractContextManager
 from functools import partial
+from pathlib import Path
 
 from tqdm import tqdm
 
-from cabunit.campaign.trial import Outcome, run_trial
+from cabunit.campaign import nuisance, report, workers
+from cabunit.campaign.progress import Progress, resumed
+from cabunit.campaign.shrink import shrunk_run, write_failure
+from cabunit.campaign.trial import Tally, run_trials
 from cabunit.cli.common import number
 from cabunit.errors import InputError
+from cabunit.files.disk import reason
 
 _RUNS_PER_BATCH = 10
+_SAVE_S = 2.0
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--runs", type=int, default=100, metavar="N", help="default: 100")
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--runs", type=int, default=100, metavar="N", help="default: 100")
+    which.add_argument("--only", type=int, metavar="INDEX", help="just this run of the seed")
+    which.add_argument(
+        "--nuisance",
+        type=number(1, 1e7),
+        metavar="KM",
+        help="instead, count a careful driver's brakes over this far, with 30%% of frames lost",
+    )
     parser.add_argument("--seed", type=int, default=1, metavar="S", help="default: 1")
-    parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: one per core)")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=int, metavar="N", help="processes (default: one per core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     parser.add_argument(
         "--brake-strength",
         type=number(0.05, 2),
@@ -28,42 +44,82 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FACTOR",
         help="the real brakes as a share of the entered data (default: 1)",
     )
+    parser.add_argument(
+        "--failures", type=Path, metavar="FOLDER", help="write each failure there as a scenario"
+    )
+    parser.add_argument(
+        "--resume", type=Path, metavar="FILE", help="keep progress there, and go on from it"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def run(args: argparse.Namespace) -> int:
-    for flag, value in (("--runs", args.runs), ("--jobs", args.jobs)):
-        if value is not None and value < 1:
-            raise InputError(f"{flag} must be at least 1")
-    outcomes = []
-    for outcome in tqdm(_outcomes(args), total=args.runs, unit="run", disable=None, leave=False):
-        outcomes.append(outcome)
-        if outcome.overrun or outcome.needless_intervention:
-            tqdm.write(
-                f"run {outcome.index}: {outcome.overrun or 'needless intervention'}", sys.stderr
-            )
-    totals = {
-        "runs": len(outcomes),
-        "overruns": sum(bool(each.overrun) for each in outcomes),
-        "needless_interventions": sum(each.needless_intervention for each in outcomes),
-        "reckless_runs": sum(each.reckless for each in outcomes),
-        "reckless_runs_braked": sum(each.reckless and each.intervened for each in outcomes),
-        "runs_reaching_a_hazard": sum(each.reached for each in outcomes),
-        "simulated_hours": round(sum(each.simulated_s for each in outcomes) / 3600, 1),
-    }
-    lines = (f"{name.replace('_', ' '):26}{value:>8}" for name, value in totals.items())
-    print(json.dumps(totals) if args.json else "\n".join(lines))
-    return 1 if totals["overruns"] or totals["needless_interventions"] else 0
+    _check(args)
+    if args.nuisance:
+        return _nuisance(args)
+    progress = resumed(args.resume, args.seed, args.brake_strength, args.runs)
+    indices = (
+        range(progress.runs, args.runs) if args.only is None else range(args.only, args.only + 1)
+    )
+    with _workers(args, len(indices) // _RUNS_PER_BATCH) as mapper:
+        _play(args, mapper, progress, indices)
+        if args.failures:
+            _write_failures(args, mapper, progress.tally)
+    totals = report.totals(progress.tally)
+    print(json.dumps(totals) if args.json else "\n".join(report.lines(totals)))
+    return 1 if totals["failed_runs"] else 0
 
 
-def _outcomes(args: argparse.Namespace) -> Iterator[Outcome]:
-    trial = partial(run_trial, args.seed, args.brake_strength)
-    jobs = min(args.jobs or os.cpu_count() or 1, args.runs // _RUNS_PER_BATCH)
-    if jobs <= 1:
-        yield from map(trial, range(args.runs))
-        return
-    pool = ProcessPoolExecutor(jobs)
+def _check(args: argparse.Namespace) -> None:
+    for flag, least in (("runs", 1), ("jobs", 1), ("only", 0)):
+        if (value := getattr(args, flag)) is not None and value < least:
+            raise InputError(f"--{flag} must be at least {least}")
+    if args.resume and (args.only is not None or args.nuisance):
+        raise InputError("--resume goes only with --runs")
+    if args.nuisance and (args.failures or args.brake_strength != 1):
+        raise InputError("--nuisance takes neither --failures nor --brake-strength")
     try:
-        yield from pool.map(trial, range(args.runs), chunksize=_RUNS_PER_BATCH)
-    finally:
-        pool.shutdown(cancel_futures=True)
+        if args.failures:  # now, rather than after hours of running
+            args.failures.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"--failures {args.failures}: {reason(error)}") from None
+
+
+def _workers(args: argparse.Namespace, tasks: int) -> AbstractContextManager[workers.Mapper]:
+    if args.scheduler is not None:
+        return workers.cluster(args.scheduler)
+    return workers.processes(min(args.jobs or os.cpu_count() or 1, tasks))
+
+
+def _play(
+    args: argparse.Namespace, mapper: workers.Mapper, progress: Progress, indices: range
+) -> None:
+    batches = (indices[at : at + _RUNS_PER_BATCH] for at in range(0, len(indices), _RUNS_PER_BATCH))
+    total, save_at_s = progress.runs + len(indices), 0.0
+    with tqdm(total=total, initial=progress.runs, unit="run", disable=None, leave=False) as bar:
+        for tally in mapper(partial(run_trials, args.seed, args.brake_strength), batches):
+            progress.tally.add(tally)
+            bar.update(tally.counts["runs"])
+            if args.resume and (time.monotonic() >= save_at_s or progress.runs == total):
+                progress.save(args.resume)
+                save_at_s = time.monotonic() + _SAVE_S
+            for index, failure in tally.failures:
+                bar.write(f"run {index}: {failure}", sys.stderr)
+
+
+def _write_failures(args: argparse.Namespace, mapper: workers.Mapper, tally: Tally) -> None:
+    """A run's last failure is its worst, since an overrun ends it."""
+    worst = dict(tally.failures)
+    shrink = partial(shrunk_run, args.seed, args.brake_strength)
+    for files in tqdm(mapper(shrink, worst.items()), total=len(worst), disable=None, leave=False):
+        tqdm.write(f"wrote {write_failure(args.failures, files)}", sys.stderr)
+
+
+def _nuisance(args: argparse.Namespace) -> int:
+    count = nuisance.trips_for(args.nuisance)
+    with _workers(args, count) as mapper:
+        driven = mapper(partial(nuisance.run_trip, args.seed), range(count))
+        trips = list(tqdm(driven, total=count, unit="trip", disable=None, leave=False))
+    totals = nuisance.totals(trips)
+    print(json.dumps(totals) if args.json else "\n".join(nuisance.lines(totals)))
+    return 1 if nuisance.nags(totals) else 0

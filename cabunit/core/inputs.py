@@ -75,6 +75,20 @@ class EquipmentFault(Struct, frozen=True, tag="equipment_fault"):
     detail: str
 
 
+class Restart(Struct, frozen=True, tag="restart"):
+    """The unit is switched off, and later on. A simulated or replayed run obeys it for the unit."""
+
+    off_s: float
+
+
 Input = (
-    GpsBytes | GpsFix | RadioBytes | LocoBytes | Press | EnterTrain | HostChecks | EquipmentFault
+    GpsBytes
+    | GpsFix
+    | RadioBytes
+    | LocoBytes
+    | Press
+    | EnterTrain
+    | HostChecks
+    | EquipmentFault
+    | Restart
 )

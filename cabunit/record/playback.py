@@ -55,7 +55,7 @@ class RecordedRun(Run):
 
     def __init__(self, recording: Recording) -> None:
         self._signer = _StoredVerdicts()
-        super().__init__(CabUnit(_setup(recording), self._signer))
+        super().__init__(CabUnit(_setup(recording), self._signer), self._signer)
         self.recording = recording
         self.journey = journey = Journey(recording, recording.entries_with_bar())
         self.now_s, self.end_s = journey.start_s, journey.unbroken_until_s

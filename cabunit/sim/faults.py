@@ -289,5 +289,5 @@ def _set_equipment(plant: Plant, name: str, value: float | str | None, *, on: bo
             loco.unplugged = on
         case "relay_stuck" if loco:
             loco.stuck_relays = RELAYS[str(value)] if on else 0
-        case "wheel_sensor" if loco:
-            loco.wheel_factor = share
+        case "wheel_sensor" if loco and plant.sound_wheel_factor is not None:
+            loco.wheel_factor = share if on else plant.sound_wheel_factor

@@ -57,11 +57,17 @@ class Plant:
         self.selector = Selector.FORWARD
         self.handle = 0.0  # 1 is full power, -1 full service brake
         self.cruising = False  # keeps its speed whatever happens, while a unit starts up
+        self.sound_wheel_factor: float | None = 1.0  # with no fault; None where there is no sensor
         self._antenna_m = train.antenna_m
         self._last_s = 0.0
         if not start.speed_mps:
             self.handle = -1.0
             self.dynamics.hold_brake()
+
+    def change_ends(self) -> None:
+        """At a stand. The cab and its antenna are now at the other end, facing the other way."""
+        train = self.dynamics
+        train.front_m, train.facing = train.rear_m, -train.facing
 
     def hear(self, now_s: float, radio: bytes, loco: bytes) -> None:
         """Take what the unit sent."""

@@ -38,7 +38,7 @@ class World(Run):
         """With no `driver`, whoever runs the world sets `plant.handle` and `plant.selector`."""
         signer = simulated_signer(seed)
         setup = Setup(route, (train, *stored), confirmed, nonce=seed % 2**64, has_loco=has_loco)
-        super().__init__(CabUnit(setup, signer))
+        super().__init__(CabUnit(setup, signer), signer)
         led_in_m = start.along_m - start.direction * start.speed_mps * LEAD_IN_S
         self.plant = Plant(
             route,

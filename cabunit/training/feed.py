@@ -25,6 +25,7 @@ from cabunit.sim.stopping import route_handle, stopping_handle
 from cabunit.sim.world import LEAD_IN_S
 from cabunit.training.scenario.format import Trigger
 from cabunit.training.scenario.load import Scenario
+from cabunit.training.scenario.real import fit_sensors, real_vehicle
 from cabunit.training.scenario.script import Script
 
 _LOOK_S = 0.5  # between a careful driver's looks at the line
@@ -58,8 +59,10 @@ class ScenarioFeed(Feed):
             replace(start, along_m=led_in_m),
             signer,
             nonce,
+            vehicle=real_vehicle(scenario.trains[0], scenario.file.real),
             has_loco=has_loco,
         )
+        fit_sensors(self.plant, scenario.file.real)
         self.scenario, self.script = scenario, Script(scenario)
         self._style: str = scenario.file.driver.style
         self._steady_mps = start.speed_mps
@@ -109,15 +112,17 @@ class ScenarioFeed(Feed):
         self._release_s = self._now_s + _TAP_S + (HOLD_S if name in GUARDED else 0)
 
     def _act(self, trigger: Trigger) -> None:
-        """The screen is the trainee's, so scripted presses are left out."""
+        """The unit is the trainee's, so scripted presses, restarts and entries are left out."""
         if trigger.stop_at is not None:
-            self._stop_m = self.scenario.ahead_m(trigger.stop_at)
+            self._stop_m = self.scenario.start.direction * self.scenario.ahead_m(trigger.stop_at)
         elif trigger.driver is not None:
             self.set_driver(trigger.driver)
         elif trigger.handle is not None:
             self.set_handle(trigger.handle)
         elif trigger.selector is not None:
             self.plant.selector = Selector[trigger.selector.upper()]
+        elif trigger.change_ends:
+            self.plant.change_ends()
 
     def _drive(self) -> None:
         plant = self.plant
@@ -128,7 +133,8 @@ class ScenarioFeed(Feed):
         elif self._style == "reckless":
             plant.handle = 1.0
         if self._stop_m is not None:
-            plant.handle = min(plant.handle, stopping_handle(plant, self._stop_m))
+            handle = stopping_handle(plant, plant.dynamics.facing * self._stop_m)
+            plant.handle = min(plant.handle, handle)
 
 
 class LogFeed(Feed):

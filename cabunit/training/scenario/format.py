@@ -27,6 +27,17 @@ class Driver(Struct, frozen=True):
     acknowledges: bool = False
 
 
+class Real(Struct, frozen=True):
+    """How the train and its sensors differ from what the unit is told."""
+
+    brake_pct: Annotated[float, Meta(ge=1, le=300)] = 100.0
+    build_up_pct: Annotated[float, Meta(ge=10, le=300)] = 100.0
+    gps_error_m: Annotated[float, Meta(ge=0, le=100)] = 1.5
+    gps_speed_error_mps: Annotated[float, Meta(ge=0, le=5)] = 0.03
+    wheel_sensor: bool = True
+    wheel_pct: Annotated[float, Meta(ge=50, le=150)] = 100.0
+
+
 class End(Struct, frozen=True):
     place: Place | None = None
     standing_s: Seconds | None = None
@@ -40,6 +51,7 @@ class Trigger(Struct, frozen=True):
     at_stand: bool = False
     when: Pattern | None = None
     delay_s: Seconds = 0.0
+    then: bool = False  # only once the trigger before it has acted
     # What the railway does.
     fault: str | None = None
     clear: str | None = None
@@ -54,6 +66,9 @@ class Trigger(Struct, frozen=True):
     handle: Annotated[float, Meta(ge=-1, le=1)] | None = None
     selector: Literal["forward", "neutral", "reverse"] | None = None
     stop_at: Place | None = None
+    restart_s: Annotated[float, Meta(ge=1, le=3600)] | None = None
+    change_ends: bool = False
+    enter_train: bool = False
 
     @property
     def by_driver(self) -> bool:
@@ -69,6 +84,7 @@ class Expect(Struct, frozen=True):
     below: Speed | None = None
     shows: str | None = None
     device: str | None = None
+    judge: bool = False
     rule: str = ""
 
 
@@ -83,6 +99,7 @@ class ScenarioFile(Struct, frozen=True):
     confirmed: bool = True
     seed: Annotated[int, Meta(ge=0)] = 0
     driver: Driver = Driver()
+    real: Real = Real()
     end: End = End()
     trigger: Annotated[tuple[Trigger, ...], Meta(max_length=1000)] = ()
     expect: Annotated[tuple[Expect, ...], Meta(max_length=1000)] = ()

@@ -27,10 +27,22 @@ T = TypeVar("T")
 
 _SHIPPED_DIR = GEODATA_DIR / "scenarios"
 _MOMENTS = ("at", "at_s", "at_stand", "when")
-_ACTIONS = ("fault", "clear", "state", "press", "driver", "handle", "selector", "stop_at")
+_ACTIONS = (
+    "fault",
+    "clear",
+    "state",
+    "press",
+    "driver",
+    "handle",
+    "selector",
+    "stop_at",
+    "restart_s",
+    "change_ends",
+    "enter_train",
+)
 _ARGUMENTS = ("device", "value", "place", "length_m")
 _TAKES = {"fault": _ARGUMENTS, "clear": ("device",), "state": ("device",)}
-_OUTCOMES = ("happens", "never", "stops_before", "passes", "shows")
+_OUTCOMES = ("happens", "never", "stops_before", "passes", "shows", "judge")
 _SHOWS = {
     Kind.LOOP: tuple(Indicator),
     Kind.SIGNAL: tuple(Aspect),
@@ -63,7 +75,7 @@ class Scenario:
         return self.file.briefing.strip()
 
     def ahead_m(self, place: Place) -> float:
-        """A place, as a figure that rises the way the train faces."""
+        """A place, as a figure that rises the way the train faces at the start."""
         return self.start.direction * along_m(self.route, place, self.start.direction)
 
 
@@ -144,6 +156,8 @@ def _problems(scenario: Scenario) -> Iterator[str]:
 
 def _check_driver(scenario: Scenario) -> None:
     driver = scenario.file.driver
+    if scenario.file.trigger and scenario.file.trigger[0].then:
+        raise InputError("the first trigger has `then`, but no trigger comes before it")
     if driver.style == "manual" and (driver.takes_loops or driver.acknowledges):
         raise InputError("a manual driver does only what triggers say; use press triggers")
 
@@ -170,7 +184,10 @@ def _check_trigger(scenario: Scenario, trigger: Trigger, wayside: Wayside) -> No
         hint = "; `at` says where a trigger fires" if stray[0] == "place" else ""
         raise InputError(f"{action} takes no {stray[0]}{hint}")
     for place in (trigger.at, trigger.stop_at):
-        _check_ahead(scenario, place)
+        if trigger.then and place is not None:  # by then the train may be anywhere
+            scenario.ahead_m(place)
+        else:
+            _check_ahead(scenario, place)
     if trigger.when is not None:
         check_pattern(trigger.when, route)
     if action == "fault":

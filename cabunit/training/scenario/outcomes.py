@@ -6,6 +6,7 @@ from math import inf
 from msgspec import Struct
 
 from cabunit.core.events import Event
+from cabunit.judge.findings import Failure
 from cabunit.sim.places import place_text
 from cabunit.sim.plant import Plant
 from cabunit.training.clock import clock_text
@@ -56,7 +57,7 @@ class Outcomes:
         for event in events:
             self._hear(event)
         for index, x_m in self._places_m.items():
-            if train.facing * train.front_m >= x_m:
+            if self._scenario.start.direction * train.front_m >= x_m:
                 self._first.setdefault(index, now)
         if elapsed_s - self._looked_s >= _LOOK_S:
             self._looked_s = elapsed_s
@@ -81,10 +82,12 @@ class Outcomes:
         if turn and turn[0] in self._first:
             del self._in_order[0]
 
-    def judged(self) -> list[Outcome]:
-        """As things stand, in the file's order."""
+    def judged(self, failures: Sequence[Failure] = ()) -> list[Outcome]:
+        """As things stand, in the file's order. `failures` are the judge's."""
+        found = " and ".join(map(str, failures)) or "nothing"
+        verdict = not failures, "the judge to find no failure", f"it found {found}"
         return [
-            Outcome(*self._judge(index, expect), expect.rule)
+            Outcome(*(verdict if expect.judge else self._judge(index, expect)), expect.rule)
             for index, expect in enumerate(self._expects)
         ]
 

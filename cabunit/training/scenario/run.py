@@ -3,16 +3,20 @@
 from collections.abc import Sequence
 
 from cabunit.core.events import Event
-from cabunit.core.inputs import Press
+from cabunit.core.inputs import Button, EnterTrain, Press, Restart
 from cabunit.core.loco.protocol import Selector
+from cabunit.core.supervision.data_entry import braking_of
+from cabunit.judge.judge import Judge
 from cabunit.sim.drivers import Hands, named_driver
 from cabunit.sim.fault_table import Fault
 from cabunit.sim.run import Step
 from cabunit.sim.stopping import stopping_handle
+from cabunit.sim.witness import Witness
 from cabunit.sim.world import LEAD_IN_S, World
 from cabunit.training.scenario.format import Trigger
 from cabunit.training.scenario.load import Scenario
 from cabunit.training.scenario.outcomes import Outcome, Outcomes
+from cabunit.training.scenario.real import fit_sensors, real_vehicle
 from cabunit.training.scenario.script import Script
 
 _LASTING = ("mode", "status", "brake", "icaps", "target", "gps")
@@ -30,7 +34,10 @@ class ScenarioRun(World):
             stored=scenario.trains[1:],
             confirmed=file.confirmed,
             has_loco=file.brake_link,
+            vehicle=real_vehicle(scenario.trains[0], file.real),
         )
+        fit_sensors(self.plant, file.real)
+        self._witness = Witness(self) if any(each.judge for each in file.expect) else None
         self.scenario = scenario
         self._hands = Hands(
             takes_loops=file.driver.takes_loops, acknowledges=file.driver.acknowledges
@@ -60,9 +67,14 @@ class ScenarioRun(World):
     def finished(self) -> bool:
         return self._script.ended or super().finished
 
+    @property
+    def judge(self) -> Judge | None:
+        """Once the run has started, if an expectation calls for one."""
+        return self._witness.judge if self._witness else None
+
     def outcomes(self) -> list[Outcome]:
         """As things stand; final once the run has finished."""
-        return self._outcomes.judged()
+        return self._outcomes.judged(self.judge.found.failures if self.judge else ())
 
     def take_news(self) -> list[str]:
         """In words, what has been done to the run since this was last called."""
@@ -81,6 +93,8 @@ class ScenarioRun(World):
     def step(self) -> Step:
         starting = self.leading_in
         step = super().step()
+        if self._witness:
+            self._witness.watch(self, step)
         events: Sequence[Event] = step.output.events
         if starting:
             events = self._start_up(events)
@@ -89,7 +103,8 @@ class ScenarioRun(World):
         for trigger in self._script.step(self.elapsed_s, self, events):
             self._act(trigger)
         if self.scripted and self._stop_m is not None:
-            self.plant.handle = min(self.plant.handle, stopping_handle(self.plant, self._stop_m))
+            handle = stopping_handle(self.plant, self.plant.dynamics.facing * self._stop_m)
+            self.plant.handle = min(self.plant.handle, handle)
         self._outcomes.watch(self.elapsed_s, step.output.reading.t, self.plant, events)
         return step
 
@@ -107,7 +122,7 @@ class ScenarioRun(World):
         """The scripted driver follows the script even while a trainee has the controls."""
         plant = self.plant
         if trigger.stop_at is not None:
-            self._stop_m = self.scenario.ahead_m(trigger.stop_at)
+            self._stop_m = self.scenario.start.direction * self.scenario.ahead_m(trigger.stop_at)
         elif trigger.driver is not None or trigger.handle is not None:
             speed_mps = abs(plant.dynamics.speed_mps)
             self._scripted_driver = named_driver(trigger.driver or "manual", speed_mps, self._hands)
@@ -121,3 +136,12 @@ class ScenarioRun(World):
             plant.selector = Selector[trigger.selector.upper()]
         elif trigger.press is not None:
             self.send(Press(trigger.press))
+        elif trigger.restart_s is not None:
+            self.send(Restart(trigger.restart_s))
+        elif trigger.change_ends:
+            plant.change_ends()
+        elif trigger.enter_train:
+            train = self.scenario.trains[0]
+            figures = train.length_m, train.max_speed_mps, braking_of(train)[1]
+            self.send(EnterTrain(train.name, *figures))
+            self.send(Press(Button.CONFIRM_TRAIN))

@@ -5,6 +5,7 @@ from math import inf
 
 from cabunit.core.events import Event
 from cabunit.errors import InputError
+from cabunit.sim.physics import Dynamics
 from cabunit.sim.plant import Plant
 from cabunit.sim.world import World
 from cabunit.training.scenario.format import Trigger, given
@@ -34,7 +35,7 @@ class Script:
         """What is wrong with the railway before the unit starts."""
         for index in list(self._waiting):
             trigger = self._scenario.file.trigger[index]
-            timed = trigger.delay_s or given(trigger, "at", "at_s", "at_stand", "when")
+            timed = trigger.delay_s or given(trigger, "at", "at_s", "at_stand", "when", "then")
             if not (timed or trigger.by_driver):
                 self._waiting.remove(index)
                 self._obey(index, target)
@@ -45,15 +46,22 @@ class Script:
         """Obey the railway's triggers that are due, and return the driver's."""
         triggers, end = self._scenario.file.trigger, self._scenario.file.end
         train = (target.plant if isinstance(target, World) else target).dynamics
-        x_m, stopped = train.facing * train.front_m, self._moved and not train.speed_mps
+        x_m = self._scenario.start.direction * train.front_m
+        stopped = self._moved and not train.speed_mps
         for index in list(self._waiting):
-            if x_m >= self._at_m[index] or self._fires(triggers[index], elapsed_s, stopped, events):
+            if triggers[index].then and (index - 1 in self._waiting or index - 1 in self._due_s):
+                continue
+            if self._fires(index, elapsed_s, train, events):
                 self._waiting.remove(index)
                 self._due_s[index] = elapsed_s + triggers[index].delay_s
         self._moved |= bool(train.speed_mps)
         if train.speed_mps or self._due_s:
             self._busy_s = elapsed_s
-        due = sorted(index for index, due_s in self._due_s.items() if due_s <= elapsed_s + 1e-6)
+        due = sorted(
+            index
+            for index, due_s in self._due_s.items()
+            if due_s <= elapsed_s + 1e-6 and not (triggers[index].change_ends and train.speed_mps)
+        )
         for index in due:
             del self._due_s[index]
             self._obey(index, target)
@@ -62,13 +70,17 @@ class Script:
         return [triggers[index] for index in due if triggers[index].by_driver]
 
     def _fires(
-        self, trigger: Trigger, elapsed_s: float, stopped: bool, events: Sequence[Event]
+        self, index: int, elapsed_s: float, train: Dynamics, events: Sequence[Event]
     ) -> bool:
+        trigger, way = self._scenario.file.trigger[index], self._scenario.start.direction
         if trigger.when is not None:
             return any(matches(trigger.when, event, self._scenario.route) for event in events)
         if trigger.at_stand:
-            return stopped
-        return trigger.at is None and elapsed_s >= (trigger.at_s or 0.0)
+            return (self._moved or trigger.then) and not train.speed_mps
+        if trigger.at is not None:
+            beyond_m = way * train.front_m - self._at_m[index]
+            return (beyond_m * way * train.facing if trigger.then else beyond_m) >= 0
+        return elapsed_s >= (trigger.at_s or 0.0)
 
     def _obey(self, index: int, target: World | Plant) -> None:
         trigger = self._scenario.file.trigger[index]

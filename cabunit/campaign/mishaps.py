@@ -1,0 +1,162 @@
+"""What goes wrong in a random run: statuses that worsen and recover, and faults of equipment."""
+
+from random import Random
+
+from msgspec.structs import replace
+
+from cabunit.campaign.layouts import Layout, Mark
+from cabunit.campaign.trains import between
+from cabunit.sim.fault_table import FAULTS, RELAYS
+from cabunit.training.scenario.format import Pattern, Trigger
+
+_CROSSING_FAULTS = [name for name in FAULTS if name.startswith("crossing_")]
+_EQUIPMENT = {  # each with its weight
+    "gps_loss": 5,
+    "gps_jump": 2,
+    "gps_drift": 2,
+    "radio_loss": 6,
+    "radio_delay": 1,
+    "reply_loss": 1,
+    "wheel_sensor": 5,
+    "poor_adhesion": 0.5,
+    "brake_link_unplugged": 1,
+    "relay_stuck": 0.5,
+    "internal_fault": 0.3,
+}
+_CUES: tuple[Pattern, ...] = (
+    {"event": "brake"},
+    {"event": "target", "speed": 0.0},
+    {"event": "status", "status": "indication"},
+)
+BOX_TIMER_S = 92.0
+
+
+class Mishaps:
+    """Each is a trigger, perhaps followed by others that wait for it."""
+
+    def __init__(self, dice: Random, layout: Layout, start_m: float, time_s: float) -> None:
+        self._dice, self._layout, self._start_m, self._time_s = dice, layout, start_m, time_s
+
+    def of_devices(self, *, turns: bool) -> list[Trigger]:
+        """`turns`: the train will change ends, and may then have no beacon ahead."""
+        dice, triggers = self._dice, []
+        for mark in self._layout.marks:
+            for _ in range(dice.choice((0, 1, 1, 1, 2))):
+                triggers += self._of_device(mark)
+            for beacon_m in mark.beacons_m:
+                if beacon_m > self._start_m + 150 and not turns and dice.random() < 0.15:
+                    at = self._layout.km(beacon_m - 140)
+                    triggers.append(Trigger(at=at, fault="missed_beacon", device=mark.name))
+        return triggers + (self._of_control() if self._layout.control_poll_s else [])
+
+    def of_equipment(self, *, brake_link: bool, wheels: bool) -> list[Trigger]:
+        dice, triggers = self._dice, []
+        names = [
+            name
+            for name in _EQUIPMENT
+            if (brake_link or not FAULTS[name].needs_loco) and (wheels or name != "wheel_sensor")
+        ]
+        weights = [_EQUIPMENT[name] for name in names]
+        for name in dice.choices(names, weights, k=dice.choice((0, 1, 1, 2, 2, 3))):
+            fault = Trigger(fault=name, value=self._value(name))
+            # Wheels wear and radios are poor for a whole journey. Nothing could find out a
+            # receiver that was wrong from its first fix.
+            always = name in ("wheel_sensor", "radio_loss") and dice.random() < 0.3
+            triggers += [fault] if always else self._for_a_time(self._timed(fault))
+        return triggers
+
+    def _value(self, name: str) -> float | str | None:
+        dice, sign = self._dice, self._dice.choice((-1, 1))
+        match name:
+            case "gps_jump":
+                return sign * dice.choice((between(dice, 50, 300), between(dice, 300, 3000)))
+            case "gps_drift":
+                return sign * between(dice, 0.5, 3)
+            case "radio_loss":
+                return dice.choice((30.0, 60.0, 100.0, 100.0, 100.0))
+            case "radio_delay":
+                return between(dice, 0.5, 12)
+            case "wheel_sensor":
+                return dice.choice((0.0, between(dice, 40, 90), between(dice, 90, 98), 120.0))
+            case "poor_adhesion":
+                return between(dice, 50, 90)
+        return dice.choice(tuple(RELAYS)) if name == "relay_stuck" else None
+
+    def _of_device(self, mark: Mark) -> list[Trigger]:
+        dice, name = self._dice, mark.name
+        if mark.kind in ("limit", "buffer stop"):
+            return []
+        if dice.random() < 0.1:
+            device, sound = name.split()[0], "proceed" if name.startswith("S") else "ok"
+            silence = self._timed(Trigger(device=device, state="silent"), mark, always=0.3)
+            return self._for_a_time(silence, Trigger(device=device, state=sound))
+        if mark.kind == "crossing":
+            fault = dice.choice((*_CROSSING_FAULTS, *["crossing_switch_open"] * 4))
+        elif mark.kind in ("near end", "far end"):
+            fault = dice.choice(("points_failed", "points_failed", "points_stuck", "box_open", ""))
+            if not fault:
+                return local_control(dice, name, Trigger())
+        else:
+            aspects = ("occupied", *(("diverging",) * 3 if mark.kind == "junction" else ()))
+            if dice.random() < 0.2 + 0.1 * len(aspects):
+                shown = Trigger(fault="signal_aspect", device=name, value=dice.choice(aspects))
+                return self._for_a_time(self._timed(shown, mark, always=0.6), lasting=0.8)
+            fault = "signal_put_back"
+        worsening = self._timed(Trigger(fault=fault, device=name), mark, always=0.5)
+        return self._for_a_time(worsening, lasting=0.7)
+
+    def _of_control(self) -> list[Trigger]:
+        dice, layout, triggers = self._dice, self._layout, []
+        for name in ("temporary_restriction", "emergency_restriction"):
+            if dice.random() < 0.4:
+                at_m = dice.uniform(self._start_m + 100, max(layout.last_m, self._start_m + 500))
+                restriction = Trigger(
+                    fault=name,
+                    value=dice.choice((20.0, 40.0, 60.0)) if name.startswith("temporary") else None,
+                    place=layout.km(at_m),
+                    length_m=between(dice, 50, 500),
+                )
+                triggers += self._for_a_time(self._timed(restriction), lasting=0.8)
+        if dice.random() < 0.2:
+            silence = self._timed(Trigger(device="CONTROL", state="silent"), always=0.3)
+            triggers += self._for_a_time(silence, Trigger(device="CONTROL", state="ok"))
+        return triggers
+
+    def _timed(self, trigger: Trigger, mark: Mark | None = None, always: float = 0.0) -> Trigger:
+        """From before the start, or at a time, near a device, at a stand, or as the cab reacts."""
+        dice, layout = self._dice, self._layout
+        if dice.random() < always:
+            return trigger
+        mark = mark or dice.choice(layout.marks)
+        near_m = dice.choice((mark.at_m, *mark.beacons_m)) - 10 * 200 ** dice.random()
+        match dice.randrange(8):
+            case 0 | 1 | 2 if near_m > self._start_m + 5:
+                return replace(trigger, at=layout.km(near_m))
+            case 3:
+                return replace(trigger, at_stand=True, delay_s=between(dice, 0, 20))
+            case 4:
+                return replace(trigger, when=dice.choice(_CUES), delay_s=between(dice, 1, 10))
+        return replace(trigger, at_s=round(1 + 0.6 * self._time_s * dice.random() ** 2, 1))
+
+    def _for_a_time(
+        self, trigger: Trigger, ending: Trigger | None = None, lasting: float = 0.4
+    ) -> list[Trigger]:
+        dice = self._dice
+        if dice.random() < lasting:
+            return [trigger]
+        ending = ending or Trigger(clear=trigger.fault, device=trigger.device)
+        delay_s = dice.choice((between(dice, 1, 12), between(dice, 12, 90)))
+        return [trigger, replace(ending, then=True, delay_s=delay_s)]
+
+
+def local_control(dice: Random, end: str, moment: Trigger) -> list[Trigger]:
+    """The crew opens the box, waits out its timer and throws the points."""
+    button = dice.choice(("press_reverse", "press_reverse", "press_reverse", "press_normal"))
+    triggers = [
+        replace(moment, device=end, state="door_open"),
+        Trigger(then=True, delay_s=BOX_TIMER_S, device=end, state=button),
+    ]
+    if dice.random() < 0.5:
+        last = dice.choice(("door_closed", "door_closed", "press_cancel"))
+        triggers.append(Trigger(then=True, delay_s=between(dice, 1, 8), device=end, state=last))
+    return triggers

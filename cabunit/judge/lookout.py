@@ -1,0 +1,179 @@
+"""Which hazards apply now, and from when the cab could have known of each."""
+
+import re
+from collections.abc import Mapping
+from math import inf
+
+from cabunit.judge.cab import REACTION_S, Cab
+from cabunit.judge.evidence import CONTROL, Device, Railway
+from cabunit.judge.hazards import STOPS, Hazard, Kind, announced, hazards_of
+from cabunit.route.model import Approach, Route
+
+_TRANSIT_S = 1.5  # a reply is no older than this, unless the radio is slow
+_CHANCE_S = 15.0  # of sound radio is enough to ask a device and hear it
+_WORST_LOSS, _LOSSY_WORTH = 0.3, 0.25  # a radio that loses more is taken to be dead
+_LOOP_SILENCE_S = 60.0
+_BEACON_M = 100.0  # a cab may read a beacon this early
+_UNSUPERVISED = re.compile(r"not (supervised|heard)|no (status|reply|answer)|unheard", re.I)
+_ABOUT = {
+    "loop": re.compile("mli|indicator|loop|points", re.I),
+    "control": re.compile("restriction|control", re.I),
+}
+
+
+class Lookout:
+    def __init__(self, route: Route, cab: Cab) -> None:
+        self._route, self._cab = route, cab
+        self._fixed = list(hazards_of(route))
+        self._announced: dict[tuple[float, float, float | None], list[Hazard]] = {}
+        self._start_s = self._looked_s = cab.now.now_s
+        self._entries = {
+            f"loop {far.name} {far.end}": near
+            for far in route.approaches
+            for near in route.approaches
+            if near.name == far.name and near.direction != far.direction
+        }
+        self._lies: dict[str, tuple[str | None, float]] = {}  # of points, and since when
+        self._tracks: dict[str, str | None] = {}  # for each loop, the lie that the train took
+        self._told_s: dict[str, float] = {}  # each device's state as of then is in the cab
+        self.devices: Mapping[str, Device] = {}
+        self.answered_s: dict[str, float] = {}
+        self.applying: dict[int, list[Hazard]] = {1: [], -1: []}
+        self.news: list[Hazard] = []  # changes that the cab has yet to hear, or has just heard
+
+    def control_silence_s(self) -> float:
+        """How long control may be silent before the driver must be told."""
+        return 3 * self._route.settings.control_poll_s + _LOOP_SILENCE_S
+
+    def warned(self, teller: str) -> bool:
+        """The screen says that such a device is left to the driver."""
+        kind, cab = teller.partition(" ")[0], self._cab
+        if kind == "signal":
+            return cab.now.mode in ("partial_supervision", "recoverable_fault")
+        about = _ABOUT.get(kind)
+        return about is not None and any(
+            _UNSUPERVISED.search(words) and about.search(words) for words in cab.screen.messages
+        )
+
+    def look(self, railway: Railway) -> None:
+        now = self._cab.now
+        step_s, self._looked_s, self.devices = (
+            now.now_s - self._looked_s,
+            now.now_s,
+            railway.devices,
+        )
+        for name in now.answered:
+            self.answered_s[name] = now.now_s
+            if not railway.equipment.radio_slow:
+                self._told_s[name] = now.now_s - _TRANSIT_S
+        self._follow_tracks()
+        self._announced = {
+            row: self._announced.get(row) or announced(self._route, *row)
+            for row in railway.restrictions
+        }
+        self.applying, self.news = {1: [], -1: []}, []
+        leads_m = {way: now.ends(way)[1] for way in (1, -1)}
+        for hazards in (self._fixed, *self._announced.values()):
+            for hazard in hazards:
+                lead_m = leads_m[hazard.way]
+                if not self._applies(hazard, lead_m):
+                    hazard.began_s = inf
+                    continue
+                if not hazard.applies:
+                    self._begin(hazard, lead_m)
+                self.applying[hazard.way].append(hazard)
+                if hazard.began_s > self._start_s and hazard.heard_s >= now.now_s:
+                    self.news.append(hazard)
+                if hazard.due_s == inf or (hazard.tellers and hazard.heard_s == inf):
+                    self._learn(hazard, lead_m, step_s)
+
+    def _follow_tracks(self) -> None:
+        """A train takes the track for which the facing points lie as it reaches them."""
+        now = self._cab.now
+        for end in self._route.approaches:
+            name, way = f"loop {end.name} {end.end}", end.direction
+            lie = self.devices[name].points
+            if name not in self._lies or self._lies[name][0] != lie:
+                self._lies[name] = lie, now.now_s
+            tail_m, lead_m = now.ends(way)
+            if tail_m < way * end.points_m < lead_m and now.heading == way:
+                self._tracks[end.name] = self._known_lie(end)
+
+    def _known_lie(self, end: Approach) -> str | None:
+        """None unless the cab has been told it: it cannot otherwise know its track."""
+        lie, since_s = self._lies[f"loop {end.name} {end.end}"]
+        told = self._told_s.get(f"loop {end.name}", -inf) >= since_s
+        return lie if told and lie in ("normal", "reverse") else None
+
+    def _applies(self, hazard: Hazard, lead_m: float) -> bool:
+        if lead_m > hazard.gate_m and not (hazard.applies and hazard.kind in STOPS):
+            return hazard.applies
+        if not hazard.device:
+            return True
+        device = self.devices[hazard.device]
+        if hazard.kind is Kind.SILENT_CROSSING:
+            silence_s = self._looked_s - self.answered_s.get(hazard.device, -inf)
+            return silence_s > self._route.settings.crossing_status_age_s
+        if hazard.kind is Kind.FAR_END:
+            return self._blocked(hazard, device.points, lead_m)
+        return (device.points if hazard.kind is Kind.TURNOUT else device.state) in hazard.states
+
+    def _blocked(self, hazard: Hazard, lie: str | None, lead_m: float) -> bool:
+        if lie in ("failed", "moving"):
+            return lie == "failed" or hazard.applies
+        entry = self._entries.get(hazard.device)
+        if entry is None:
+            return False
+        inside = lead_m > hazard.way * entry.points_m
+        track = self._tracks.get(entry.name) if inside else self._known_lie(entry)
+        return track not in (None, lie)
+
+    def _begin(self, hazard: Hazard, lead_m: float) -> None:
+        hazard.begin(self._looked_s)
+        signal = hazard.signal
+        if signal and (signal.beacons_m or signal.loop_m):
+            # A beacon behind the train was read before this change, unless it stood from the start.
+            from_m = lead_m + _BEACON_M if self._looked_s > self._start_s else -inf
+            beacons_m = [hazard.gate_m - before_m for before_m in signal.beacons_m]
+            loop_m = hazard.gate_m - (signal.loop_m or 0.0)
+            hazard.audible_m = min([loop_m, *(x_m for x_m in beacons_m if x_m > from_m)])
+
+    def _learn(self, hazard: Hazard, lead_m: float, step_s: float) -> None:
+        cab, now_s = self._cab, self._looked_s
+        concerned = cab.now.heading == hazard.way and cab.oriented and cab.now.mode != "off"
+        if lead_m > hazard.gate_m:
+            return
+        told_s = max((self._told_s.get(name, -inf) for name in hazard.tellers), default=-inf)
+        if told_s >= hazard.began_s - (REACTION_S if hazard.began_s == self._start_s else 0.0):
+            hazard.heard_s = min(hazard.heard_s, now_s)
+        if hazard.tellers and hazard.heard_s == inf:
+            concerned = concerned and self._overdue(hazard, lead_m, step_s)
+        if concerned:
+            hazard.due_s = min(hazard.due_s, now_s)
+
+    def _overdue(self, hazard: Hazard, lead_m: float, step_s: float) -> bool:
+        """The cab has had its chance to hear, or has been deaf for too long to trust old news."""
+        teller, equipment = hazard.tellers[0], self._cab.equipment
+        if self.warned(teller):
+            hazard.due_s, hazard.chance_s, hazard.silence_s = inf, 0.0, 0.0
+            return False
+        by_signal = hazard.signal is None and teller.startswith("signal")
+        if lead_m < hazard.audible_m or by_signal or not self._cab.supervising:
+            return False
+        settings, device = self._route.settings, self.devices.get(hazard.device or CONTROL)
+        dead = equipment.radio_slow or equipment.radio_loss > _WORST_LOSS
+        if device and not (device.silent or dead):
+            hazard.chance_s += step_s * (_LOSSY_WORTH if equipment.radio_loss else 1.0)
+        hazard.silence_s += step_s
+        match teller.partition(" ")[0]:
+            case "signal":
+                needs_s, longest_s = _CHANCE_S, settings.telegram_age_s + _CHANCE_S
+            case "loop":
+                needs_s, longest_s = _CHANCE_S, _LOOP_SILENCE_S
+            case "control" if settings.control_poll_s:
+                needs_s, longest_s = _CHANCE_S + settings.control_poll_s, self.control_silence_s()
+            case "crossing":  # its silence is a hazard of its own
+                needs_s, longest_s = _CHANCE_S, inf
+            case _:
+                return False
+        return hazard.chance_s >= needs_s or hazard.silence_s >= longest_s
