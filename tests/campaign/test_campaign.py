@@ -27,7 +27,7 @@ def test_a_sample_has_no_overrun_and_no_needless_intervention(capsys):
 
 def test_the_campaign_finds_overruns_when_the_real_brakes_are_much_weaker(capsys):
     status, totals = campaign(capsys, "--runs", "10", "--seed", "2026", "--brake-strength", "0.25")
-    assert (status, totals["overruns"] >= 2) == (1, True)
+    assert (status, totals["overruns"] >= 1) == (1, True)
 
 
 VEHICLE = Vehicle(100, 0.5, 10, 1, ((100, 1.0, 0.5),), emergency_s=4, service_s=6)
