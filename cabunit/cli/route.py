@@ -12,6 +12,7 @@ from cabunit.core.braking.stopping_distance import stopping_distance_m
 from cabunit.core.braking.train import Train
 from cabunit.errors import InputError
 from cabunit.files.disk import is_file, write_atomically, write_folder
+from cabunit.files.text import shown
 from cabunit.formats.progress import with_bar
 from cabunit.formats.routes.advice import advise
 from cabunit.formats.routes.drawing.page import route_html, route_svg
@@ -20,6 +21,7 @@ from cabunit.formats.routes.geojson import compass_text
 from cabunit.formats.routes.load import inspect_route, load_route, route_from_sources
 from cabunit.formats.routes.report import Report, listed
 from cabunit.formats.routes.summary import counted, summary
+from cabunit.formats.routes.turns import turn_warnings
 from cabunit.formats.trains import load_train
 from cabunit.units import Units
 
@@ -35,12 +37,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
     new = actions.add_parser("new", help="make a route folder from a map file or a GPS log")
     # Before Python 3.13 argparse takes a southern point such as -30.6,130.4 for a flag.
     new._negative_number_matcher = re.compile(r"-\.?\d")
-    new.add_argument("source", help="GeoJSON, GPX, KML, KMZ, Overpass JSON, or an NMEA or CSV log")
+    new.add_argument(
+        "source",
+        help="GeoJSON, Shapefile, GeoPackage, OpenStreetMap, KML, GPX, GTFS, a list of points, "
+        "or a GPS log",
+    )
     new.add_argument("folder", help="the folder to make")
     new.add_argument("--name", help="the route's name (default: the folder's)")
     new.add_argument("--units", choices=[units.value for units in Units], help="for speeds")
     new.add_argument("--from", dest="start", type=_spot, metavar="LAT,LON", help="start here")
     new.add_argument("--to", dest="finish", type=_spot, metavar="LAT,LON", help="end here")
+    new.add_argument(
+        "--via", type=_spot, action="append", metavar="LAT,LON", help="pass here; may be repeated"
+    )
+    new.add_argument(
+        "--where",
+        type=_choice,
+        action="append",
+        metavar="KEY=VALUE",
+        help="use only such lines: by any attribute, or by layer, relation or shape_id",
+    )
+    new.add_argument("--speed-field", metavar="KEY", help="the attribute that holds line speed")
     new.add_argument("--crs", help="of coordinates that are not degrees, such as EPSG:27700")
     new.add_argument("--swap", action="store_true", help="the file has latitude or northing first")
     new.add_argument("--reverse", action="store_true", help="count km from the other end")
@@ -72,6 +89,15 @@ def _spot(text: str) -> tuple[float, float]:
     return lon, lat
 
 
+def _choice(text: str) -> tuple[str, list[str]]:
+    key, _, values = text.partition("=")
+    if not key.strip() or not values.strip():
+        raise argparse.ArgumentTypeError(
+            "give an attribute and its values, as in railway=rail,tram"
+        )
+    return key.strip().lower(), [value.strip() for value in values.split(",")]
+
+
 def _warn(messages: list[str]) -> None:
     for message in listed(messages):
         print(f"warning: {message}", file=sys.stderr)
@@ -89,7 +115,10 @@ def _check(args: argparse.Namespace) -> None:
         errors = counted(len(set(report.errors)), "error")
         lines = [f"error: {error}" for error in listed(report.errors)]
         raise InputError("\n".join([f"{args.route} is not usable: {errors}, {warnings}", *lines]))
-    print(f"{route.name}: {summary(route)}\nUsable, with {warnings}.")
+    print(f"{route.name}: {summary(route)}")
+    if report.papers:
+        print("Not read: " + ", ".join(map(shown, report.papers)))
+    print(f"Usable, with {warnings}.")
 
 
 def _demo_train(name: str, report: Report) -> Train:
@@ -113,14 +142,22 @@ def _new(args: argparse.Namespace) -> None:
 
     if (args.start is None) != (args.finish is None):
         raise InputError("--from and --to go together")
+    if args.via and args.start is None:
+        raise InputError("--via needs --from and --to")
     name = "".join(filter(str.isprintable, args.name or Path(args.folder).resolve().name))[:200]
-    ends = (args.start, args.finish) if args.start else None
-    wishes = Wishes(name, args.units and Units(args.units), args.crs, args.swap, args.reverse, ends)
+    spots = (args.start, *(args.via or ()), args.finish) if args.start else ()
+    choices: dict[str, list[str]] = {}
+    for key, values in args.where or ():
+        choices.setdefault(key, []).extend(values)
+    units = args.units and Units(args.units)
+    wishes = Wishes(
+        name, units, args.crs, args.swap, args.reverse, spots, choices, args.speed_field
+    )
     notes: list[str] = []
     files = new_route(args.source, wishes, _samples, notes)
     route = route_from_sources(files)
     write_folder(args.folder, files)
-    _warn([f"{args.source}: {note}" for note in notes])
+    _warn([f"{args.source}: {note}" for note in notes + turn_warnings(route)])
     first, last = (compass_text(*route.track.vertices[index]) for index in (0, -1))
     print(f"{route.name}: {summary(route)}\nKm 0 is at {first}; the line ends at {last}.")
 

@@ -1,4 +1,4 @@
-"""Tables as spreadsheets save them, read a row at a time."""
+"""Tables as spreadsheets save them, as text or as workbooks, read a row at a time."""
 
 import codecs
 import csv
@@ -10,12 +10,15 @@ from dataclasses import dataclass
 from datetime import datetime, time
 from difflib import get_close_matches
 from itertools import chain, islice
+from pathlib import PurePath
 from typing import BinaryIO
 
 from cabunit.errors import InputError
 from cabunit.files.dates import day_first_of, parse_moment
+from cabunit.files.disk import MAX_FILE_BYTES, too_large
 from cabunit.files.numbers import could_be_thousands, decimal_mark_of, parse_number
 from cabunit.files.text import WINDOWS_WESTERN, refuse_binary, shown, unicode_encoding
+from cabunit.files.workbook import is_workbook, read_sheets
 
 MAX_LINE_CHARS = 100_000
 MAX_TITLE_ROWS = 50
@@ -51,6 +54,10 @@ def _first_record(lines: list[str], delimiter: str) -> tuple[list[str], int]:
         return [], 1
 
 
+def _as_line(cells: list[str]) -> str:
+    return ",".join(cell and '"' + cell.replace('"', '""') + '"' for cell in cells) + "\n"
+
+
 @dataclass(slots=True)
 class Row:
     """Cells by column name. An absent column reads as an empty cell."""
@@ -72,6 +79,7 @@ class Row:
                 f"{len(self.cells)} cells under {self.table.width} headers; put quotes round any "
                 f"cell that contains {self.table.delimiter!r}"
             )
+        self.table.consulted.add(column)
         index = self.table.columns.get(column, len(self.cells))
         return _clean(self.cells[index]) if index < len(self.cells) else ""
 
@@ -109,6 +117,7 @@ class Table:
         self.name = name
         self.notes: list[str] = []  # what was assumed, for the caller to pass on as warnings
         self.columns: dict[str, int] = {}  # those found, each with its index
+        self.consulted: set[str] = set()  # those that some row was asked for
         self.headers: list[str] = []
         self.header_line = 0
         self.delimiter = ","
@@ -116,11 +125,17 @@ class Table:
             column: [header_key(spelling) for spelling in (column, *others)]
             for column, others in columns.items()
         }
-        lines = self._lines(io.BytesIO(source) if isinstance(source, bytes) else source, code_page)
-        top = list(islice(lines, MAX_TITLE_ROWS + 1))
-        below = self._find_header(top, [(n,) if isinstance(n, str) else n for n in required])
+        stream = io.BytesIO(source) if isinstance(source, bytes) else source
+        head = stream.read(_HEAD_BYTES)
+        needs = [(need,) if isinstance(need, str) else need for need in required]
+        self.in_code_page = False
+        self._in_workbook = is_workbook(head)
+        if self._in_workbook:
+            lines = self._sheet_body(head + stream.read(MAX_FILE_BYTES), needs)
+        else:
+            lines = self._body(self._lines(head, stream, code_page), needs)
         self.width = len(self.headers)
-        self._rest = self._rows(chain(below, lines))
+        self._rest = self._rows(lines)
         self._sample = list(islice(self._rest, _SAMPLE_ROWS))
         self._learn_conventions()
 
@@ -129,10 +144,59 @@ class Table:
 
     def parse_number(self, text: str) -> float:
         """For a number that is part of a cell. Raises ValueError."""
+        if self._in_workbook:  # its numbers come with a point, so only typed text has a comma
+            return parse_number(text, None if "," in text else ".")
         return parse_number(text, self._mark)
 
-    def _lines(self, stream: BinaryIO, code_page: str) -> Iterator[str]:
-        chunk = stream.read(_HEAD_BYTES)
+    def unread_note(self, index: int) -> str:
+        """Says that a column was not read, and which it may have been meant for."""
+        header = self.headers[index]
+        note = f"{self.name}, row {self.header_line}: column "
+        if not header:
+            return f"{note}{index + 1} has no header, and is ignored"
+        meant = self._meant(header)
+        return f"{note}{shown(header)} is ignored" + (f"; is it {meant}?" if meant else "")
+
+    def _meant(self, header: str) -> str | None:
+        key = header_key(header)
+        if any(key in spellings for spellings in self._spellings.values()):
+            return None
+        unused = {s[0]: name for name, s in self._spellings.items() if name not in self.columns}
+        return next((unused[close] for close in get_close_matches(key, unused, 1, 0.8)), None)
+
+    def _body(self, lines: Iterator[str], required: list[tuple[str, ...]]) -> Iterator[str]:
+        return chain(self._find_header(list(islice(lines, MAX_TITLE_ROWS + 1)), required), lines)
+
+    def _sheet_body(self, data: bytes, required: list[tuple[str, ...]]) -> Iterator[str]:
+        """Of the first sheet that has the columns. One named as the file is comes first."""
+        if len(data) > MAX_FILE_BYTES:
+            raise too_large(self.name, MAX_FILE_BYTES)
+        own_key = header_key(PurePath(self.name).stem)
+        sheets = read_sheets(data, self.name)
+        sheets.sort(key=lambda sheet: (sheet.hidden, header_key(sheet.name) != own_key))
+        refusals = []
+        for sheet in sheets:
+            if sheet.hidden and not sheets[0].hidden:
+                break
+            self.columns = {}
+            try:
+                body = self._body(map(_as_line, sheet.rows), required)
+            except InputError as error:
+                refusals.append((len(self.columns), error))
+                if len(self.columns) >= max(2, len(required) - 1):
+                    break  # the table, with a mistake: an old copy must not take its place
+                continue
+            self.notes += [
+                f"{self.name}: sheet {shown(other.name)} is not read, only {shown(sheet.name)}"
+                for other in sheets
+                if other is not sheet
+            ]
+            return body
+        if not refusals:
+            return self._body(iter(()), required)
+        raise max(refusals, key=lambda refusal: refusal[0])[1]
+
+    def _lines(self, chunk: bytes, stream: BinaryIO, code_page: str) -> Iterator[str]:
         refuse_binary(chunk, self.name)
         encoding = unicode_encoding(chunk if len(chunk) == _HEAD_BYTES else chunk + b"\n")
         self.in_code_page = encoding is None
@@ -164,7 +228,7 @@ class Table:
         """Returns the lines below it."""
         missing, best, lines_used = required, (0, 0), 0
         for number in range(1, len(top) + 1):
-            for delimiter in _DELIMITERS:
+            for delimiter in "," if self._in_workbook else _DELIMITERS:
                 headers, line_count = _first_record(top[number - 1 :], delimiter)
                 found = self._match(headers)
                 lacks = [need for need in required if not found.keys() & need]
@@ -191,13 +255,7 @@ class Table:
         for column, index in self.columns.items():
             if keys.count(keys[index]) > 1:
                 raise InputError(f"{where}: two columns are headed {column}")
-        known = set(chain.from_iterable(self._spellings.values()))
-        unused = {s[0]: name for name, s in self._spellings.items() if name not in self.columns}
-        for header, key in zip(self.headers, keys, strict=True):
-            if key not in known and (close := get_close_matches(key, unused, 1, 0.8)):
-                self.notes.append(
-                    f"{where}: column {shown(header)} is ignored; is it {unused[close[0]]}?"
-                )
+        self.notes += [self.unread_note(i) for i, h in enumerate(self.headers) if self._meant(h)]
 
     def _rows(self, lines: Iterator[str]) -> Iterator[Row]:
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)

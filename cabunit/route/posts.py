@@ -1,12 +1,16 @@
 """Posted distance (km posts, mileposts) against distance along the centreline."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from itertools import pairwise
-
-import numpy as np
+from itertools import accumulate, pairwise
 
 _FAR_M = 1e8
+
+
+def _posted_range_m(span: tuple[float, float, float, float]) -> list[float]:
+    _, posted_m, scale, length_m = span
+    return sorted((posted_m, posted_m + scale * length_m))
 
 
 class Posts:
@@ -28,7 +32,11 @@ class Posts:
         ]
         self._spans.append((*knots[-1], float(senses[-1]), _FAR_M))
         self._lead_in = (*knots[0], float(senses[0]), -_FAR_M)
-        self._columns = np.array([self._lead_in, *self._spans]).T.copy()
+        # The spans between posts, by their lowest distance, and the highest reached up to each.
+        self._by_posted = sorted(self._spans[:-1], key=lambda span: _posted_range_m(span)[0])
+        ranges_m = [_posted_range_m(span) for span in self._by_posted]
+        self._lowest_m = [low_m for low_m, _ in ranges_m]
+        self._reached_m = list(accumulate((high_m for _, high_m in ranges_m), max))
 
     def __deepcopy__(self, memo: object) -> "Posts":
         return self
@@ -47,11 +55,14 @@ class Posts:
 
     def places_m(self, posted_m: float) -> list[float]:
         """Every place so posted, in order: none inside a jump forward, two after a jump back."""
-        starts_m, starts_posted_m, scales, lengths_m = self._columns
-        runs_m = (posted_m - starts_posted_m) / scales
-        inside = np.abs(runs_m - lengths_m / 2) <= np.abs(lengths_m) / 2 + 1e-6
-        found_m = (starts_m + runs_m)[inside].tolist()
-        return [m for before, m in pairwise([-np.inf, *found_m]) if m - before > 1e-3]
+        first = bisect_right(self._reached_m, posted_m - 1)
+        near = self._by_posted[first : bisect_right(self._lowest_m, posted_m + 1)]
+        found_m = []
+        for start_m, start_posted_m, scale, length_m in (self._lead_in, *near, self._spans[-1]):
+            run_m = (posted_m - start_posted_m) / scale
+            if abs(run_m - length_m / 2) <= abs(length_m) / 2 + 1e-6:
+                found_m.append(start_m + run_m)
+        return [m for before, m in pairwise([-math.inf, *sorted(found_m)]) if m - before > 1e-3]
 
     def along_m(self, posted_m: float) -> float:
         """The first place so posted; for a distance that a jump leaves out, the nearest post."""

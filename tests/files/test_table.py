@@ -76,7 +76,7 @@ def test_the_rest_of_the_file_tells_thousands_from_a_fraction(text, expected):
         ("name,to_km\nA,1\n", "row 1: no column from_km"),
         ("name,from_km,From km\nA,1,2\n", "two columns are headed from_km"),
         ("", "the file is empty"),
-        (b"PK\x03\x04rest", "a workbook"),
+        (b"PK\x03\x04rest", "the archive is damaged"),
         pytest.param("x" * 200_000, "a line is over 100,000 characters", id="long"),
     ],
 )

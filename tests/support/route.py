@@ -1,7 +1,9 @@
 """Small routes along the equator, where a degree of longitude is a known length."""
 
+import io
 import json
 import math
+import zipfile
 from pathlib import Path
 
 from cabunit.cli.main import main
@@ -37,3 +39,21 @@ def route_command(capsys, *words):
     """Exit status, standard output and standard error of `cabunit route ...`."""
     status = main(["route", *map(str, words)])
     return status, *capsys.readouterr()
+
+
+def at(east_m, north_m=0.0):
+    """Longitude and latitude. On the equator a degree north is 110,574 m."""
+    return [lon_at(east_m / 1000), north_m / 110_574.276]
+
+
+def typed(east_m, north_m=0.0):
+    """As --from takes it."""
+    return "{1:.7f},{0:.7f}".format(*at(east_m, north_m))
+
+
+def zipped(members):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return packed.getvalue()

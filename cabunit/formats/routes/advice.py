@@ -1,9 +1,12 @@
 """Warnings about a route that loads: its layout against the standards and a train's braking."""
 
+from bisect import bisect_right
 from collections.abc import Callable
+from itertools import accumulate
 
 from cabunit.formats.routes.geojson import swap_doubt
 from cabunit.formats.routes.report import Report
+from cabunit.formats.routes.turns import turn_warnings
 from cabunit.route.model import Approach, Direction, Practice, Route, Signal
 
 # (speed in m/s, gradient in permille, uphill as travelled) -> metres
@@ -16,10 +19,13 @@ def advise(route: Route, report: Report, top_mps: float, stopping_m: StoppingDis
     """`top_mps` and `stopping_m` describe the train that the layout is judged for."""
     if doubt := swap_doubt(route.track.vertices):
         report.warnings.append(f"{report.origin(route.track)}: {doubt}")
+    report.warnings += [f"{report.origin(route.track)}: {turn}" for turn in turn_warnings(route)]
+    speeds = {direction: _LineSpeeds(route, direction) for direction in Direction}
+    heights = _Heights(route)
 
     def room_needed(from_m: float, to_m: float, direction: Direction) -> tuple[float, str]:
-        speed_mps = min(top_mps, _line_speed_mps(route, from_m, direction) or top_mps)
-        needed_m = stopping_m(speed_mps, _mean_permille(route, from_m, to_m) * direction)
+        speed_mps = min(top_mps, speeds[direction].at_mps(from_m) or top_mps)
+        needed_m = stopping_m(speed_mps, heights.mean_permille(from_m, to_m) * direction)
         return needed_m, f"needs {needed_m:,.0f} m to stop from {route.units.speed_text(speed_mps)}"
 
     for approach in route.approaches:
@@ -43,24 +49,34 @@ def _first_telegram_m(signal: Signal) -> float:
     return max((*signal.beacons_m, signal.loop_m or 0.0))
 
 
-def _line_speed_mps(route: Route, along_m: float, direction: Direction) -> float:
-    return max(
-        (
-            limit.speed_mps
-            for limit in route.speeds
-            if limit.from_m <= along_m <= limit.to_m and limit.direction in (None, direction)
-        ),
-        default=0.0,
-    )
+class _LineSpeeds:
+    """For one direction of travel. Its rows do not overlap, so only the last two begun can hold."""
+
+    def __init__(self, route: Route, direction: Direction) -> None:
+        self._limits = [limit for limit in route.speeds if limit.direction in (None, direction)]
+
+    def at_mps(self, along_m: float) -> float:
+        begun = bisect_right(self._limits, along_m, key=lambda limit: limit.from_m)
+        near = self._limits[max(begun - 2, 0) : begun]
+        return max((limit.speed_mps for limit in near if along_m <= limit.to_m), default=0.0)
 
 
-def _mean_permille(route: Route, from_m: float, to_m: float) -> float:
-    low_m, high_m = sorted((from_m, to_m))
-    rise = sum(
-        gradient.permille * max(0.0, min(gradient.to_m, high_m) - max(gradient.from_m, low_m))
-        for gradient in route.gradients
-    )
-    return rise / max(high_m - low_m, 1.0)
+class _Heights:
+    def __init__(self, route: Route) -> None:
+        self._gradients = route.gradients
+        rises_mm = (g.permille * (g.to_m - g.from_m) for g in route.gradients)
+        self._starts_mm = list(accumulate(rises_mm, initial=0.0))
+
+    def _at_mm(self, along_m: float) -> float:
+        index = bisect_right(self._gradients, along_m, key=lambda gradient: gradient.from_m) - 1
+        if index < 0:
+            return 0.0
+        last = self._gradients[index]
+        return self._starts_mm[index] + last.permille * (min(along_m, last.to_m) - last.from_m)
+
+    def mean_permille(self, from_m: float, to_m: float) -> float:
+        low_m, high_m = sorted((from_m, to_m))
+        return round((self._at_mm(high_m) - self._at_mm(low_m)) / max(high_m - low_m, 1.0), 6)
 
 
 def _check_practice(approach: Approach, report: Report) -> None:

@@ -122,7 +122,12 @@ def _simple(member: Any, origin: str, properties: dict[str, Any]) -> Iterator[Fe
     match member:
         case {"geometry": geometry}:
             own = member.get("properties")
-            yield from _simple(geometry, origin, own if isinstance(own, dict) else {})
+            own = own if isinstance(own, dict) else {}
+            if "id" in member:
+                own.setdefault("id", member["id"])
+            if geometry is None:  # a netrelation needs no place
+                yield Feature(origin, "", None, own)
+            yield from _simple(geometry, origin, own)
         case {"geometries": list(parts)}:
             for part in parts:
                 yield from _simple(part, origin, properties)

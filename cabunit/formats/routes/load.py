@@ -42,18 +42,21 @@ def inspect_route(name_or_path: str, report: Report) -> Route | None:
     path = find_route(str(name_or_path))
     if is_folder(path):
         return _build(read_folder(path, report), str(path), str(path / "track.geojson"), report)
-    sources = {"track.geojson": _bare_centreline(path), OWN_NAME: os.fsencode(path.stem)}
+    sources = {"track.geojson": _bare_centreline(path, report), OWN_NAME: os.fsencode(path.stem)}
     return _build(sources, "", str(path), report)
 
 
-def _bare_centreline(path: Path) -> bytes:
+def _bare_centreline(path: Path, report: Report) -> bytes:
     """As GeoJSON, whatever it was."""
     data = read_bytes(path)
     if path.suffix.lower() not in (".gpx", ".kml", ".kmz"):
         return data
     from cabunit.formats.routes.importing.new import centreline_json  # most runs need no XML parser
 
-    return centreline_json(data, str(path))
+    notes: list[str] = []
+    data = centreline_json(data, str(path), notes)
+    report.assume(*(f"{path}: {note}" for note in notes))
+    return data
 
 
 def _usable(route: Route | None, report: Report) -> Route:
@@ -76,7 +79,7 @@ def _build(
     reader = Reader(sources, folder, config, track, report)
     errors_before = len(report.errors)
     reader.posts = read_posts(reader)
-    if "posts.csv" in sources and (track is None or len(report.errors) > errors_before):
+    if reader.has("posts.csv") and (track is None or len(report.errors) > errors_before):
         reader = Reader(sources, folder, config, None, report)  # no place can be trusted
     approaches = read_loops(reader, settings.zone_half_width_m)
     speeds, restrictions = read_speeds(reader), read_restrictions(reader)

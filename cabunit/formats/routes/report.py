@@ -16,6 +16,7 @@ class Report:
         self.errors: list[str] = []
         self.warnings: list[str] = []
         self.assumptions: list[str] = []  # the warnings that say a file may have been misread
+        self.papers: list[str] = []  # unread files that are plainly no part of a route
         # By identity, since duplicate rows are equal. Holding the item keeps its id its own.
         self._origins: dict[int, tuple[object, str]] = {}
 

@@ -1,12 +1,10 @@
-import io
 import json
 import random
-import zipfile
 
 import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
-from support.route import line_json, lon_at, route_command
+from support.route import line_json, lon_at, route_command, zipped
 
 from cabunit.formats.routes import geojson
 from cabunit.formats.routes.load import load_route
@@ -19,13 +17,6 @@ KML = (
 )
 
 
-def kmz(text):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        archive.writestr("doc.kml", text)
-    return packed.getvalue()
-
-
 def gpx(outer, inner):
     points = "".join(f'<{inner} lon="{lon}" lat="{lat}"/>' for lon, lat in (A, B, C))
     return f"<gpx><{outer}>{points}</{outer}></gpx>"
@@ -35,21 +26,6 @@ def lines_json(*lines):
     return json.dumps({"type": "MultiLineString", "coordinates": lines})
 
 
-@pytest.fixture
-def new(tmp_path, capsys):
-    """Runs `route new` on some content or file, giving the route (or None) and the messages."""
-
-    def run(source, *flags):
-        if isinstance(source, str | bytes):
-            (tmp_path / "in").write_bytes(source.encode() if isinstance(source, str) else source)
-            source = tmp_path / "in"
-        status, _, err = route_command(capsys, "new", source, tmp_path / "out", *flags)
-        assert (tmp_path / "out").exists() == (status == 0)
-        return load_route(str(tmp_path / "out")) if status == 0 else None, err
-
-    return run
-
-
 @pytest.mark.parametrize(
     "source",
     [
@@ -57,7 +33,7 @@ def new(tmp_path, capsys):
         line_json([A, B, C]).encode("utf-16"),
         lines_json([B, C], [[B[0], 0.000005], A]),
         KML,
-        kmz(KML),
+        zipped({"doc.kml": KML}),
         gpx("trk", "trkpt"),
         gpx("rte", "rtept"),
     ],

@@ -1,191 +1,210 @@
-"""The way a train could take through a set of lines."""
+"""A map's lines as a graph, with the moves that a train could make from each to the next."""
 
-import heapq
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any
+from itertools import combinations, groupby, pairwise
 
 import numpy as np
-import shapely
 
 from cabunit.errors import InputError
-from cabunit.formats.routes.importing.survey import Shape
-from cabunit.route.geometry import LocalPlane, Points, mercator
+from cabunit.formats.routes.importing.gaps import MAX_GAP_M, TOUCHING_M, Gap, find_gaps, snap_ends
+from cabunit.formats.routes.importing.running import cost_per_m, permitted_moves, stock_of
+from cabunit.formats.routes.importing.shapes import Spot, Survey, Tags, attribute, spot_of
+from cabunit.formats.routes.turns import SHARPEST_TURN_DEG
+from cabunit.route.geometry import LocalPlane, Points
 from cabunit.route.track import GEOD
 
-Spot = tuple[float, float]  # longitude, latitude
-
-MAX_AWAY_M = 2000.0  # from a given point to the nearest line
-_NEIGHBOUR_M = 40.0  # tracks this much further than the nearest may be the one that was meant
-_SHARPEST_TURN_DEG = 60.0  # through a junction; anything sharper is a reversal
-_SIDING_COST = 4.0  # so that a path keeps to running lines
-_JOIN_RADIANS = 1.5 / 6_371_000  # loose ends a metre or so apart were meant to meet
+_SHARPEST_JOINT_DEG = 120.0  # where two pieces meet end to end, and nothing else does
+_STEEPEST_SLIP_DEG = 15.0  # tracks that cross more steeply have no slips
+# What a doubtful move costs, as metres of track, so that a sure one is taken where there is one.
+_GAP_COST_M = 2000.0
+_SLIP_COST_M = 500.0
 
 
 @dataclass(frozen=True)
-class Leg:
-    """One segment of a path."""
+class Move:
+    """From the end of one edge to the start of another."""
 
-    start: Spot
-    end: Spot
-    tags: dict[str, Any]
-    forwards: bool  # the way its line was drawn
+    cost_m: float = 0.0
+    remark: str = ""
+    loose: Spot | None = None  # where they do not touch: the one that is a loose end
 
 
-def spot_of(point: Points) -> Spot:
-    return round(float(point[0]), 7), round(float(point[1]), 7)
+_PLAIN = Move()
+_SLIP = Move(_SLIP_COST_M, "the path turns where two tracks cross; check that there is a slip")
+
+
+def distance_m(one: Spot, other: Spot) -> float:
+    return float(GEOD.inv(*one, *other)[2])
+
+
+def angle_deg(one_deg: float, other_deg: float) -> float:
+    return abs((one_deg - other_deg + 180) % 360 - 180)
 
 
 class Network:
     """Edge 2n is segment n as drawn; edge 2n + 1 is the same segment backwards."""
 
-    def __init__(self, lines: list[Shape], name: str) -> None:
-        self._name = name
-        self._starts: list[Spot] = []
-        self._tags: list[dict[str, Any]] = []
-        for line, spots in zip(lines, _joined(lines), strict=True):
+    def __init__(self, survey: Survey, name: str) -> None:
+        self.name = name
+        drawn = [(_distinct(line.points), line.tags) for line in survey.lines]
+        lines = [spots for spots, _ in drawn if len(spots) > 1]
+        self._tags = [tags for spots, tags in drawn if len(spots) > 1]
+        self._marks = {spot_of(mark.points[0]): mark.tags for mark in survey.marks}
+        self._ids = [attribute(tags, "id") for tags in self._tags] if survey.netrelations else []
+        named = {attribute(tags, "netelementA") for tags in survey.netrelations}
+        self.has_netrelations = bool((named - {""}) & set(self._ids))
+        if survey.netrelations and not self.has_netrelations:
+            survey.notes.append("its netrelations name the id of no line, so were not obeyed")
+        stops = {spot for spot, tags in self._marks.items() if tags["railway"] == "buffer_stop"}
+        snap_ends(lines)
+        gaps = [] if self.has_netrelations else find_gaps(lines, self._tags, stops)
+        self._lay(lines)
+        self.leaps: dict[int, dict[int, Move]] = defaultdict(dict)  # moves that geometry lacks
+        if self.has_netrelations:
+            self._relate(survey.netrelations)
+        for gap in gaps:
+            self._bridge(gap)
+
+    def _lay(self, lines: list[list[Spot]]) -> None:
+        self.starts: list[Spot] = []
+        self._lines: list[int] = []
+        for number, spots in enumerate(lines):
             for start, end in pairwise(spots):
                 if start != end:
-                    self._starts += start, end
-                    self._tags.append(line.tags)
-        if not self._starts:
-            raise InputError(f"{name}: the line needs at least two different vertices")
-        self._leaving: dict[Spot, list[int]] = defaultdict(list)
-        for edge, start in enumerate(self._starts):
-            self._leaving[start].append(edge)
-        self._points = np.array(self._starts)
-        out_deg, back_deg, lengths_m = GEOD.inv(*self._points[0::2].T, *self._points[1::2].T)
-        self._bearings_deg = np.column_stack((out_deg, back_deg)).ravel().tolist()
-        self._costs = [
-            length_m * (_SIDING_COST if "service" in tags else 1)
-            for length_m, tags in zip(lengths_m.tolist(), self._tags, strict=True)
-        ]
+                    self.starts += start, end
+                    self._lines.append(number)
+        if not self.starts:
+            raise InputError(f"{self.name}: the line needs at least two different vertices")
+        self.leaving: dict[Spot, list[int]] = defaultdict(list)
+        for edge, start in enumerate(self.starts):
+            self.leaving[start].append(edge)
+        self.points = np.array(self.starts)
+        out_deg, back_deg, lengths_m = GEOD.inv(*self.points[0::2].T, *self.points[1::2].T)
+        self._bearings_deg: list[float] = np.column_stack((out_deg, back_deg)).ravel().tolist()
+        rates = np.array([[cost_per_m(tags, way) for way in (True, False)] for tags in self._tags])
+        self.costs: list[float] = (rates[self._lines] * lengths_m[:, None]).ravel().tolist()
+        self.stock = [stock_of(tags) for tags in self._tags]  # by line
 
-    def only_path(self) -> list[Leg]:
-        """For lines that join end to end. It runs the way the first was drawn."""
-        ends = [edges[0] for edges in self._leaving.values() if len(edges) == 1]
-        edges = []
-        if len(ends) == 2 and all(len(edges) <= 2 for edges in self._leaving.values()):
-            edges = [ends[0]]
-            while onward := self._onward(edges[-1]):
-                edges.append(onward[0])
-        if len(edges) != len(self._tags):
-            raise InputError(
-                f"{self._name}: its lines do not make a single path; give the route's ends, as in "
-                + self._example()
-            )
-        return [self._leg(e) for e in (edges if 0 in edges else [e ^ 1 for e in edges[::-1]])]
+    def _bridge(self, gap: Gap) -> None:
+        size_m = distance_m(gap.loose, gap.target)
+        remark = (
+            f"a line that ends {size_m:.1f} m from another was joined to it"
+            if gap.is_branch
+            else f"a gap of {size_m:.1f} m was bridged"
+        )
+        move = Move(_GAP_COST_M + size_m, remark, gap.loose)
+        for onward in self.leaving[gap.target]:
+            if angle_deg(self._bearings_deg[onward], gap.heading_deg) < SHARPEST_TURN_DEG:
+                for back in self.leaving[gap.loose]:
+                    if self.line(back) == gap.line != self.line(onward):
+                        self.leaps[back ^ 1].setdefault(onward, move)
+                        self.leaps[onward ^ 1].setdefault(back, move)
 
-    def path(self, start: Spot, finish: Spot) -> list[Leg]:
-        """The shortest, with no reversal, cut at the places nearest the two points."""
-        entries, exits = self._near(start, "--from"), self._near(finish, "--to")
-        # Dijkstra over edges, each costed to its far end; edge -1 is the finish.
-        queue = [
-            (detour + (1 - share) * self._costs[edge // 2], edge, -1)
-            for edge, (share, detour) in entries.items()
-        ]
-        heapq.heapify(queue)
-        came_from: dict[int, int] = {}
-        while queue and -1 not in came_from:
-            cost, edge, before = heapq.heappop(queue)
-            if edge in came_from:
-                continue
-            came_from[edge] = before
-            if edge in exits and (before >= 0 or exits[edge][0] > entries[edge][0]):
-                share, detour = exits[edge]
-                heapq.heappush(
-                    queue, (cost + detour - (1 - share) * self._costs[edge // 2], -1, edge)
-                )
-            for onward in self._onward(edge) if edge >= 0 else ():
-                heapq.heappush(queue, (cost + self._costs[onward // 2], onward, edge))
-        if -1 not in came_from:
-            raise InputError(
-                f"{self._name}: no path joins --from to --to without a gap or a reversal"
-            )
-        edges = [came_from[-1]]
-        while came_from[edges[-1]] >= 0:
-            edges.append(came_from[edges[-1]])
-        edges.reverse()
-        shares = [[0.0, 1.0] for _ in edges]
-        shares[0][0], shares[-1][1] = entries[edges[0]][0], exits[edges[-1]][0]
-        legs = [self._leg(edge, *share) for edge, share in zip(edges, shares, strict=True)]
-        return [leg for leg in legs if leg.start != leg.end]
+    def _relate(self, netrelations: list[Tags]) -> None:
+        inwards: dict[tuple[str, bool], int] = {}
+        for segment, line in enumerate(self._lines):
+            inwards.setdefault((self._ids[line], False), 2 * segment)
+            inwards[self._ids[line], True] = 2 * segment + 1
+        for one, other in sorted(permitted_moves(netrelations)):
+            if one in inwards and other in inwards:
+                edge, onward = inwards[one] ^ 1, inwards[other]
+                size_m = distance_m(self.end(edge), self.starts[onward])
+                if size_m <= MAX_GAP_M and self._turn_deg(edge, onward) < _SHARPEST_JOINT_DEG:
+                    remark = f"a gap of {size_m:.1f} m was bridged" if size_m > TOUCHING_M else ""
+                    self.leaps[edge][onward] = Move(size_m, remark, self.end(edge))
 
-    def _leg(self, edge: int, from_share: float = 0.0, to_share: float = 1.0) -> Leg:
-        start, end = self._starts[edge], self._starts[edge ^ 1]
-        if (from_share, to_share) != (0, 1):
-            bearing_deg, _, length_m = GEOD.inv(*start, *end)
-            start, end = (
-                spot_of(np.array(GEOD.fwd(*start, bearing_deg, share * length_m)))
-                for share in (from_share, to_share)
-            )
-        return Leg(start, end, self._tags[edge // 2], edge % 2 == 0)
+    def end(self, edge: int) -> Spot:
+        return self.starts[edge ^ 1]
 
-    def _onward(self, edge: int) -> list[int]:
-        others = [e for e in self._leaving[self._starts[edge ^ 1]] if e != edge ^ 1]
-        if len(others) == 1 and self._tags[others[0] // 2] is self._tags[edge // 2]:
-            return others
-        limit_deg = _SHARPEST_TURN_DEG if len(others) > 1 else 120
-        back_deg = self._bearings_deg[edge ^ 1]
-        return [
-            e for e in others if abs((self._bearings_deg[e] - back_deg) % 360 - 180) < limit_deg
-        ]
+    def line(self, edge: int) -> int:
+        return self._lines[edge // 2]
 
-    def _distances(self, spot: Spot) -> tuple[Points, Points]:
+    def tags(self, edge: int) -> Tags:
+        return self._tags[self.line(edge)]
+
+    def heading_deg(self, edge: int) -> float:
+        """On arriving at its end."""
+        return self._bearings_deg[edge ^ 1] + 180
+
+    def twins(self, edge: int) -> list[int]:
+        """Itself, and the same segment in any other line."""
+        same = (e for e in self.leaving[self.starts[edge]] if self.end(e) == self.end(edge))
+        return [edge, *(e for e in same if e != edge)]
+
+    def arms(self, spot: Spot) -> dict[Spot, int]:
+        """An edge to each neighbouring vertex."""
+        return {self.end(edge): edge for edge in self.leaving[spot]}
+
+    def loose_ends(self) -> list[Spot]:
+        return [spot for spot in self.leaving if len(self.arms(spot)) == 1]
+
+    def _turn_deg(self, edge: int, onward: int) -> float:
+        return angle_deg(self.heading_deg(edge), self._bearings_deg[onward])
+
+    def onward(self, edge: int) -> dict[int, Move]:
+        """Where a train at the end of this edge may go next."""
+        spot = self.end(edge)
+        others = [e for e in self.leaving[spot] if e != edge ^ 1]
+        if self.has_netrelations:
+            others = [e for e in others if self._ids[self.line(e)] == self._ids[self.line(edge)]]
+        if len(others) == 1 and self.line(others[0]) == self.line(edge):
+            moves = {others[0]: _PLAIN}
+        else:
+            arms = self.arms(spot)
+            limit_deg = SHARPEST_TURN_DEG if len(arms) > 2 else _SHARPEST_JOINT_DEG
+            moves = {e: _PLAIN for e in others if self._turn_deg(edge, e) < limit_deg}
+            if len(arms) > 2 and not self.has_netrelations:
+                moves = self._over_crossing(edge, arms, moves)
+        return moves | self.leaps[edge] if edge in self.leaps else moves
+
+    def _over_crossing(
+        self, edge: int, arms: dict[Spot, int], moves: dict[int, Move]
+    ) -> dict[int, Move]:
+        """On a diamond a train goes straight on. One that is not tagged may be a slip."""
+        tags = self._marks.get(self.end(edge), {})
+        is_diamond = tags.get("railway") == "railway_crossing"
+        is_switch = tags.get("railway") == "switch" and tags.get("railway:switch") != "single_slip"
+        if is_switch or not (is_diamond or len(arms) == 4):
+            return moves
+        pairs = self._through_pairs(list(arms.values()))
+        bend_deg = max(self._turn_deg(one ^ 1, other) for one, other in pairs)
+        between_deg = angle_deg(*(self._bearings_deg[pair[0]] for pair in (pairs[0], pairs[-1])))
+        between_deg = min(between_deg, 180 - between_deg)
+        if not is_diamond and bend_deg > between_deg / 2:
+            return moves  # two turnouts, toe to toe
+        ends = [{self.end(one), self.end(other)} for one, other in pairs]
+        straight = {e: _PLAIN for e in moves if {self.starts[edge], self.end(e)} in ends}
+        if is_diamond or (between_deg > _STEEPEST_SLIP_DEG and not tags):
+            return straight
+        return dict.fromkeys(moves, _SLIP) | straight
+
+    def _through_pairs(self, arms: list[int]) -> list[tuple[int, int]]:
+        """The arms of a crossing that are one track."""
+        arms = sorted(arms, key=lambda edge: self._bearings_deg[edge])
+        if len(arms) % 2 == 0:
+            return list(zip(arms, arms[len(arms) // 2 :], strict=False))
+        return [min(combinations(arms[:9], 2), key=lambda p: self._turn_deg(p[0] ^ 1, p[1]))]
+
+    def distances(self, spot: Spot) -> tuple[Points, Points]:
         """For each segment, how far along it the nearest place lies (0 to 1), and how far away."""
-        flat = LocalPlane(*spot).flatten(self._points)
+        flat = LocalPlane(*spot).flatten(self.points)
         starts, runs = flat[0::2], flat[1::2] - flat[0::2]
-        shares = np.clip(-(starts * runs).sum(axis=1) / (runs * runs).sum(axis=1), 0, 1)
+        squares = np.maximum((runs * runs).sum(axis=1), 1e-12)
+        shares = np.clip(-(starts * runs).sum(axis=1) / squares, 0, 1)
         return shares, np.hypot(*(starts + shares[:, None] * runs).T)
 
-    def _near(self, spot: Spot, flag: str) -> dict[int, tuple[float, float]]:
-        """Edges by the point: how far along each it lies, and the cost of choosing that one."""
-        shares, away_m = self._distances(spot)
-        if away_m.min() > MAX_AWAY_M:
-            swapped = abs(spot[0]) <= 90 and self._distances(spot[::-1])[1].min() <= MAX_AWAY_M
-            raise InputError(
-                f"{self._name}: {flag} is {away_m.min() / 1000:,.1f} km from the nearest line; "
-                + ("latitude and longitude are swapped" if swapped else f"try {self._example()}")
-            )
-        near = {}
-        for index in np.flatnonzero(away_m <= away_m.min() + _NEIGHBOUR_M).tolist():
-            # Dearer than any track, or the path would stop short to save distance.
-            detour = float(away_m[index] ** 2 - away_m.min() ** 2) + 5 * float(away_m[index])
-            near[2 * index] = float(shares[index]), detour
-            near[2 * index + 1] = 1 - float(shares[index]), detour
-        return near
-
-    def _example(self) -> str:
-        """The ends of a long run that a train could make."""
-        ends = [edges[0] for edges in self._leaving.values() if len(edges) == 1] or [0]
-        centre = self._points.mean(axis=0)
-        ends.sort(key=lambda edge: -float(np.hypot(*(self._points[edge] - centre))))
-        runs = [(self._starts[edge], self._furthest_from(edge)) for edge in ends[:8]]
-        start, end = max(runs, key=lambda run: GEOD.inv(*run[0], *run[1])[2])
-        return f"--from {start[1]:.5f},{start[0]:.5f} --to {end[1]:.5f},{end[0]:.5f}"
-
-    def _furthest_from(self, edge: int) -> Spot:
-        reached, frontier = {edge}, [edge]
+    def reach(self, edges: Iterable[int]) -> set[int]:
+        """Every edge that a train could get to from these, whatever its gauge."""
+        reached = set(edges)
+        frontier = list(reached)
         while frontier:
-            onward = set(self._onward(frontier.pop())) - reached
+            onward = self.onward(frontier.pop()).keys() - reached
             reached |= onward
             frontier += onward
-        ends = self._points[[e ^ 1 for e in sorted(reached)]]
-        flat = LocalPlane(*self._starts[edge]).flatten(ends)
-        return spot_of(ends[np.hypot(*flat.T).argmax()])
+        return reached
 
 
-def _joined(lines: list[Shape]) -> list[list[Spot]]:
-    """Each line's vertices, with loose ends that nearly touch moved together."""
-    spots = [[(x, y) for x, y in np.round(line.points, 7).tolist()] for line in lines]
-    uses: dict[Spot, int] = defaultdict(int)
-    for spot in (spot for line in spots for spot in line):
-        uses[spot] += 1
-    loose = [(line, end) for line in spots for end in (0, -1) if uses[line[end]] == 1]
-    if loose:
-        ends = np.asarray(shapely.points(mercator(np.array([line[end] for line, end in loose]))))
-        for one, other in shapely.STRtree(ends).query(ends, "dwithin", _JOIN_RADIANS).T.tolist():
-            if one < other and loose[one][0] is not loose[other][0]:
-                loose[other][0][loose[other][1]] = loose[one][0][loose[one][1]]
-    return spots
+def _distinct(points: Points) -> list[Spot]:
+    return [(x, y) for (x, y), _ in groupby(np.round(points, 7).tolist())]

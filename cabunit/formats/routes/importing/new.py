@@ -2,28 +2,37 @@
 
 import json
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
 
 import numpy as np
-from pyproj import CRS, Transformer
-from pyproj.exceptions import ProjError
 
 from cabunit.errors import InputError
 from cabunit.files.disk import open_binary, read_bytes
-from cabunit.files.text import shown
 from cabunit.formats.routes import geojson
 from cabunit.formats.routes.centreline import track_through
 from cabunit.formats.routes.config import VERSION
-from cabunit.formats.routes.importing.network import Leg, Network, Spot, spot_of
-from cabunit.formats.routes.importing.survey import Shape, Survey, is_map_file, read_survey
-from cabunit.formats.routes.importing.tags import tables_of, units_of
-from cabunit.formats.routes.importing.trace import Sample, centreline_of
-from cabunit.route.geometry import Points
+from cabunit.formats.routes.importing.grids import to_degrees
+from cabunit.formats.routes.importing.network import Network
+from cabunit.formats.routes.importing.paths import Leg, find_path, only_path
+from cabunit.formats.routes.importing.point_lists import lists_points
+from cabunit.formats.routes.importing.retraces import without_retraces
+from cabunit.formats.routes.importing.running import KINDS, is_wrong_way, kind_of
+from cabunit.formats.routes.importing.shapes import (
+    Choices,
+    Remark,
+    Sample,
+    Shape,
+    Spot,
+    Survey,
+    spot_of,
+)
+from cabunit.formats.routes.importing.speeds import speed_source, speed_table
+from cabunit.formats.routes.importing.survey import is_map_file, read_survey
+from cabunit.formats.routes.importing.tags import tables_of
+from cabunit.formats.routes.importing.trace import centreline_of
 from cabunit.route.track import Track
 from cabunit.units import Units
-
-_AREA_MARGIN_DEG = 3.0  # grids are commonly used a little way outside their zone
 
 
 @dataclass(frozen=True)
@@ -33,38 +42,68 @@ class Wishes:
     crs: str | None = None
     swap: bool = False
     reverse: bool = False
-    ends: tuple[Spot, Spot] | None = None
+    spots: tuple[Spot, ...] = ()  # from, any via, and to
+    choices: Choices = field(default_factory=dict)
+    speed_field: str | None = None
 
 
 def new_route(
     source: str, wishes: Wishes, read_log: Callable[[str], Iterable[Sample]], notes: list[str]
 ) -> dict[str, bytes]:
     """What had to be assumed is added to `notes`."""
-    with open_binary(source) as file:
-        is_map = is_map_file(file.read(4096))
-    survey = read_survey(read_bytes(source), source) if is_map else None
-    if survey is None or survey.logged:
-        if wishes.crs:
-            raise InputError(f"{source}: a GPS log is in degrees, so --crs does not apply")
-        survey = Survey([Shape(centreline_of(read_log(source), source, notes))])
-    _to_degrees(survey, source, wishes, notes)
-    legs = _legs(survey, source, wishes)
+    survey = _survey(source, wishes, read_log)
+    to_degrees(survey, source, wishes.crs, wishes.swap)
+    remarks: list[Remark] = []
+    for line in survey.lines:
+        line.points = without_retraces(line.points, remarks)
+    legs = _legs(survey, source, wishes, remarks)
+    remarks += _running_remarks(legs)
+    if wishes.reverse:
+        legs = [leg.turned() for leg in reversed(legs)]
     track = _track(legs, source)
-    units = wishes.units or units_of(legs)
+    notes += survey.notes + _placed(remarks, track)
+    speeds = speed_source(survey.lines, legs, wishes.speed_field, wishes.units, source)
     name = json.dumps(wishes.name, ensure_ascii=False)
     return {
-        "route.toml": f'version = {VERSION}\nname = {name}\nunits = "{units}"\n'.encode(),
+        "route.toml": f'version = {VERSION}\nname = {name}\nunits = "{speeds.units}"\n'.encode(),
         "track.geojson": _track_json(track, {"name": wishes.name, **survey.credits}),
-        **tables_of(legs, survey.marks, track, units, notes),
+        **speed_table(legs, track, speeds, notes),
+        **tables_of(legs, survey.marks, track, notes),
     }
 
 
-def centreline_json(data: bytes, name: str) -> bytes:
-    """A GPX, KML or KMZ file as GeoJSON, taken as it stands."""
-    survey = read_survey(data, name)
+def centreline_json(data: bytes, name: str, notes: list[str]) -> bytes:
+    """A GPX, KML or KMZ file as GeoJSON, taken as it stands but for gaps between its pieces."""
+    survey = read_survey(data, name, {})
     for line in survey.lines:
-        geojson.require_degrees(line.points, name, survey.crs)
-    return _track_json(_track(_legs(survey, name, Wishes(name)), name), {})
+        geojson.require_degrees(line.points, name, line.crs)
+    remarks: list[Remark] = []
+    track = _track(_legs(survey, name, Wishes(name), remarks), name)
+    notes += _placed(remarks, track)
+    return _track_json(track, {})
+
+
+def _survey(source: str, wishes: Wishes, read_log: Callable[[str], Iterable[Sample]]) -> Survey:
+    if source.lower().endswith((".dbf", ".shx", ".prj", ".cpg")):
+        raise InputError(f"{source}: this is one part of a Shapefile; give its .shp file")
+    with open_binary(source) as file:
+        head = file.read(4096)
+        is_map = is_map_file(head)
+        if not is_map and file.seekable():
+            file.seek(0)
+            is_map = lists_points(file, head)
+    survey = read_survey(read_bytes(source), source, wishes.choices) if is_map else None
+    if survey and not survey.logged:
+        return survey
+    if wishes.crs or wishes.choices:
+        raise InputError(
+            f"{source}: a GPS log is one line in degrees, so --crs and --where do not apply"
+        )
+    samples: Iterable[Sample] = survey.samples if survey else ()
+    if survey and samples:
+        geojson.require_degrees(np.array(samples)[:, 1:], source, None)
+    notes: list[str] = []
+    return Survey([Shape(centreline_of(samples or read_log(source), source, notes))], notes=notes)
 
 
 def _track_json(track: Track, properties: dict[str, object]) -> bytes:
@@ -77,68 +116,41 @@ def _track(legs: list[Leg], name: str) -> Track:
     )
 
 
-def _legs(survey: Survey, name: str, wishes: Wishes) -> list[Leg]:
-    if wishes.ends:
-        legs = Network(survey.lines, name).path(*wishes.ends)
-    elif len(survey.lines) > 1:
-        legs = Network(survey.lines, name).only_path()
-    else:  # it may touch or cross itself
-        spots, tags = [spot_of(point) for point in survey.lines[0].points], survey.lines[0].tags
-        legs = [Leg(start, end, tags, True) for start, end in pairwise(spots) if start != end]
-    if wishes.reverse:
-        return [Leg(leg.end, leg.start, leg.tags, not leg.forwards) for leg in reversed(legs)]
-    return legs
+def _legs(survey: Survey, name: str, wishes: Wishes, remarks: list[Remark]) -> list[Leg]:
+    if wishes.spots:
+        any_stock = survey.one_service or len(wishes.choices.get("railway", ())) > 1
+        return find_path(Network(survey, name), wishes.spots, any_stock, remarks)
+    if len(survey.lines) > 1:
+        return only_path(Network(survey, name), survey.one_service, remarks)
+    line = survey.lines[0]  # it may touch or cross itself
+    pieces = ((line.tags, True),)
+    spots = map(spot_of, line.points)
+    return [Leg(start, end, pieces) for start, end in pairwise(spots) if start != end]
 
 
-def _to_degrees(survey: Survey, name: str, wishes: Wishes, notes: list[str]) -> None:
-    shapes = survey.lines + survey.marks
-    points = np.concatenate([shape.points for shape in shapes])
-    crs = wishes.crs or survey.crs
-    if wishes.swap:
-        points = points[:, ::-1]
-    elif crs is None and geojson.looks_swapped(points):
-        notes.append("latitude and longitude were swapped, and have been put right")
-        points = points[:, ::-1]
-    if crs is not None:
-        points = _transformed(points, crs, name)
-    elif not geojson.are_degrees(points):
-        x, y = points[(np.abs(points) > (180, 90)).any(axis=1)][0]
-        raise InputError(
-            f"{name}: coordinates such as {x:.10g}, {y:.10g} are not degrees; name their CRS, as "
-            "in --crs EPSG:27700"
-        )
-    if doubt := geojson.swap_doubt(points):
-        notes.append(doubt)
-    ends = np.cumsum([len(shape.points) for shape in shapes])
-    for shape, part in zip(shapes, np.split(points, ends[:-1]), strict=True):
-        shape.points = part
+def _running_remarks(legs: list[Leg]) -> list[Remark]:
+    """Where the path had no choice but track that a train would not usually take."""
+
+    def unusual(leg: Leg) -> str:
+        if all(is_wrong_way(*piece) for piece in leg.pieces):
+            return "against the track's preferred direction"
+        kind = kind_of(leg.pieces[0][0])
+        return f"on railway={kind}" if KINDS.get(kind) == "urban" else ""
+
+    return [
+        (next(run).start, f"the path starts to run {how}")
+        for how, run in groupby(legs, unusual)
+        if how
+    ]
 
 
-def _transformed(points: Points, crs_name: str, name: str) -> Points:
-    try:
-        crs = CRS.from_user_input(int(crs_name) if crs_name.isdecimal() else crs_name)
-        transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    except ProjError:
-        raise InputError(
-            f"{name}: the CRS {shown(crs_name)} is not known; give one as in --crs EPSG:27700"
-        ) from None
-    if crs.is_projected and geojson.are_degrees(points):
-        raise InputError(f"{name}: its coordinates look like degrees, not {crs.name}")
-    degrees = np.column_stack(transformer.transform(*points.T))
-    if not geojson.are_degrees(degrees) or not _within_area(degrees, crs):
-        raise InputError(
-            f"{name}: the line falls outside the area of {crs.name}; check the CRS, or try --swap"
-        )
-    return degrees
-
-
-def _within_area(degrees: Points, crs: CRS) -> bool:
-    area = crs.area_of_use
-    if area is None:
-        return True
-    lon, lat = np.median(degrees, axis=0)
-    width_deg = (area.east - area.west) % 360 or 360
-    return bool(
-        area.south - _AREA_MARGIN_DEG <= lat <= area.north + _AREA_MARGIN_DEG
-        and (lon - area.west + _AREA_MARGIN_DEG) % 360 <= width_deg + 2 * _AREA_MARGIN_DEG
-    )
+def _placed(remarks: list[Remark], track: Track) -> list[str]:
+    """Those that lie on the track, in order along it."""
+    if not remarks:
+        return []
+    along_m = dict(zip(map(spot_of, track.vertices), track.vertex_m, strict=True))
+    passed = sorted((along_m[spot], spot, text) for spot, text in remarks if spot in along_m)
+    return [
+        f"at km {at_m / 1000:.3f} ({geojson.compass_text(*spot)}) {text}"
+        for at_m, spot, text in passed
+    ]

@@ -1,19 +1,15 @@
-"""Speeds, signals, crossings and buffer stops from the OpenStreetMap tags along a path."""
+"""Signals, crossings and buffer stops from the OpenStreetMap tags along a path."""
 
-import re
 from collections import Counter
-from itertools import groupby
 from typing import Any
 
 from cabunit.files.csv_out import csv_bytes
-from cabunit.formats.routes.importing.network import Leg, spot_of
-from cabunit.formats.routes.importing.survey import Shape
+from cabunit.formats.routes.importing.paths import Leg
+from cabunit.formats.routes.importing.shapes import Shape, spot_of
 from cabunit.route.track import Track
-from cabunit.units import KMH, MPH, Units
 
 # OpenStreetMap has neither. The first gives a little over 30 s of warning at 79 mph.
 ASSUMED_APPROACH_M, ASSUMED_ISLAND_M = 1100, 20
-_SPEED = re.compile(r"(\d{1,3}(?:\.\d+)?) ?(mph|km/h)?")
 _SIGNAL_KINDS = (
     *("main", "combined", "distant", "main_repeated", "minor", "minor_distant", "shunting"),
     *("speed_limit", "speed_limit_distant", "crossing", "crossing_distant", "electricity"),
@@ -23,13 +19,8 @@ _SIGNAL_KINDS = (
 _Row = list[object]
 
 
-def units_of(legs: list[Leg]) -> Units:
-    tagged = [str(leg.tags["maxspeed"]) for leg in legs if "maxspeed" in leg.tags]
-    return Units.MPH if sum("mph" in text for text in tagged) * 2 > len(tagged) else Units.KMH
-
-
 def tables_of(
-    legs: list[Leg], marks: list[Shape], track: Track, units: Units, notes: list[str]
+    legs: list[Leg], marks: list[Shape], track: Track, notes: list[str]
 ) -> dict[str, bytes]:
     """`track` is the legs end to end."""
     kms = [round(along_m / 1000, 3) for along_m in track.vertex_m]
@@ -48,7 +39,7 @@ def tables_of(
     for index, tags in passed:
         km, kind = kms[index], tags.get("railway")
         if kind == "signal" and _can_show_stop(tags):
-            directions = _facing(tags, legs[min(index, len(legs) - 1)].forwards)
+            directions = _facing(tags, legs[min(index, len(legs) - 1)].pieces[0][1])
             signals += [[_name(tags, f"S{km:.3f}"), km, direction] for direction in directions]
             if not directions:
                 notes.append(f"the signal at km {km:.3f} has no direction tag, and was left out")
@@ -59,7 +50,6 @@ def tables_of(
     if crossings:
         notes.append("approach_m and island_m in crossings.csv are assumed; put in the real ones")
     tables = {
-        "speeds.csv": ("from_km,to_km,speed,direction", _speeds(legs, kms, units, notes)),
         "signals.csv": ("name,km,direction", _named_apart(signals)),
         "crossings.csv": ("name,km,approach_m,island_m", _named_apart(crossings)),
         "buffer_stops.csv": ("name,km", _named_apart(stops)),
@@ -93,31 +83,4 @@ def _named_apart(rows: list[_Row]) -> list[_Row]:
         seen[key] += 1
         if seen[key] > 1:
             row[0] = f"{row[0]} ({seen[key]})"
-    return rows
-
-
-def _speed(tags: dict[str, Any], forwards: bool, units: Units, notes: list[str]) -> int | None:
-    """Rounded down. Of several values, the lowest."""
-    text = tags.get("maxspeed:forward" if forwards else "maxspeed:backward") or tags.get("maxspeed")
-    matches = [_SPEED.fullmatch(part.strip()) for part in str(text).split(";")]
-    speeds_mps = [float(m[1]) * (MPH if m[2] == "mph" else KMH) for m in matches if m]
-    if len(speeds_mps) == len(matches) and 2 * KMH <= min(speeds_mps) <= 600 * KMH:
-        return int(units.from_mps(min(speeds_mps)) + 1e-6)
-    if text and (note := f"maxspeed {str(text)[:20]!r} is no speed, and was left out") not in notes:
-        notes.append(note)
-    return None
-
-
-def _speeds(legs: list[Leg], kms: list[float], units: Units, notes: list[str]) -> list[_Row]:
-    pairs = [
-        [_speed(leg.tags, way, units, notes) for way in (leg.forwards, not leg.forwards)]
-        for leg in legs
-    ]
-    rows: list[_Row] = []
-    index = 0
-    for (ahead, back), run in groupby(pairs):
-        from_km, index = kms[index], index + len(list(run))
-        ways = {"both": ahead} if ahead == back else {"increasing": ahead, "decreasing": back}
-        if kms[index] > from_km:
-            rows += [[from_km, kms[index], speed, way] for way, speed in ways.items() if speed]
     return rows

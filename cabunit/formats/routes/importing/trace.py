@@ -7,11 +7,9 @@ import numpy as np
 import shapely
 
 from cabunit.errors import InputError
-from cabunit.formats.routes.geojson import MAX_VERTICES
+from cabunit.formats.routes.importing.shapes import Sample, limit_vertices
 from cabunit.route.geometry import Points, mercator, nearest_places
 from cabunit.route.track import GEOD, Track
-
-Sample = tuple[float, float, float]  # seconds, longitude, latitude
 
 _SPACING_M = 20.0  # well above a receiver's wander from one fix to the next
 _TOP_MPS = 110.0
@@ -62,8 +60,7 @@ def _pieces(samples: Iterable[Sample], name: str) -> list[list[tuple[float, floa
         if not pieces[-1] or GEOD.inv(*pieces[-1][-1], lon, lat)[2] >= _SPACING_M:
             pieces[-1].append((lon, lat))
             count += 1
-        if count > MAX_VERTICES:
-            raise InputError(f"{name}: more than the limit of {MAX_VERTICES:,} vertices")
+        limit_vertices(count, name)
         last = t_s, lon, lat
     return pieces
 

@@ -1,6 +1,8 @@
 """Posted distances in a table's cells: kilometres, decimal miles, or miles and chains."""
 
 import re
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Literal
 
 from cabunit.files.table import Row
@@ -13,6 +15,7 @@ _SPELLINGS = {
     "km": ("kms", "kilometre", "kilometres", "kilometer", "kilometers", "kilometrage", "km_post"),
     "mi_ch": ("miles_chains", "miles_and_chains", "m_ch"),
     "miles": ("mi", "mile", "mileage", "milepost", "mp"),
+    "m": (),
     "chains": ("ch",),
     "yards": ("yd", "yds"),
 }
@@ -21,7 +24,26 @@ _WITH_UNITS = re.compile(
 )
 _QUARTERS = {"¼": 0.25, "½": 0.5, "¾": 0.75, " 1/4": 0.25, " 1/2": 0.5, " 3/4": 0.75}
 _WITH_QUARTER = re.compile(rf"(\d+) ?({'|'.join(_QUARTERS)})")
-_KM_PLUS_METRES = re.compile(r"(\d+)\+(\d{3})")
+# 12+345, -0+400 and 000-400; or after a hectometre, 26.0+300 and -0,1+-50.
+_KM_PLUS_METRES = re.compile(r"(-?\d{1,5}) ?(\+|-|\+ ?-) ?(\d{3,4}(?:[.,]\d+)?)")
+_POST_PLUS_METRES = re.compile(r"(-?\d{1,5}[.,]\d{1,3}) ?(\+|\+ ?-) ?(\d{1,4}(?:[.,]\d+)?)")
+
+
+@dataclass(frozen=True)
+class Overlength:
+    """Track added by a realignment. It counts on from one post, so that the next keeps its km."""
+
+    base_m: float  # that post's distance
+    start_m: float  # along the line: where the count passes the next post's distance
+    end_m: float  # and where that post stands
+
+    def meant(self, places_m: list[float], base_m: float | None) -> list[float]:
+        """26.0+200 lies inside it, and 26.2 beyond it."""
+        reach_m = self.end_m - self.start_m
+        inside = [m for m in places_m if -1e-6 <= (m - self.start_m) / reach_m < 1 - 1e-6]
+        if inside and base_m == self.base_m:
+            return inside
+        return [m for m in places_m if m not in inside] or places_m
 
 
 def _column(stem: str, unit: str) -> str:
@@ -51,14 +73,14 @@ def distance_column(row: Row, stem: str) -> str:
 def read_posted_m(row: Row, stem: str, miles: Miles) -> float:
     """Any `#2` after the distance is left to the caller."""
     column = distance_column(row, stem)
-    text = row.text(column).partition("#")[0].strip().lower().replace("\u2212", "-")
+    text = _plain(row.text(column))
     try:
         if match := _WITH_UNITS.fullmatch(text):
             part = float(match[3].replace(",", "."))
             sign = -1 if match[1] else 1
             return sign * (int(match[2]) * MILE_M + _part_of_mile_m(part, bool(match[4])))
         if column.endswith("km"):
-            return _kilometres_m(row, text)
+            return _kilometres_m(row, stem, text)
         if column.endswith("mi_ch"):
             return _miles_point_chains_m(row, text)
         return _miles_m(row, stem, text, miles)
@@ -66,10 +88,53 @@ def read_posted_m(row: Row, stem: str, miles: Miles) -> float:
         raise row.cell_error(column, error) from None
 
 
-def _kilometres_m(row: Row, text: str) -> float:
-    if match := _KM_PLUS_METRES.fullmatch(text):
-        return float(match[1]) * 1000 + float(match[2])
-    return row.table.parse_number(text.removeprefix("km").removesuffix("km").strip()) * 1000
+def overlength_base_m(row: Row, stem: str) -> float | None:
+    """The post that a distance such as 26.0+300 or 26+1200 counts from, past the next one."""
+    text = _bare_km(_plain(row.text(distance_column(row, stem))))
+    for pattern, next_post_m in ((_POST_PLUS_METRES, 100), (_KM_PLUS_METRES, 1000)):
+        if (match := pattern.fullmatch(text)) and _number(match[3]) >= next_post_m:
+            return round(_number(match[1]) * 1000)
+    return None
+
+
+def _plain(cell: str) -> str:
+    return cell.partition("#")[0].strip().lower().replace("\u2212", "-")
+
+
+def _bare_km(text: str) -> str:
+    return re.sub(r"^(km|pk)|km$", "", text).strip()
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+def _kilometres_m(row: Row, stem: str, text: str) -> float:
+    text = _bare_km(text)
+    if match := _KM_PLUS_METRES.fullmatch(text) or _POST_PLUS_METRES.fullmatch(text):
+        km, metres, below_zero = _number(match[1]), _number(match[3]), text.startswith("-")
+        if match[2] == "+" and below_zero and match.re is _POST_PLUS_METRES:
+            raise ValueError("could count towards zero or away from it; write it as -0.450")
+        if match[2] != "+" and km > 0:
+            raise ValueError("is not a number")
+        return round(km * 1000) + (-metres if below_zero or match[2] != "+" else metres)
+    km_m = row.table.parse_number(text) * 1000
+    return km_m + _metres_beside(row, _column(stem, "m"), km_m, text.startswith("-"))
+
+
+def _metres_beside(row: Row, column: str, km_m: float, below_zero: bool) -> float:
+    """What a column of metres adds to whole km. It may instead repeat the whole distance."""
+    if not (text := row.text(column)):
+        return 0.0
+    with suppress(ValueError):
+        metres = row.table.parse_number(text)
+        if km_m % 1000 == 0 and abs(metres) < 1000 and (metres >= 0 or km_m <= 0):
+            return -abs(metres) if below_zero else metres
+        if min(abs(metres - km_m), abs(abs(metres) - abs(km_m) % 1000)) < 1:
+            return 0.0
+    cause = "is ignored: it must be under 1,000, beside whole km"
+    row.table.notes.append(str(row.cell_error(column, cause)))
+    return 0.0
 
 
 def _part_of_mile_m(amount: float, in_chains: bool) -> float:

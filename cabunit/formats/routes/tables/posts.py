@@ -7,8 +7,10 @@ import numpy as np
 
 from cabunit.files.table import Row
 from cabunit.formats.routes.tables.distances import (
+    Overlength,
     distance_choices,
     distance_columns,
+    overlength_base_m,
     read_posted_m,
 )
 from cabunit.formats.routes.tables.reader import Reader, bounded, each
@@ -17,6 +19,7 @@ from cabunit.route.posts import Posts
 
 MAX_ASIDE_M = 250.0
 _JUMP_WITHIN_M = 1.0
+_LONGEST_OVERLENGTH_M = 20_000.0
 # Real posts stand tens of metres from their nominal places; beyond this it is a slip or a jump.
 _SLACK_M, _SLACK_SHARE = 150.0, 0.02
 _COLUMNS = {
@@ -32,12 +35,13 @@ class _Post:
     posted_m: float
     along_m: float = 0.0
     point: tuple[float, float] | None = None
+    base_m: float | None = None  # the post that it counts from, if it may stand in an overlength
 
 
 def read_posts(reader: Reader) -> Posts:
     required = [distance_choices(""), ("lat", "along_m"), ("lon", "along_m")]
     posts = _placed(reader, reader.items("posts.csv", _COLUMNS, required, _post))
-    posts = _in_line_order(posts)
+    posts = _with_overlengths(reader, _in_line_order(posts))
     errors_before = len(reader.report.errors)
     _check_steps(reader, posts)
     if len(posts) == 1:
@@ -51,10 +55,11 @@ def _post(reader: Reader, row: Row) -> _Post:
     posted_m = read_posted_m(row, "", reader.config.miles)
     if abs(posted_m) > 2e7:
         raise row.error("the posted distance is over 20,000 km; is it in metres?")
+    base_m = overlength_base_m(row, "")
     if "along_m" in row.table.columns and not (row.text("lat") or row.text("lon")):
-        return _Post(posted_m, bounded(row, "along_m", -2e7, 2e7))
+        return _Post(posted_m, bounded(row, "along_m", -2e7, 2e7), base_m=base_m)
     lon, lat = each(lambda: bounded(row, "lon", -180, 180), lambda: bounded(row, "lat", -90, 90))
-    return _Post(posted_m, point=(lon, lat))
+    return _Post(posted_m, point=(lon, lat), base_m=base_m)
 
 
 def _placed(reader: Reader, posts: list[_Post]) -> list[_Post]:
@@ -90,6 +95,37 @@ def _in_line_order(posts: list[_Post]) -> list[_Post]:
             after.along_m = before.along_m
     ordered = sorted(ordered, key=lambda post: post.along_m)
     return [next(same) for _, same in groupby(ordered, lambda p: (p.along_m, p.posted_m))]
+
+
+def _with_overlengths(reader: Reader, posts: list[_Post]) -> list[_Post]:
+    """Adds the jump back at the end of each, which a railway's list of posts leaves unsaid."""
+    completed = posts[:1]
+    for before, after in pairwise(posts):
+        completed += _jump(reader, before, after) or _jump(reader, after, before)[::-1]
+        completed.append(after)
+    return [next(same) for _, same in groupby(completed, lambda p: (p.along_m, p.posted_m))]
+
+
+def _jump(reader: Reader, last: _Post, beyond: _Post) -> list[_Post]:
+    """Between what may be the `last` post of an overlength, and the first one `beyond` it."""
+    if last.base_m is None or last.base_m == beyond.base_m:
+        return []
+    run_m, sense = abs(beyond.along_m - last.along_m), 1 if beyond.along_m > last.along_m else -1
+    for resumes_m in (last.base_m + 100, last.base_m + 1000):
+        rest_m = run_m - (beyond.posted_m - resumes_m)
+        if last.posted_m >= resumes_m <= beyond.posted_m and rest_m >= 0:
+            end_m = beyond.along_m - sense * (beyond.posted_m - resumes_m)
+            ends = [_Post(last.posted_m + rest_m, end_m), _Post(resumes_m, end_m)]
+            added_m = ends[0].posted_m - resumes_m
+            if not _JUMP_WITHIN_M <= added_m <= _LONGEST_OVERLENGTH_M:
+                break
+            for end, near in zip(ends, (last, beyond), strict=True):
+                reader.report.place(end, reader.report.origin(near))
+            overlength = Overlength(last.base_m, end_m - sense * added_m, end_m)
+            for km in range(int(resumes_m // 1000), int(ends[0].posted_m // 1000) + 1):
+                reader.overlengths.setdefault(km, []).append(overlength)
+            return ends
+    return []
 
 
 def _check_steps(reader: Reader, posts: list[_Post]) -> None:

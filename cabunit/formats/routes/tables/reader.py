@@ -9,8 +9,14 @@ from cabunit.errors import InputError
 from cabunit.files.table import Required, Row, Table
 from cabunit.files.text import WINDOWS_WESTERN, shown
 from cabunit.formats.routes.config import Config
+from cabunit.formats.routes.folder import table_file
 from cabunit.formats.routes.report import Report
-from cabunit.formats.routes.tables.distances import distance_column, read_posted_m
+from cabunit.formats.routes.tables.distances import (
+    Overlength,
+    distance_column,
+    overlength_base_m,
+    read_posted_m,
+)
 from cabunit.route.model import Direction
 from cabunit.route.posts import Posts
 from cabunit.route.track import Track
@@ -21,6 +27,10 @@ MAX_NAME_CHARS = 60
 END_TOLERANCE_M = 50.0  # a rounded km may fall this far beyond an end of the line
 _MAX_SPEED_MPS = 600 * KMH
 _SPEED = re.compile(r"(.*?) ?(mph|km/?h|kph)?", re.IGNORECASE)
+_UNIT_WORDS = {
+    "m": ("metres", "meters", "metre", "meter", "in_m", "in_metres", "in_meters"),
+    "s": ("seconds", "sec", "secs", "in_seconds"),
+}
 _DIRECTIONS = {"increasing": 1, "decreasing": -1}
 
 Item = TypeVar("Item")
@@ -50,10 +60,14 @@ class Reader:
         self.units = config.units or Units.KMH
         self.length_m = track.length_m if track else float("inf")
         self.posts = Posts()
+        self.overlengths: dict[int, list[Overlength]] = {}  # by each posted km that they touch
         self._folder = folder
 
     def path(self, file: str) -> str:
         return str(PurePath(self._folder, file))
+
+    def has(self, file: str) -> bool:
+        return table_file(file, self.sources) is not None
 
     def items(
         self,
@@ -64,18 +78,24 @@ class Reader:
     ) -> list[Item]:
         """One item for each sound row of a table; the other rows are reported."""
         items: list[Item] = []
-        if file not in self.sources:
+        if (found := table_file(file, self.sources)) is None:
             return items
+        filled: set[int] = set()  # the columns that hold anything
+        errors_before = len(self.report.errors)
         with self.report.collecting():
             code_page = self.config.encoding or WINDOWS_WESTERN
-            table = Table(self.sources[file], self.path(file), columns, required, code_page)
+            table = Table(
+                self.sources[found], self.path(found), _spelt_out(columns), required, code_page
+            )
             for count, row in enumerate(table):
                 if count == MAX_ROWS:
                     raise InputError(f"{table.name}: more than the limit of {MAX_ROWS:,} rows")
+                filled.update(index for index, cell in enumerate(row.cells) if cell.strip())
                 with self.report.collecting():
                     items.append(read(self, row))
                     self.report.place(items[-1], f"{table.name}, row {row.line}")
-            self.report.assume(*table.notes)
+            whole = len(self.report.errors) == errors_before
+            self.report.assume(*dict.fromkeys(table.notes + _unread_columns(table, filled, whole)))
         return items
 
     def warn(self, row: Row, cause: str) -> None:
@@ -95,7 +115,11 @@ class Reader:
     def any_place_m(self, row: Row, stem: str) -> float:
         """A place that may lie beyond an end of the line."""
         column = distance_column(row, stem)
-        everywhere_m = self.posts.places_m(read_posted_m(row, stem, self.config.miles))
+        posted_m = read_posted_m(row, stem, self.config.miles)
+        everywhere_m = self.posts.places_m(posted_m)
+        if len(everywhere_m) > 1 and "#" not in row.text(column):
+            for overlength in self.overlengths.get(int(posted_m // 1000), ()):
+                everywhere_m = overlength.meant(everywhere_m, overlength_base_m(row, stem))
         places_m = [m for m in everywhere_m if self.on_track(m)] or everywhere_m[:1]
         if not places_m:
             raise row.cell_error(column, "is not on the track: the posts jump over it")
@@ -170,6 +194,35 @@ class Reader:
                     f"duplicate name {shown(name_of(item))}, also in {self.report.row_of(first)}"
                 )
                 self.report.error(item, cause)
+
+
+def _spelt_out(columns: Mapping[str, Collection[str]]) -> dict[str, list[str]]:
+    """`Overlap (metres)` is overlap_m."""
+    return {
+        column: [
+            *others,
+            *(
+                f"{stem}_{word}"
+                for stem, _, unit in (name.rpartition("_") for name in (column, *others))
+                for word in _UNIT_WORDS.get(unit, ())
+            ),
+        ]
+        for column, others in columns.items()
+    }
+
+
+def _unread_columns(table: Table, filled: set[int], whole: bool) -> list[str]:
+    """Where rows were refused (not `whole`), a known column may just not have been reached."""
+    read = {
+        index
+        for column, index in table.columns.items()
+        if column in table.consulted or index not in filled or not whole
+    }
+    return [
+        table.unread_note(index)
+        for index, header in enumerate(table.headers)
+        if index not in read and (header or index in filled)
+    ]
 
 
 def place_text(posts: Posts, units: Units, along_m: float) -> str:
