@@ -1,9 +1,10 @@
 """The cab unit: timed inputs in, frozen outputs out. It composes the core, and holds no rule."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import TypeVar
 
-from msgspec import Struct
+from msgspec import Struct, ValidationError
 
 from cabunit.core.braking.train import Train
 from cabunit.core.events import Event, Journal
@@ -30,7 +31,7 @@ from cabunit.core.protections.line_speeds import LineSpeeds
 from cabunit.core.protections.loops.protection import Loops
 from cabunit.core.protections.protection import Protection
 from cabunit.core.protections.restrictions import FedRestrictions
-from cabunit.core.protections.signals import Signals
+from cabunit.core.protections.signals.protection import Signals
 from cabunit.core.screen.active_messages import raised_alerts
 from cabunit.core.screen.cab_screen import ToShow, cab_state
 from cabunit.core.screen.instruments import Reading, reading_of
@@ -39,6 +40,7 @@ from cabunit.core.supervision.data_entry import DataEntry
 from cabunit.core.supervision.faults import Fault
 from cabunit.core.supervision.findings import Findings, Raised, combined
 from cabunit.core.supervision.mode_selection import ModeSelection
+from cabunit.core.supervision.remembered import Remembered, route_mark
 from cabunit.core.supervision.senses import Senses
 from cabunit.core.supervision.situation import Situation
 from cabunit.core.supervision.start_up import StartUp
@@ -67,6 +69,7 @@ class Setup(Struct, frozen=True):
     nonce: int = 0  # a live host must draw a fresh one at every start
     has_radio: bool = True
     has_loco: bool = False
+    remembered: Remembered | None = None  # by the run before
 
 
 class Output(Struct, frozen=True):
@@ -105,6 +108,26 @@ class CabUnit:
         )
         self._journal = Journal()
         self.raised: list[Raised] = []
+        if setup.remembered and setup.remembered.route == route_mark(route):
+            self._recall(setup.remembered)
+
+    def _recall(self, kept: Remembered) -> None:
+        if kept.stand:
+            self._senses.orientation.recall(kept.stand)
+        self.supervisor.recall(kept.lowest)
+        for protection in self._protections:
+            with suppress(KeyError, ValidationError):  # saved by a release that kept other facts
+                protection.recall(kept.facts[type(protection).__name__])
+
+    def remembered(self) -> Remembered:
+        """For the host to keep, and to give to the next run in its `Setup`."""
+        facts = {type(each).__name__: each.remembered() for each in self._protections}
+        return Remembered(
+            route_mark(self.setup.route),
+            self._senses.orientation.stand,
+            self.supervisor.lowest_known,
+            {name: kept for name, kept in facts.items() if kept},
+        )
 
     @property
     def checks(self) -> tuple[Check, ...]:
@@ -150,7 +173,7 @@ class CabUnit:
         senses, supervisor = self._senses, self.supervisor
         actions = self._take(now_s, inputs)
         self._modes.check_equipment(now_s)
-        situation = senses.situate(now_s, supervisor.train, supervisor.mode)
+        situation = senses.situate(now_s, supervisor.train)
         for protection in self._protections:
             protection.follow(situation)
         for action in actions:

@@ -8,3 +8,7 @@ class Direction(IntEnum):
 
     INCREASING = 1
     DECREASING = -1
+
+    @property
+    def opposite(self) -> "Direction":
+        return Direction(-self)

@@ -21,7 +21,8 @@ class Step(Struct, frozen=True):
 
 def setup_after_restart(unit: CabUnit) -> Setup:
     """All that outlives the unit's being switched off."""
-    return replace(unit.setup, confirmed=False, nonce=(unit.setup.nonce + 1) % 2**64)
+    nonce = (unit.setup.nonce + 1) % 2**64
+    return replace(unit.setup, confirmed=False, nonce=nonce, remembered=unit.remembered())
 
 
 class Run(ABC):

@@ -1,7 +1,7 @@
 """The cab's end of the link: which question goes next, and which answers to believe."""
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Sequence
 
 from msgspec import Struct
@@ -11,7 +11,7 @@ from cabunit.core.link.auth import Signer
 from cabunit.core.link.codec import Ask, Packet, Tell
 from cabunit.core.link.freshness import ANSWER_LIFE_S, CHALLENGE_LIFE_S, Rejection, scatter
 from cabunit.core.link.messages import Device, Poll, Question, Reply, Request, Sent, SetLoop
-from cabunit.core.link.peer import COMMAND, PATIENCE, URGENT, Peer
+from cabunit.core.link.peer import COMMAND, HURRIED, HURRIED_TRIES, PATIENCE, URGENT, Peer
 
 _TURNAROUND_S = 0.7  # for both ends to notice a frame and get on the air
 _GAP_S = 0.1  # of quiet inside a frame before the channel counts as free
@@ -20,6 +20,7 @@ _SLOTS = 3  # to choose among while another train is about
 _COMPANY_S = 30.0  # for how long a train once heard is taken to be about
 _LONGEST_BACK_OFF_S = 6.0
 _LONGEST_QUIET_S = 4.0
+_FEW, _ROUND_TRIPS = 3, 16  # remembered, to know when an answer is overdue
 _GAG_BREAK_S = 0.5  # then the cab may talk for this long, whatever it hears
 
 
@@ -58,6 +59,7 @@ class CabLink:
         self._quiet_s = -math.inf  # others have the channel until then
         self._quiet_since_s = -math.inf
         self._company_s = -math.inf
+        self._round_trips_s: deque[float] = deque(maxlen=_ROUND_TRIPS)
 
     def receive(self, now_s: float, data: bytes) -> list[Reply]:
         if not data:
@@ -97,15 +99,25 @@ class CabLink:
             due_s, rank = peer.due_s(want), peer.rank(want, self._after_silence)
             if due_s > now_s or self._too_late(want.question):
                 continue
-            if peer.retry_s > now_s:
+            if rank == HURRIED and self._alone(now_s):
+                # Taking turns, so that one dead device does not cost the others their telegrams.
+                place = rank, float(peer.failures), due_s
+            elif peer.retry_s > now_s:
                 command_waits |= rank == COMMAND and peer.failures < PATIENCE
                 continue
-            # An urgent question keeps its place through its retries; others go to the back.
-            place = rank, due_s if rank == URGENT else max(due_s, peer.retry_s), peer.retry_s
+            else:  # an urgent question keeps its place through its retries; others go to the back
+                place = (
+                    rank,
+                    due_s if rank in (HURRIED, URGENT) else max(due_s, peer.retry_s),
+                    peer.retry_s,
+                )
             if best is None or place < best:
                 best, chosen = place, want
         # Keep the channel clear for a command's first retries.
         return None if command_waits and best and best[0] != COMMAND else chosen
+
+    def _alone(self, now_s: float) -> bool:
+        return now_s >= self._company_s
 
     def _too_late(self, question: Question) -> bool:
         if not isinstance(question, SetLoop):
@@ -138,6 +150,10 @@ class CabLink:
         self._awaited = _Asked(self.sent, device, question, body, now_s)
         self._recent[ticket % codec.SEQUENCES] = self._awaited
         self._timeout_s = now_s + self._air_s(codec.frame_bytes(body)) + self._answer_wait_s
+        # With the channel to itself, the cab need wait no longer than answers have been taking.
+        quick = self._alone(now_s) and self._peers[device].failures < HURRIED_TRIES
+        if quick and len(self._round_trips_s) >= _FEW and not isinstance(question, SetLoop):
+            self._timeout_s = min(self._timeout_s, now_s + max(self._round_trips_s) - 1e-6)
         self.sent += 1
         tag = self._signer.sign(codec.signed_text(device, body))
         return Sent(device, question, codec.frame(body, tag))
@@ -156,6 +172,7 @@ class CabLink:
             self.rejected[Rejection.OUT_OF_ORDER] += 1
             return None
         peer.newest = asked.number
+        self._round_trips_s.append(now_s - asked.at_s)
         peer.note_challenge(now_s, tell.stamp)
         if self._awaited is not None and self._awaited.number == asked.number:
             self._awaited, self._after_silence = None, False

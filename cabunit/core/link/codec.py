@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from cabunit.core.link.auth import TAG_BYTES
 from cabunit.core.link.freshness import Rejection
@@ -20,6 +21,7 @@ from cabunit.core.link.messages import (
     Device,
     DeviceStatus,
     Indicator,
+    Lie,
     LoopStatus,
     Poll,
     Question,
@@ -35,7 +37,7 @@ MAX_RESTRICTIONS = 8  # in one answer
 TICKETS = 1 << 64
 SEQUENCES = 1 << 16  # an answer repeats only this much of the ticket; its tag covers the rest
 STAMPS = 1 << 48  # milliseconds
-USUAL_ANSWER_BYTES = 50  # a loop's, the longest without restrictions
+USUAL_ANSWER_BYTES = 54  # a loop's, the longest without restrictions
 
 _FLAG, _ESCAPE, _ESCAPED_FLAG, _ESCAPED_ESCAPE = b"\xc0", b"\xdb", b"\xdb\xdc", b"\xdb\xdd"
 _BITS_PER_BYTE = 10  # with start and stop bits
@@ -46,6 +48,10 @@ _POLL, _SET_LOOP, _ADVANCE_START, _WITHDRAW, _ANSWER, _STALE = 0x10, 0x11, 0x12,
 _LOOP, _SIGNAL, _CROSSING, _RESTRICTION = 1, 2, 3, 4
 _NONE = 0xFFFF
 _INDICATORS = (Indicator.STOP, Indicator.MAIN, Indicator.LOOP)
+# The lie of each end, a letter each, goes as the name of one more end. No route can have such a
+# name, so a cab that does not know of lies passes it by.
+_LIES_MARK = " "
+_LIES = {Lie.NORMAL: "N", Lie.REVERSE: "R", Lie.UNDETECTED: "U", None: "-"}
 _ASPECTS = (Aspect.DANGER, Aspect.PROCEED, Aspect.DIVERGING, Aspect.OCCUPIED)
 _REFUSALS = (
     None,
@@ -156,8 +162,32 @@ def encode(message: Ask | Tell) -> bytes:
     head = addresses + message.sequence.to_bytes(2) + message.stamp.to_bytes(6)
     if message.answer is None:
         return bytes([_STALE]) + head
-    statuses = b"".join(map(_status, message.answer.statuses))
+    statuses = b"".join(map(_status, _lies_written(message.answer.statuses)))
     return bytes([_ANSWER]) + head + bytes([_REFUSALS.index(message.answer.refusal)]) + statuses
+
+
+def _lies_written(statuses: tuple[DeviceStatus, ...]) -> tuple[DeviceStatus, ...]:
+    lies = [each.lie for each in statuses if isinstance(each, LoopStatus)]
+    if not any(lies):
+        return statuses
+    return (
+        *statuses,
+        LoopStatus(_LIES_MARK + "".join(map(_LIES.__getitem__, lies)), Indicator.STOP),
+    )
+
+
+def _lies_read(statuses: list[DeviceStatus]) -> tuple[DeviceStatus, ...]:
+    last = statuses[-1] if statuses else None
+    if not (isinstance(last, LoopStatus) and last.end.startswith(_LIES_MARK)):
+        return tuple(statuses)
+    by_letter = {letter: lie for lie, letter in _LIES.items()}
+    letters = iter(last.end[1:])
+    return tuple(
+        replace(each, lie=by_letter.get(next(letters, "")))
+        if isinstance(each, LoopStatus)
+        else each
+        for each in statuses[:-1]
+    )
 
 
 def _question(question: Question) -> tuple[int, bytes]:
@@ -272,7 +302,7 @@ def _read_answer(reader: _Reader) -> Answer:
     statuses = []
     while reader.left:
         statuses.append(_read_status(reader))
-    return Answer(tuple(statuses), _REFUSALS[refusal])
+    return Answer(_lies_read(statuses), _REFUSALS[refusal])
 
 
 def _read_status(reader: _Reader) -> DeviceStatus:

@@ -57,6 +57,12 @@ class Refusal(StrEnum):
     UNKNOWN_END = "unknown_end"
 
 
+class Lie(StrEnum):
+    NORMAL = "normal"  # for the main line
+    REVERSE = "reverse"
+    UNDETECTED = "undetected"  # moving, or failed
+
+
 class LoopStatus(Struct, frozen=True):
     """One end of a loop."""
 
@@ -64,6 +70,7 @@ class LoopStatus(Struct, frozen=True):
     indicator: Indicator
     release_left_s: float | None = None  # while a time release runs
     points_failed: bool = False
+    lie: Lie | None = None  # told where the indicator does not show it, by a wayside that can
 
 
 class Aspect(StrEnum):
@@ -106,6 +113,7 @@ class Request(Struct, frozen=True):
     question: Question
     every_s: float  # wait this long after this device last answered this kind of question
     urgent: bool = False  # goes ahead of routine traffic; a SetLoop goes ahead of everything
+    hurried: bool = False  # the train is braked for want of it, so it is retried with no pause
 
 
 class Sent(Struct, frozen=True):

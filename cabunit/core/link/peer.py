@@ -9,7 +9,9 @@ from cabunit.core.link.messages import AdvanceStart, Question, Request, SetLoop,
 PATIENCE = 5  # unanswered in a row before a device counts as silent
 _TRIES = 2  # unanswered in a row before a device must take turns
 
-COMMAND, URGENT, ROUTINE, LAST = range(4)
+HURRIED_TRIES = 20  # then the device is silent, and hurrying only takes the channel from others
+
+COMMAND, HURRIED, URGENT, ROUTINE, LAST = range(5)
 _UNDOES: dict[type, type] = {AdvanceStart: Withdraw, Withdraw: AdvanceStart}
 
 
@@ -64,9 +66,11 @@ class Peer:
         """Devices that do not answer get at most every other turn from those that do."""
         if isinstance(want.question, SetLoop):
             return COMMAND
+        if want.hurried and self.failures < HURRIED_TRIES:
+            return HURRIED
         if after_silence and self.failures >= _TRIES:
             return LAST
-        return URGENT if want.urgent else ROUTINE
+        return URGENT if want.urgent or want.hurried else ROUTINE
 
 
 def _identity(command: SetLoop) -> tuple[str, int]:

@@ -66,9 +66,10 @@ def _question(question: Question) -> str:
 
 def _status(status: DeviceStatus, units: Units) -> str:
     match status:
-        case LoopStatus(end, indicator, left_s, failed):
+        case LoopStatus(end, indicator, left_s, failed, lie):
             release = "" if left_s is None else f", release in {left_s:.0f} s"
-            return f"{end} end shows {indicator}{release}{', points failed' if failed else ''}"
+            points = "failed" if failed else lie
+            return f"{end} end shows {indicator}{release}{f', points {points}' if points else ''}"
         case SignalStatus(aspect):
             return str(aspect)
         case CrossingStatus():

@@ -1,5 +1,7 @@
 """The face that every protection shows to the unit."""
 
+from typing import Any
+
 from cabunit.core.inputs import Button
 from cabunit.core.link.messages import Reply, Sent
 from cabunit.core.screen.drawing import Drawing
@@ -9,10 +11,16 @@ from cabunit.route.model import Route
 
 
 class Protection:
-    """Each step calls these in the order given. A protection overrides those that it needs."""
+    """Each step calls `hear` to `sent`, in that order. A protection overrides what it needs."""
 
     def __init__(self, route: Route) -> None:
         self._route, self._settings = route, route.settings
+
+    def remembered(self) -> Any:
+        """The bad news that must outlast a restart, as plain JSON values. It changes seldom."""
+
+    def recall(self, facts: Any) -> None:
+        """Take back what `remembered` gave. It may raise `msgspec.ValidationError`."""
 
     def hear(self, now_s: float, reply: Reply) -> None:
         """Every authentic reply comes to every protection."""

@@ -62,16 +62,25 @@ def _of_supervision(supervisor: Supervisor, *, advisory: bool) -> list[Raised]:
     raised += [(fault.value, detail) for fault, detail in supervisor.faults_shown.items()]
     if supervisor.failure and mode is Mode.NON_RECOVERABLE_FAULT:
         raised.append((supervisor.failure[0].value, supervisor.failure[1]))
-    if supervisor.unacknowledged:
+    if supervisor.link_out:
+        raised.append(("loco_braking", ""))
+    elif supervisor.hold:
+        raised.append(supervisor.hold)
+    if supervisor.unacknowledged and not supervisor.link_out:
         raised.append(("fault_brake", supervisor.fault_names))
     if verdict.brake is not Brake.NONE:
         raised.append(("brake_now" if advisory else verdict.brake.value, verdict.cause))
     elif verdict.status in (Status.OVERSPEED, Status.WARNING):
         raised.append((verdict.status.value, verdict.cause))
-    elif verdict.traction_cut and not advisory:
-        raised.append(("traction_cut", verdict.cut_for))
-    if mode in _MODES:
-        raised.append((_MODES[mode], ""))
-    elif mode is Mode.PARTIAL_SUPERVISION and not supervisor.faults:
-        raised.append(("partial", supervisor.partial_reason))
-    return raised
+    elif (cut_for := verdict.cut_for or supervisor.no_room) and not advisory:
+        raised.append(("traction_cut", cut_for))
+    return raised + _of_mode(supervisor)
+
+
+def _of_mode(supervisor: Supervisor) -> list[Raised]:
+    if supervisor.mode in _MODES:
+        return [(_MODES[supervisor.mode], "")]
+    if supervisor.mode is not Mode.PARTIAL_SUPERVISION:
+        return []
+    raised = [("partial", supervisor.partial_reason)]
+    return raised if supervisor.on_track_data else [*raised, ("no_track_data", "")]

@@ -18,6 +18,7 @@ from cabunit.core.screen.state import CabState, DataEntryView, IcapsView, Target
 from cabunit.core.supervision.data_entry import DataEntry, braking_of
 from cabunit.core.supervision.findings import Raised
 from cabunit.core.supervision.modes import Mode
+from cabunit.core.supervision.sensor_faults import bound_m
 from cabunit.core.supervision.situation import Situation
 from cabunit.core.supervision.supervisor import Supervisor
 from cabunit.route.model import Route
@@ -54,12 +55,13 @@ def cab_state(show: ToShow) -> CabState:
     route, supervisor, situation = show.route, show.supervisor, show.situation
     verdict, train, motion = supervisor.verdict, supervisor.train, show.position.motion
     shown, where, drawings = verdict.shown, situation.where, show.drawings
+    front_m = front_along_m(situation, show.position)
     return CabState(
         units=route.units,
         mode=supervisor.mode,
         mode_text=mode_text(supervisor.mode),
         route_text=f"{route.name} (illustrative)" if route.illustrative else route.name,
-        place_text=top_bar.place_text(route, front_along_m(situation, show.position)),
+        place_text=top_bar.place_text(route, front_m),
         heading_text=top_bar.heading_text(where),
         clock_text=top_bar.clock_text(situation.now_s, show.last_fix, show.position.gps),
         gps=top_bar.gps_note(show.position),
@@ -90,6 +92,8 @@ def cab_state(show: ToShow) -> CabState:
         chimes=show.chimes,
         alarm=any(MESSAGES[key].sound is Sound.ALARM for key, _ in show.raised),
         has_loops=bool(route.approaches),
+        front_m=front_m,
+        place_bound_m=None if front_m is None else bound_m(show.position),
     )
 
 

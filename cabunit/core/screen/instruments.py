@@ -35,9 +35,9 @@ class Reading(Struct, frozen=True, array_like=True, gc=False):
 
 
 def front_along_m(situation: Situation, position: Position) -> float | None:
-    """The antenna stands for the front until the direction is known."""
-    if situation.where:
-        return situation.where.front.direction * situation.where.front.x_m
+    """Of the cab's end, whichever leads. The antenna stands for it until the direction is known."""
+    if where := situation.where:
+        return where.front.direction * (where.front.x_m - where.rear_leads * where.train_length_m)
     return position.place.along_m if position.place else None
 
 

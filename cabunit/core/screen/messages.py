@@ -53,6 +53,13 @@ MESSAGES = {
     "no_train_brake": _alarm("Moving without train data", "Acknowledge at a stand, then enter it"),
     "too_close": _alarm("Too close to {}", "Acknowledge at a stand to release the brake"),
     "esr_brake": _alarm("Emergency speed restriction", "Acknowledge to cancel the brake"),
+    "loco_braking": _alarm("The locomotive is braking", "The brake link is out. Check the cable"),
+    "held_blind": Message(
+        "Held: {}", "The brake releases with good GPS, or by isolation", Level.ALARM, Sound.TONE
+    ),
+    "held_short": _caution(
+        "Held short of {}", "Select reverse, or use the MENU if authorised to go on"
+    ),
     "emergency": Message(
         "Too fast for {}", "The emergency brake releases at a stand", Level.ALARM, Sound.TONE
     ),
@@ -69,11 +76,21 @@ MESSAGES = {
     "cannot_hold": _caution("Brakes may not hold the gradient ahead", "Check the train data"),
     "E01": _caution("E01 Beacon missed for {}", "Obey the signals. Clears at the next beacon"),
     "E02": _caution("E02 Position lost", "Obey signals and signs. Clears with good GPS"),
-    "E03": _caution("E03 Speed not known", "Speed is not supervised. Clears with good GPS"),
-    "E04": _caution("E04 Brake link lost", "Check the cable. A silent link applies the brakes"),
+    "E03": _caution("E03 Speed not known", "Clears with good GPS"),
+    "E04": _caution("E04 Brake link lost", "Clears when the link is back"),
     "E05": _caution("E05 Wheel speed and GPS disagree", "Clears when they agree"),
     "unhealthy": _caution("Crossing {} unhealthy", "{unhealthy} until the front is over it"),
     "no_hsok": _caution("Crossing {}: no HSOK", "{no_hsok} from its approach circuit"),
+    "mli_unheard": _caution(
+        "MLI {} not heard", "A change is not supervised: be ready to stop at it"
+    ),
+    "points_unheard": _caution(
+        "Points at {} not heard", "A change is not supervised: check their lie"
+    ),
+    "track_unknown": _caution(
+        "Main or loop at {} not known", "Turnout speed holds. Check the points' lie"
+    ),
+    "control_silent": _caution("Control not heard", "New speed restrictions are not supervised"),
     "esr": Message(
         "Emergency speed restriction", "Not supervised: obey its signs", Level.CAUTION, Sound.NONE
     ),
@@ -83,7 +100,8 @@ MESSAGES = {
     ),
     "no_speed": _quiet("No speed yet", "Speed is not supervised"),
     "passing": _quiet("Pass one stop signal", "Only on the signaller's authority"),
-    "partial": _quiet("Partial: {}", "Line speeds and signals are not supervised"),
+    "partial": _quiet("Partial: {}", "Signals that have not been heard are not supervised"),
+    "no_track_data": _quiet("Line speeds and signals are not supervised"),
     "check_failed": _caution("{}"),  # no action: a port's whole name needs the room
     "advisory": _quiet("Advisory only", "No brake link: this unit cannot brake the train"),
 }

@@ -146,3 +146,5 @@ class CabState(Struct, frozen=True):
     chimes: int = 0  # sound the short tone each time this rises
     alarm: bool = False  # sound the continuous alarm
     has_loops: bool = True  # the route has; if not, messages take the ICAPS panel's room
+    front_m: float | None = None  # the `along_m` that `place_text` gives: the cab's end
+    place_bound_m: float | None = None  # either side of it

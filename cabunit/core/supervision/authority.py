@@ -2,7 +2,8 @@
 
 from math import inf
 
-from cabunit.core.supervision.situation import Passed, Situation, Whereabouts
+from cabunit.core.supervision.situation import Situation, Whereabouts
+from cabunit.core.supervision.targets import Passing, Stop
 from cabunit.route.model import Direction
 
 JOINING = "reading the line ahead"
@@ -16,19 +17,21 @@ class Authority:
         self._direction: Direction | None = None  # of the last Full Supervision
         self._reversed_at_m: float | None = None
         self._reason = ""
-        self._until_m = -inf
+        self._from_m = self._until_m = -inf
         self._joining_since_s = inf
 
     def forget(self) -> None:
         """The driver has set the unit up afresh."""
         self._direction, self._reversed_at_m, self._until_m = None, None, -inf
 
-    def withhold(self, passed: Passed, where: Whereabouts) -> None:
+    def withhold(self, passed: Stop, where: Whereabouts) -> None:
         """For a short run past the signal, or through an occupied section to the next one."""
+        if where.rear_leads:
+            return
         self._direction = where.front.direction
         self._reason = f"passed {passed.name}"
-        self._until_m = passed.x_m + _LEAST_RUN_M
-        if passed.into_occupied:
+        self._from_m, self._until_m = passed.x_m, passed.x_m + _LEAST_RUN_M
+        if passed.passing is Passing.OCCUPIED:
             self._reason = "occupied section"
             if signals := where.line.signals.between(passed.x_m + 1, inf):
                 self._until_m = where.front.direction * signals[0].along_m
@@ -53,6 +56,8 @@ class Authority:
 
     def _reason_on(self, where: Whereabouts) -> str:
         front = where.front
+        if where.rear_leads:
+            return "reversing"
         if not where.proved:
             return "direction not proved"
         if self._direction not in (None, front.direction):
@@ -62,6 +67,6 @@ class Authority:
                 return "reversal"
             self._until_m = -inf
         self._direction, self._reversed_at_m = front.direction, None
-        if front.min_m <= self._until_m:
+        if self._from_m <= front.max_m and front.min_m <= self._until_m:
             return self._reason
         return "" if where.fitted else "no track data"

@@ -6,7 +6,6 @@ from msgspec import Struct
 
 from cabunit.core.link.messages import Request
 from cabunit.core.supervision.faults import Fault
-from cabunit.core.supervision.situation import Passed
 from cabunit.core.supervision.targets import Target
 
 Value = str | float | bool | None
@@ -33,11 +32,10 @@ class LoopInHand(Struct, frozen=True):
 class Findings(Struct, frozen=True):
     track_targets: Sequence[Target] = ()  # from ATP's track data: limits, signals, buffer stops
     wayside_targets: Sequence[Target] = ()  # from systems that need none: ICAPS and crossings
-    passed: Sequence[Passed] = ()
     faults: Mapping[Fault, str] = {}  # the recoverable ones now present, with details
     waiting: bool = False  # a device in reach has not answered yet
     rolled_away: bool = False
-    esr_met: bool = False
+    esrs: Sequence[tuple[float, float]] = ()  # the `x_m` of each one near enough to be announced
     wants: Sequence[Request] = ()
     messages: Sequence[Raised] = ()  # shown while speed is supervised
     happenings: Sequence[Happening] = ()
@@ -48,17 +46,27 @@ NOTHING = Findings()
 
 
 def combined(found: Sequence[Findings]) -> Findings:
-    found = [each for each in found if each is not NOTHING]
+    track: list[Target] = []
+    wayside: list[Target] = []
+    esrs: list[tuple[float, float]] = []
+    wants: list[Request] = []
+    messages: list[Raised] = []
+    happenings: list[Happening] = []
+    faults: dict[Fault, str] = {}
+    waiting = rolled_away = False
+    loop = None
+    for each in found:
+        if each is not NOTHING:
+            track += each.track_targets
+            wayside += each.wayside_targets
+            faults |= each.faults
+            waiting |= each.waiting
+            rolled_away |= each.rolled_away
+            esrs += each.esrs
+            wants += each.wants
+            messages += each.messages
+            happenings += each.happenings
+            loop = loop or each.loop
     return Findings(
-        [target for each in found for target in each.track_targets],
-        [target for each in found for target in each.wayside_targets],
-        [passed for each in found for passed in each.passed],
-        dict(sorted(fault for each in found for fault in each.faults.items())),
-        any(each.waiting for each in found),
-        any(each.rolled_away for each in found),
-        any(each.esr_met for each in found),
-        [want for each in found for want in each.wants],
-        [message for each in found for message in each.messages],
-        [happening for each in found for happening in each.happenings],
-        next((each.loop for each in found if each.loop), None),
+        track, wayside, faults, waiting, rolled_away, esrs, wants, messages, happenings, loop
     )

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from itertools import accumulate
+from math import inf
 from typing import Generic, TypeVar
 
 from cabunit.core.supervision.targets import Limit, Stop
@@ -54,8 +55,15 @@ class Line:
             for x_m in [way * row.along_m]
         ]
         self.buffer_stops = Spans((stop.x_m, stop.x_m, stop) for stop in buffers)
+        far_m: dict[str, float] = {}
+        for end in route.approaches:
+            far_m[end.name] = max(far_m.get(end.name, -inf), way * end.points_m)
         self.approaches = Spans(
-            (way * row.zone_start_m, way * row.points_m + (row.loop_length_m or 0), row)
+            (
+                way * row.zone_start_m,
+                max(far_m[row.name], way * row.points_m + (row.loop_length_m or 0)),
+                row,
+            )
             for row in route.approaches
             if row.direction is way
         )

@@ -29,7 +29,7 @@ class Senses:
         self.first_fix_s: float | None = None
         self.last_fix: tuple[float, Fix] | None = None
         self.position = self._locator.position(0.0)
-        self.situation = Situation(0.0, None, None)
+        self.situation = Situation(0.0, None, ())
 
     def read(self, now_s: float, gps: bytes, fixes: list[Fix], loco: bytes) -> list[Button]:
         """Returns the presses of the locomotive's own buttons."""
@@ -48,27 +48,34 @@ class Senses:
     def doubt_facing(self) -> None:
         """The driver may have changed ends."""
         self._roll_away.forget_facing()
-        self.orientation.doubt(self.position.place)
+        self.orientation.doubt()
 
-    def situate(self, now_s: float, train: Train | None, mode: Mode) -> Situation:
+    def situate(self, now_s: float, train: Train | None) -> Situation:
         position = self.position = self._locator.position(now_s)
         report = self._loco.report if self._loco else None
-        if report and report.selector is Selector.REVERSE:
-            self.orientation.doubt(position.place)  # the rear leads, not the cab
-        where = self.orientation.whereabouts(position.place)
-        # Too wide a bound is still braked to, until the driver takes over or the speed goes.
-        last = self.situation
-        held = (
-            mode in (Mode.FULL_SUPERVISION, Mode.RECOVERABLE_FAULT) and last.motion and last.where
-        )
         lost = self._faults.too_wide(position)
         measured, has_wheel = position.motion, report is not None and report.wheel_mps is not None
         if measured and measured.standing and position.gps is GpsState.LOST and not has_wheel:
             measured = None  # nothing shows that it still stands
         motion = self._speed_bound.motion(now_s, measured, train, place_lost=lost)
         indication_m = self.orientation.indication_m(motion.speed_mps if motion else 0.0)
-        where = None if lost and not held else where
-        self.situation = Situation(now_s, motion, where, train, indication_m, self._has_radio)
+        outlooks = self.orientation.outlooks(
+            position.place,
+            report.selector if report else None,
+            report.wheel_mps if report and not position.speed_conflict else None,
+            standing=motion is not None and motion.standing,
+            linked=self._loco is not None,
+        )
+        self.situation = Situation(
+            now_s,
+            motion,
+            outlooks,
+            train,
+            indication_m,
+            self._has_radio,
+            self._loco is not None,
+            self.orientation.reversing,
+        )
         return self.situation
 
     def findings(self, mode: Mode) -> Findings:

@@ -9,7 +9,7 @@ from cabunit.core.supervision.targets import Front
 
 
 class Whereabouts(Struct, frozen=True):
-    """Exists only while both the place and the direction of travel are known."""
+    """The train on the line, looking ahead from its leading end."""
 
     front: Front
     place: Place
@@ -17,21 +17,33 @@ class Whereabouts(Struct, frozen=True):
     horizon_m: float  # nothing further ahead can matter yet
     train_length_m: float
     fitted: bool  # the front is on track that has line speeds
-    proved: bool  # that the cab leads this way
+    proved: bool  # which way the cab faces, by a run since it could have been changed
+    rear_leads: bool = False  # so `front` is the end of the train away from the cab
 
     @property
     def rear_m(self) -> float:
         """The furthest back that the rear can be."""
         return self.front.min_m - self.train_length_m
 
+    @property
+    def rear_max_m(self) -> float:
+        return self.front.max_m - self.train_length_m
+
 
 class Situation(Struct, frozen=True):
     now_s: float
     motion: Motion | None
-    where: Whereabouts | None
+    outlooks: tuple[Whereabouts, ...]  # none with no place; both ways until the direction is known
     train: Train | None = None  # once confirmed
     indication_m: float = 0.0  # how far out a stop would be announced at this speed
     has_radio: bool = True
+    has_brake: bool = True  # a link to the locomotive; with none the unit only advises
+    reversing: bool = False  # the rear leads, wherever the train may be
+
+    @property
+    def where(self) -> Whereabouts | None:
+        """Only while both the place and the direction of travel are known."""
+        return self.outlooks[0] if len(self.outlooks) == 1 else None
 
     @property
     def speed_mps(self) -> float:
@@ -41,12 +53,3 @@ class Situation(Struct, frozen=True):
     @property
     def standing(self) -> bool:
         return self.motion is not None and self.motion.standing
-
-
-class Passed(Struct, frozen=True):
-    """The front has certainly gone by a signal or indicator."""
-
-    name: str
-    x_m: float
-    at_stop: bool = False
-    into_occupied: bool = False

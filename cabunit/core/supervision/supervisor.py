@@ -3,22 +3,27 @@
 from collections.abc import Mapping, Sequence
 from enum import StrEnum
 
+from msgspec.structs import replace
+
 from cabunit.core.braking.train import Train
 from cabunit.core.loco.brake_demand import Brake
 from cabunit.core.supervision.authority import JOINING, Authority
 from cabunit.core.supervision.faults import Fault
 from cabunit.core.supervision.findings import (
     Findings,
+    Raised,
 )
 from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.modes import SUPERVISED, Mode, Trigger, transition
 from cabunit.core.supervision.monitor.monitor import Ceiling, Monitor, Verdict
-from cabunit.core.supervision.situation import Passed, Situation
+from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.core.supervision.status import Status
-from cabunit.core.supervision.targets import Limit, Stop, Target
+from cabunit.core.supervision.stops import PassedStops, PassStopSignal
+from cabunit.core.supervision.targets import Front, Limit, Passing, Stop, Target, speed_of
 from cabunit.route.model import Settings
 
-_ON_TRACK_DATA = SUPERVISED - {Mode.PARTIAL_SUPERVISION, Mode.SHUNT}
+# A train can move this far from a stand before it is seen to move and is stopped again.
+_RESTART_M = 15.0
 
 
 class Application(StrEnum):
@@ -35,7 +40,17 @@ class Supervisor:
         self._settings = settings
         self._lines = lines
         self._authority = Authority()
-        self._passing_until_s = self._passing_left_m = self._last_s = 0.0
+        self._passed = PassedStops()
+        self._passing: PassStopSignal | None = None
+        self._last_s = 0.0
+        self._esrs: set[tuple[int, float, float]] = set()  # those that have had their brake
+        self._too_close: tuple[int, str] | None = None  # the way, and the stop's cause
+        self._known: Sequence[Target] = ()  # when the train could last be placed
+        self._recalled: tuple[float, str] | None = None
+        self.link_out = False  # so the locomotive brakes by itself
+        self.hold: Raised | None = None  # why the train is held; Acknowledge does not end it
+        self.no_room = ""  # the stop that the train could not be kept from, if it took power
+        self.on_track_data = False
         self.unacknowledged: list[Fault] = []
         self.mode = Mode.SELF_TEST
         self.entered: list[Mode] = [Mode.SELF_TEST]  # for the unit to report and empty
@@ -58,26 +73,39 @@ class Supervisor:
         return {**dict.fromkeys(self.unacknowledged, ""), **self.faults}
 
     @property
+    def lowest_known(self) -> tuple[float, str] | None:
+        """The speed and cause that bind a train that cannot be placed at all."""
+        known = [(speed_of(each), each.cause) for each in self._known if not each.assumed]
+        return min(known, default=self._recalled)
+
+    def recall(self, lowest: tuple[float, str] | None) -> None:
+        self._recalled = lowest
+
+    @property
     def brake_cause(self) -> str:
         if self.failure:
             return f"fault {self.failure[0]}"
         for application, detail in self.applications.items():
             return f"{application} {detail}".strip()
+        if self.link_out:
+            return f"fault {Fault.LOCO_LINK_LOST}"
         if self.verdict.brake is Brake.NONE and self.unacknowledged:
             return f"fault {self.unacknowledged[0]}"
+        if self.verdict.brake is Brake.NONE and self.hold:
+            return f"held {self.hold[1]}"
         return self.verdict.cause
 
     @property
     def brake(self) -> Brake:
-        if self.applications or self.mode is Mode.NON_RECOVERABLE_FAULT:
+        if self.applications or self.link_out or self.mode is Mode.NON_RECOVERABLE_FAULT:
             return Brake.EMERGENCY
-        if self.unacknowledged and self.verdict.brake is Brake.NONE:
+        if (self.unacknowledged or self.hold) and self.verdict.brake is Brake.NONE:
             return Brake.SERVICE if self.train and self.train.service_brake else Brake.EMERGENCY
         return self.verdict.brake
 
     @property
     def traction_cut(self) -> bool:
-        return self.brake is not Brake.NONE or self.verdict.traction_cut
+        return self.brake is not Brake.NONE or self.verdict.traction_cut or bool(self.no_room)
 
     @property
     def status(self) -> Status:
@@ -89,7 +117,10 @@ class Supervisor:
             return False
         self.mode = row.result
         self.entered.append(row.result)
+        if row.result is not Mode.PASS_STOP_SIGNAL:
+            self._passing = None
         if row.result not in SUPERVISED:
+            self.hold, self.no_room = None, ""
             self.applications, self.unacknowledged, self.faults = {}, [], {}
             self.verdict, self.targets = Verdict(), ()
             if self.monitor:
@@ -123,12 +154,14 @@ class Supervisor:
 
     def select(self, trigger: Trigger, now_s: float) -> None:
         if trigger is Trigger.PASS_STOP_SIGNAL:
-            self._passing_until_s = now_s + self._settings.pass_signal_s
-            self._passing_left_m = self._settings.pass_signal_m
+            settings = self._settings
+            self._passing = PassStopSignal(now_s + settings.pass_signal_s, settings.pass_signal_m)
+        if trigger is not Trigger.DATA_ENTRY:  # the others are held buttons
+            self._known, self._recalled = (), None
         self.fire(trigger)
 
     def can_acknowledge(self, situation: Situation) -> bool:
-        return bool(
+        return not self.link_out and bool(
             self.unacknowledged
             or Application.ESR in self.applications
             or (self.applications and situation.standing)
@@ -136,6 +169,8 @@ class Supervisor:
 
     def acknowledge(self, situation: Situation) -> None:
         """One thing at a time, so that a press meant for one cannot dismiss another unseen."""
+        if self.link_out:
+            return
         held = [each for each in self.applications if each is not Application.ESR]
         if held and situation.standing:
             del self.applications[held[0]]
@@ -145,37 +180,80 @@ class Supervisor:
             self.unacknowledged = []
 
     def update(self, situation: Situation, findings: Findings) -> None:
-        elapsed_s, self._last_s = situation.now_s - self._last_s, situation.now_s
+        run_m = situation.speed_mps * (situation.now_s - self._last_s)
+        where, self._last_s = situation.where, situation.now_s
+        cut_out = self.mode in (Mode.SELF_TEST, Mode.COMPLETE_ISOLATION)
+        self.link_out = Fault.LOCO_LINK_LOST in findings.faults and not cut_out
         if findings.rolled_away:
             self.applications[Application.ROLL_AWAY] = ""
+        track: list[Target] = []
+        wayside: list[Target] = []
+        if where:
+            track = self._ahead(findings.track_targets, where, on_track_data=True)
+            wayside = self._ahead(findings.wayside_targets, where, on_track_data=False)
+            self._known, self._recalled = [*track, *wayside], None
         if self.mode not in SUPERVISED:
             return
-        if findings.esr_met:
-            self.applications[Application.ESR] = ""
-        for passed in findings.passed if self.mode is not Mode.SHUNT else ():
-            self._pass(passed, situation)
-        if self.mode is Mode.PASS_STOP_SIGNAL:
-            self._passing_left_m -= situation.speed_mps * elapsed_s
-            if self._passing_left_m < 0 or situation.now_s > self._passing_until_s:
-                self.fire(Trigger.PASS_ENDED)
+        if where:
+            self._meet_esrs(findings.esrs, where.front.direction)
+        front = where.front if where else None
+        if self._passing and self._passing.over(situation.now_s, run_m, front):
+            self.fire(Trigger.PASS_ENDED)
         self._note_faults(findings.faults)
-        withheld = self._authority.withheld(
-            situation, waiting=findings.waiting and situation.has_radio
-        )
+        waiting = findings.waiting and situation.has_radio
+        withheld = self._authority.withheld(situation, waiting=waiting)
         if Application.TRIP in self.applications:
             withheld = f"passed {self.applications[Application.TRIP]}"
-        self.partial_reason = f"fault {next(iter(self.faults))}" if self.faults else withheld
+        self.partial_reason = f"fault {min(self.faults)}" if self.faults else withheld
         self.fire(Trigger.NO_TRACK_DATA if self.partial_reason else Trigger.TRACK_DATA)
-        self._supervise(situation, findings)
+        self.on_track_data = bool(where and where.fitted) and not self._to_the_letter
+        targets = [each for each in track if self._supervises(each, on_track_data=True)]
+        targets += (each for each in wayside if self._supervises(each, on_track_data=False))
+        self._supervise(
+            situation, self._passing.lift(targets, front) if self._passing and front else targets
+        )
 
-    def _pass(self, passed: Passed, situation: Situation) -> None:
-        authorised = self.fire(Trigger.PASS_ENDED)
-        if situation.where is None or not (passed.at_stop or passed.into_occupied):
-            return
-        self._authority.withhold(passed, situation.where)
-        if passed.at_stop and not authorised:
-            self.applications.pop(Application.TOO_CLOSE, None)
-            self.applications[Application.TRIP] = passed.name
+    @property
+    def _to_the_letter(self) -> bool:
+        """WR1's Partial Supervision knows only the train's maximum."""
+        return self._settings.partial_supervision == "wr1" and self.mode is Mode.PARTIAL_SUPERVISION
+
+    def _supervises(self, target: Target, *, on_track_data: bool) -> bool:
+        if self.mode is Mode.SHUNT:  # it may pass a signal, but not hurry over a failed crossing
+            return isinstance(target, Limit)
+        if self.mode is not Mode.PARTIAL_SUPERVISION:
+            return True
+        if on_track_data:
+            return not (target.assumed or self._to_the_letter)
+        return not (target.assumed and self.partial_reason == JOINING)
+
+    def _ahead(
+        self, targets: Sequence[Target], where: Whereabouts, *, on_track_data: bool
+    ) -> list[Target]:
+        """Those still to be met. A stop that has just been passed is dealt with."""
+        ahead, passed = self._passed.sort(targets, where.front)
+        for stop in passed:
+            # Only a held button, or a unit that was not yet supervising, excuses a known stop.
+            watched = self.mode in SUPERVISED and self.mode is not Mode.SHUNT
+            authorised = not watched or (self._passing is not None and self._passing.covers(stop))
+            self._passed.add(stop, where.front.direction, authorised=authorised)
+            if not watched or stop.passing is Passing.FREE:
+                continue
+            if stop.assumed and not self._supervises(stop, on_track_data=on_track_data):
+                continue
+            self._authority.withhold(stop, where)
+            if stop.passing is Passing.TRIPS and not authorised:
+                self.applications.pop(Application.TOO_CLOSE, None)
+                self.applications[Application.TRIP] = stop.name
+        return self._passed.sort(ahead, where.front)[0] if passed else ahead
+
+    def _meet_esrs(self, esrs: Sequence[tuple[float, float]], way: int) -> None:
+        """Each has its brake once for each approach, whenever supervision first meets it."""
+        if esrs or self._esrs:
+            near = {(way, *ends_m) for ends_m in esrs}
+            if near - self._esrs:
+                self.applications[Application.ESR] = ""
+            self._esrs = near | {each for each in self._esrs if each[0] != way}
 
     def _note_faults(self, faults: Mapping[Fault, str]) -> None:
         if not faults and not self.faults and self.mode is not Mode.RECOVERABLE_FAULT:
@@ -188,41 +266,57 @@ class Supervisor:
         self.faults = dict(faults)
         self.fire(Trigger.FAULT if self.unacknowledged else Trigger.FAULT_ENDED)
 
-    def _supervise(self, situation: Situation, findings: Findings) -> None:
-        front = situation.where.front if situation.where else None
-        targets: list[Target] = []
-        if self.mode in _ON_TRACK_DATA:
-            targets = [*findings.track_targets, *findings.wayside_targets]
-        elif self.mode is Mode.PARTIAL_SUPERVISION:
-            joining = self.partial_reason == JOINING
-            targets = [each for each in findings.wayside_targets if not (joining and each.assumed)]
-        else:  # a shunt move may pass an indicator, but not hurry over a failed crossing
-            targets = [each for each in findings.wayside_targets if isinstance(each, Limit)]
-        if self.mode is Mode.PASS_STOP_SIGNAL and front:
-            self._lift_one_stop(targets, front.x_m + self._passing_left_m)
-        self.targets = targets
+    def _supervise(self, situation: Situation, targets: list[Target]) -> None:
+        where, self.targets = situation.where, targets
+        front = where.front if where else None
         assert self.monitor  # no supervised mode can be reached without a train
-        self.verdict = self.monitor.update(
-            situation.now_s, situation.motion, front, self._ceiling(), targets
+        verdict = self.monitor.update(
+            situation.now_s, situation.motion, front, self._ceiling(situation), targets
         )
-        if self.verdict.too_close and Application.TRIP not in self.applications:
-            self.applications[Application.TOO_CLOSE] = self.verdict.too_close
+        self.no_room = _no_room(targets, front) if front else ""
+        if verdict.too_close and front:
+            self._too_close = front.direction, verdict.too_close
+            if Application.TRIP not in self.applications:
+                self.applications[Application.TOO_CLOSE] = verdict.too_close
+        self.hold = self._hold(situation)
+        if self.hold or Application.TRIP in self.applications:  # no speed at all is permitted
+            verdict = replace(verdict, permitted_mps=None, intervention_mps=None, penalty_s=None)
+            if Application.TRIP in self.applications:
+                verdict = replace(verdict, shown=None)
+        self.verdict = verdict
 
-    @staticmethod
-    def _lift_one_stop(targets: list[Target], within_m: float) -> None:
-        stops = [each for each in targets if isinstance(each, Stop)]
-        first = min(stops, key=lambda stop: stop.x_m, default=None)
-        if first and first.passable and first.x_m <= within_m:
-            targets.remove(first)
+    def _hold(self, situation: Situation) -> Raised | None:
+        where = situation.where
+        if where and self._too_close and self._too_close[0] == where.front.direction:
+            # Or a driver could creep on, a few metres for each Acknowledge.
+            if _no_room(self.targets, where.front, 2 * _RESTART_M) == self._too_close[1]:
+                return "held_short", self._too_close[1]
+            self._too_close = None
+        lowest = self.lowest_known if situation.motion is None or not situation.outlooks else None
+        if lowest and not lowest[0] and self.mode is not Mode.SHUNT:
+            return "held_blind", f"{lowest[1]} may be near"
+        if Fault.SPEED_UNKNOWN in self.faults and situation.has_brake:
+            return "held_blind", "no speed to supervise"
+        return None
 
-    def _ceiling(self) -> Ceiling:
+    def _ceiling(self, situation: Situation) -> Ceiling:
         assert self.train
-        ceiling = Ceiling(self.train.max_speed_mps, "train maximum")
-        if self.mode is Mode.SHUNT and self._settings.shunt_mps < ceiling.speed_mps:
-            return Ceiling(self._settings.shunt_mps, "shunting speed")
-        if (
-            self.mode is Mode.PASS_STOP_SIGNAL
-            and self._settings.pass_signal_mps < ceiling.speed_mps
-        ):
-            return Ceiling(self._settings.pass_signal_mps, "passing a stop signal")
-        return ceiling
+        settings = self._settings
+        ceilings = [(self.train.max_speed_mps, "train maximum")]
+        if self.mode is Mode.SHUNT:
+            ceilings.append((settings.shunt_mps, "shunting speed"))
+        elif self.mode is Mode.PASS_STOP_SIGNAL:
+            ceilings.append((settings.pass_signal_mps, "passing a stop signal"))
+        if situation.reversing:
+            ceilings.append((settings.shunt_mps, "reversing"))
+        if not situation.outlooks and (lowest := self.lowest_known) and lowest[0]:
+            ceilings.append(lowest)
+        return Ceiling(*min(ceilings, key=lambda ceiling: ceiling[0]))
+
+
+def _no_room(targets: Sequence[Target], front: Front, room_m: float = _RESTART_M) -> str:
+    """A stop that a train could overrun as it started. A given release speed allows that."""
+    for stop in targets:
+        if isinstance(stop, Stop) and not stop.release_mps and stop.danger_m - front.max_m < room_m:
+            return stop.cause
+    return ""

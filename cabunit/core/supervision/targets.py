@@ -1,8 +1,21 @@
 """What ICAPS, crossings, signals and restrictions hand to the monitor, in `x_m`."""
 
+from enum import Enum, auto
+
 from msgspec import Struct
 
 from cabunit.route.model import Direction
+
+# A protection goes on offering a stop for this far beyond it, so that its passing is seen.
+JUST_BEHIND_M = 200.0
+
+
+class Passing(Enum):
+    """What follows when the front passes a stop with no authority."""
+
+    FREE = auto()
+    TRIPS = auto()
+    OCCUPIED = auto()  # Partial Supervision, as far as the next signal
 
 
 class Front(Struct, frozen=True):
@@ -37,6 +50,8 @@ class Stop(Struct, frozen=True):
     release_mps: float | None = None  # None: calculated
     assumed: bool = False
     passable: bool = True  # by Pass Stop Signal
+    name: str = ""  # of the signal or indicator, whatever it shows
+    passing: Passing = Passing.FREE
 
 
 Target = Limit | Stop
@@ -44,3 +59,7 @@ Target = Limit | Stop
 
 def place_of(target: Target) -> float:
     return target.from_m if isinstance(target, Limit) else target.x_m
+
+
+def speed_of(target: Target) -> float:
+    return target.speed_mps if isinstance(target, Limit) else 0.0

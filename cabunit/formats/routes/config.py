@@ -41,6 +41,8 @@ class Config(Struct, frozen=True):
     pass_signal_speed: Annotated[float, Meta(gt=0)] | None = None
     pass_signal_s: Annotated[float, Meta(ge=10, le=600)] | None = None
     pass_signal_m: Annotated[float, Meta(ge=10, le=2000)] | None = None
+    partial_supervision: Literal["known", "wr1"] | None = None
+    unheard_mli: Literal["advise", "stop"] | None = None
     roll_away_m: Annotated[float, Meta(ge=0.5, le=50)] | None = None
     position_bound_m: Annotated[float, Meta(ge=20, le=2000)] | None = None
     telegram_age_s: Annotated[float, Meta(ge=2, le=300)] | None = None

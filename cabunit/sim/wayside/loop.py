@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from enum import StrEnum
 
-from cabunit.core.link.messages import Indicator, Kind, LoopStatus, Refusal
+from cabunit.core.link.messages import Indicator, Kind, Lie, LoopStatus, Refusal
 from cabunit.route.model import Approach, Practice
 from cabunit.sim.wayside.view import DeviceView, Trains
 
@@ -76,6 +76,13 @@ class End:
         # Points left reverse by an earlier train do not shorten a new command's release.
         released = self._now_s >= self._release_s
         return Indicator.LOOP if self.for_entry and released else Indicator.STOP
+
+    @property
+    def lie(self) -> Lie | None:
+        """Any aspect but stop shows it already."""
+        if self.indicator is not Indicator.STOP or self.points is Points.FAILED:
+            return None
+        return Lie.UNDETECTED if self.points is Points.MOVING else Lie(self.points.value)
 
     @property
     def release_left_s(self) -> float | None:
@@ -253,7 +260,7 @@ class Loop:
 
     def statuses(self) -> tuple[LoopStatus, ...]:
         return tuple(
-            LoopStatus(name, end.indicator, self._left_s(end), end.points is Points.FAILED)
+            LoopStatus(name, end.indicator, self._left_s(end), end.points is Points.FAILED, end.lie)
             for name, end in self.ends.items()
         )
 

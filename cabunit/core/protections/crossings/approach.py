@@ -56,7 +56,14 @@ def earliest_arrival_s(distance_m: float, motion: Motion, train: Train) -> float
 
 
 class CrossingApproach:
-    def __init__(self, crossing: Crossing, direction: Direction, settings: Settings) -> None:
+    def __init__(
+        self,
+        crossing: Crossing,
+        direction: Direction,
+        settings: Settings,
+        *,
+        unhealthy: bool = False,
+    ) -> None:
         self.crossing, self.direction = crossing, direction
         self.device = Device(Kind.CROSSING, crossing.name)
         self.x_m = x_m = direction * crossing.along_m
@@ -73,7 +80,7 @@ class CrossingApproach:
                 Limit(self.island_m, x_m, UNHEALTHY_MPS, f"{name} unhealthy", until_rear=False),
             ],
         }
-        self._status: CrossingStatus | None = None
+        self._status = CrossingStatus(False, False, False) if unhealthy else None
         self._heard_s, self._expected_s = -inf, inf
         self._arrival_s = inf  # on the unit's clock, like the next
         self._acknowledged_arrival_s: float | None = None

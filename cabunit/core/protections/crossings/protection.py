@@ -1,5 +1,9 @@
 """The crossings ahead: when to ask each for an advance start, and how often to hear from it."""
 
+from typing import Any
+
+import msgspec
+
 from cabunit.core.braking.train import Train
 from cabunit.core.link.messages import Kind, Reply, Request
 from cabunit.core.protections.crossings.approach import (
@@ -11,6 +15,7 @@ from cabunit.core.protections.protection import Protection
 from cabunit.core.screen.drawing import RANGE_M, Drawing
 from cabunit.core.screen.state import Feature, Level, Symbol
 from cabunit.core.supervision.findings import (
+    NOTHING,
     Findings,
 )
 from cabunit.core.supervision.situation import Situation, Whereabouts
@@ -38,17 +43,25 @@ class Crossings(Protection):
         self._every_s = min(max(2.0, 15 * exchange_s), settings.crossing_status_age_s / 4)
         self._lead_s = max(10.0, 45 * exchange_s)
         self._approaches: dict[str, CrossingApproach] = {}
-        self._unhealthy: dict[str, Reply] = {}  # outlives a reversal or a passage
+        self._unhealthy: dict[str, None] = {}  # outlives a reversal, a passage or a restart
         self.wants: list[Request] = []
         self.targets: list[Limit] = []
         self.troubles: list[tuple[str, str]] = []  # standing and name, nearest first
         self.waiting = False  # a crossing in reach has not answered yet
+
+    def remembered(self) -> Any:
+        return list(self._unhealthy)
+
+    def recall(self, facts: Any) -> None:
+        self._unhealthy = dict.fromkeys(msgspec.convert(facts, list[str]))
 
     def standing(self, name: str) -> Standing:
         approach = self._approaches.get(name)
         return approach.standing if approach else Standing.WAITING
 
     def findings(self, situation: Situation) -> Findings:
+        if not self._route.crossings:
+            return NOTHING
         self.update(situation, situation.train or _ANY_TRAIN, situation.indication_m)
         return Findings(
             wayside_targets=self.targets,
@@ -78,7 +91,7 @@ class Crossings(Protection):
         if approach := self._approaches.get(reply.device.name):
             approach.receive(reply)
             if approach.unhealthy:
-                self._unhealthy[reply.device.name] = reply
+                self._unhealthy[reply.device.name] = None
             else:
                 self._unhealthy.pop(reply.device.name, None)
 
@@ -107,11 +120,10 @@ class Crossings(Protection):
         for crossing in where.line.crossings.between(front.x_m, front.max_m + where.horizon_m):
             known = self._approaches.get(crossing.name)
             if known is None or known.direction is not front.direction:
+                unhealthy = crossing.name in self._unhealthy
                 self._approaches[crossing.name] = CrossingApproach(
-                    crossing, front.direction, self._settings
+                    crossing, front.direction, self._settings, unhealthy=unhealthy
                 )
-                if crossing.name in self._unhealthy:
-                    self.receive(self._unhealthy[crossing.name])
 
     def _work(
         self,

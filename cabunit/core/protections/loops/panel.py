@@ -81,7 +81,7 @@ def _release_speed(
     left_s = passage.approach.release_s
     if passage.phase is Phase.ACKNOWLEDGED:
         left_s = passage.release_ends_s - situation.now_s
-    distance_m = passage.mli.x_m - situation.where.front.x_m
+    distance_m = passage.road.mli_m - situation.where.front.x_m
     if not 0 < distance_m < left_s * _FASTEST_SHOWN_MPS:
         return []
     speed_mps = distance_m / left_s

@@ -3,9 +3,7 @@
 from math import inf
 
 from cabunit.core.link.messages import (
-    Device,
     Indicator,
-    Kind,
     LoopStatus,
     Poll,
     Refusal,
@@ -13,10 +11,11 @@ from cabunit.core.link.messages import (
     Request,
     SetLoop,
 )
-from cabunit.core.protections.loops.indicator import Mli
+from cabunit.core.protections.loops.reports import FRESH_S, LoopFacts
+from cabunit.core.protections.loops.targets import LoopTargets
 from cabunit.core.protections.loops.texts import Phase
-from cabunit.core.supervision.situation import Passed, Situation, Whereabouts
-from cabunit.core.supervision.targets import Target
+from cabunit.core.supervision.findings import Raised
+from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.route.model import Approach, Settings
 
 MOST_TRANSMISSIONS = 6
@@ -25,15 +24,18 @@ _LAST_REPLY_S = 4.0  # waited after the last transmission
 _STRAY_S = 2.5  # outside the polygon for less than this may be one stray fix
 _LONGEST_VALID_S = 10.0
 _POLL_S = 3.0
+_UNHEARD_S = 15.0  # of asking, before the driver is told that a loop does not answer
 _ROUNDING_S = 1e-6
 _MAY_REQUEST = (Phase.OFFER, Phase.REFUSED, Phase.NO_REPLY)
 
 
 class Passage:
-    def __init__(self, approach: Approach, settings: Settings) -> None:
+    def __init__(
+        self, approach: Approach, far: Approach | None, loop: LoopFacts, settings: Settings
+    ) -> None:
         self.approach = approach
-        self.device = Device(Kind.LOOP, approach.name)
-        self.mli = Mli(approach, settings)
+        self.device, self._loop = loop.device, loop
+        self.road = LoopTargets(approach, far, loop, settings)
         self._settings = settings
         self.zone_start_m = approach.direction * approach.zone_start_m
         self.zone_end_m = approach.direction * approach.zone_end_m
@@ -43,7 +45,7 @@ class Passage:
         self._transmissions = 0
         self._give_up_s = inf
         self._valid_s = 0.0
-        self._not_main = False
+        self._asking_since_s = inf
         self.open = False  # a request may be made
         self.past_zone = False
         self.past_mli = False
@@ -65,7 +67,7 @@ class Passage:
             if self.past_zone:
                 return Phase.MISSED
             return Phase.OFFER if self.open else Phase.BLANK
-        status = self.mli.status
+        status = self.road.status
         if status and self._outcome is not Phase.SENDING:
             if status.points_failed and self._outcome is not Phase.REFUSED:
                 return Phase.POINTS_FAILED
@@ -91,10 +93,10 @@ class Passage:
         self._give_up_s = now_s + SENDING_S
         return True
 
-    def update(self, situation: Situation, where: Whereabouts | None) -> Passed | None:
-        """`where` is None unless the train is known to be running towards this end."""
-        now_s = situation.now_s
-        self._locate(situation, where)
+    def update(self, situation: Situation, where: Whereabouts | None) -> None:
+        """`where` is None unless the train is running towards this end, or may be about to."""
+        now_s, known = situation.now_s, where is situation.where
+        self._locate(situation, where if known and where and not where.rear_leads else None)
         if self.first_press_s is not None and (
             not self.open
             or now_s - self.first_press_s > self._settings.confirm_until_s + _ROUNDING_S
@@ -105,19 +107,16 @@ class Passage:
                 self._give_up_s = min(self._give_up_s, now_s + _LAST_REPLY_S)
             if now_s >= self._give_up_s:
                 self._outcome = Phase.NO_REPLY
-        self.mli.update(now_s, reached=self.past_mli or self._may_be_at_mli(situation, where))
-        if self.past_mli or where is None or where.front.min_m <= self.mli.x_m:
-            return None
-        self.past_mli = True
-        at_stop = self.mli.shows is Indicator.STOP
-        return Passed(f"MLI {self.approach.label}", self.mli.x_m, at_stop)
-
-    def _may_be_at_mli(self, situation: Situation, where: Whereabouts | None) -> bool:
-        if where is None or where.front.max_m < self.mli.x_m:
-            return False
-        # A train drawn right up to a red indicator must still hear it clear.
-        drawn_up = situation.standing and where.front.x_m < self.mli.x_m
-        return self.mli.shows in (Indicator.MAIN, Indicator.LOOP) or not drawn_up
+        asking = self.requested
+        if where:
+            self.road.follow(where.front, situation)
+            if known:
+                self.road.choose_road(where, situation, requested=self.requested)
+            self.past_mli = where.front.min_m > self.road.mli_m
+            if where.rear_m > where.front.direction * self.approach.points_m:
+                self._outcome, self.release_ends_s = None, inf  # the wayside has dropped it too
+            asking = where.front.min_m <= self.road.far_points_m
+        self._asking_since_s = min(self._asking_since_s, now_s) if asking else inf
 
     def _locate(self, situation: Situation, where: Whereabouts | None) -> None:
         self._valid_s = 0.0
@@ -125,7 +124,7 @@ class Passage:
             self.open = False
             return
         front, place = where.front, where.place
-        self.past_zone |= front.max_m >= self.zone_end_m
+        self.past_zone = front.max_m >= self.zone_end_m
         if self.past_zone:
             self.open = False
             return
@@ -137,7 +136,7 @@ class Passage:
             fastest_mps = situation.motion.speed_mps + situation.motion.error_mps + 1
             self._valid_s = min((self.zone_end_m - front.max_m) / fastest_mps, _LONGEST_VALID_S)
 
-    def want(self) -> Request | None:
+    def want(self, now_s: float) -> Request | None:
         if (
             self._outcome is Phase.SENDING
             and self._valid_s > 0
@@ -145,7 +144,22 @@ class Passage:
         ):
             command = SetLoop(self.approach.end, self._request_id, self._valid_s)
             return Request(self.device, command, 0.0, urgent=True)
-        return None if self.past_mli else Request(self.device, Poll(), _POLL_S)
+        if self._asking_since_s == inf:
+            return None
+        return Request(
+            self.device, Poll(), _POLL_S, hurried=now_s - self._loop.heard_s > FRESH_S / 2
+        )
+
+    def message(self, situation: Situation) -> Raised | None:
+        """What the driver must see to, because the unit cannot."""
+        now_s, road = situation.now_s, self._loop.road
+        if now_s - self._asking_since_s > _UNHEARD_S and not self._loop.fresh(now_s):
+            if not self.past_mli:
+                return "mli_unheard", self.approach.label
+            return "points_unheard", self.approach.name
+        if self.past_mli and self._asking_since_s < inf and road and road.track is None:
+            return "track_unknown", self.approach.name
+        return None
 
     def command_sent(self, now_s: float) -> None:
         self._transmissions += 1
@@ -162,12 +176,11 @@ class Passage:
             self.refusal = reply.answer.refusal
             self._outcome = Phase.REFUSED if self.refusal else Phase.ACKNOWLEDGED
             self.release_ends_s = reply.asked_s + self.approach.release_s
+        self.road.note_report()
         for status in reply.answer.statuses:
-            if isinstance(status, LoopStatus) and status.end == self.approach.end:
-                self.mli.tell(status, reply.asked_s)
-                self._not_main = self.mli.shows not in (None, Indicator.MAIN)
-                if status.release_left_s is not None:
-                    self.release_ends_s = reply.asked_s + status.release_left_s
-
-    def targets(self) -> list[Target]:
-        return self.mli.targets(restricted=self.requested or self._not_main, passed=self.past_mli)
+            if (
+                isinstance(status, LoopStatus)
+                and status.end == self.approach.end
+                and status.release_left_s is not None
+            ):
+                self.release_ends_s = reply.asked_s + status.release_left_s

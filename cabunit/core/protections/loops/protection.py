@@ -1,23 +1,25 @@
-"""The loops near the train: which one the button acts on, and their targets and radio wants."""
+"""The loops near the train: which one the panel is about, and their targets and radio wants."""
 
 from collections.abc import Iterator
+from typing import Any
+
+import msgspec
 
 from cabunit.core.inputs import Button
-from cabunit.core.link.messages import Indicator, Reply, Sent, SetLoop
+from cabunit.core.link.messages import Indicator, Kind, LoopStatus, Reply, Sent, SetLoop
 from cabunit.core.protections.loops.panel import panel, panel_text
 from cabunit.core.protections.loops.passage import Passage
+from cabunit.core.protections.loops.reports import LoopFacts, Road, Track
+from cabunit.core.protections.loops.texts import Phase
 from cabunit.core.protections.protection import Protection
 from cabunit.core.screen.drawing import RANGE_M, Drawing
 from cabunit.core.screen.state import Feature, Level, Symbol
-from cabunit.core.supervision.findings import (
-    Findings,
-    Happening,
-    LoopInHand,
-)
-from cabunit.core.supervision.situation import Passed, Situation, Whereabouts
+from cabunit.core.supervision.findings import NOTHING, Findings, Happening, LoopInHand
+from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.route.model import Route
 
-_LISTEN_M = 1000.0  # before the zone, so that the link's health is known on entering it
+_BEFORE_ZONE_M = 1000.0  # heard from here, so that the link's health is known on entering it
+_BEFORE_BRAKING_S = 30.0  # or from this long before a stop at the MLI would be announced
 _FORGET_M = 2000.0
 _SHOWN = {
     None: ("no status", Level.OFF),
@@ -25,27 +27,51 @@ _SHOWN = {
     Indicator.STOP: ("stop", Level.ALARM),
     Indicator.LOOP: ("loop", Level.CAUTION),
 }
+_Kept = dict[str, tuple[list[LoopStatus], Track | None]]
 
 
 class Loops(Protection):
     def __init__(self, route: Route) -> None:
         super().__init__(route)
-        self._passed: list[Passed] = []
-        self._text = ""
+        self._loops = {each.name: LoopFacts(each.name) for each in route.approaches}
+        self._ends = {(each.name, each.direction): each for each in route.approaches}
         self._passages: dict[str, Passage] = {}
+        self._in_view: list[Passage] = []
         self._requests = 0
-        self._ahead: list[Passage] = []
+        self._text = ""
         self.current: Passage | None = None
 
+    def remembered(self) -> Any:
+        near = {passage.approach.name for passage in self._passages.values()}
+        kept: _Kept = {}
+        for name, loop in self._loops.items():
+            # No countdown is kept: it would be wrong, and would have to be saved at every report.
+            statuses = [
+                msgspec.structs.replace(each, release_left_s=None)
+                for each in loop.statuses.values()
+                if name in near or each.indicator is not Indicator.MAIN
+            ]
+            if statuses or (name in near and loop.road):
+                kept[name] = statuses, loop.road.track if loop.road else None
+        return msgspec.json.decode(msgspec.json.encode(kept))
+
+    def recall(self, facts: Any) -> None:
+        for name, (statuses, track) in msgspec.convert(facts, _Kept).items():
+            if loop := self._loops.get(name):
+                loop.statuses = {status.end: status for status in statuses}
+                loop.road = Road(track)  # the train may have been moved since
+
     def hear(self, now_s: float, reply: Reply) -> None:
-        for passage in self._passages.values():
-            if passage.device == reply.device:
-                passage.receive(reply)
+        if reply.device.kind is Kind.LOOP and (loop := self._loops.get(reply.device.name)):
+            loop.hear(reply)
+            for passage in self._passages.values():
+                if passage.device == reply.device:
+                    passage.receive(reply)
 
     def sent(self, now_s: float, sent: Sent) -> None:
         if not isinstance(sent.question, SetLoop):
             return
-        for passage in self._ahead:
+        for passage in self._passages.values():
             if passage.device == sent.device and passage.approach.end == sent.question.end:
                 passage.command_sent(now_s)
 
@@ -56,47 +82,63 @@ class Loops(Protection):
         return self.current is not None and self.current.press(situation.now_s, self._requests)
 
     def follow(self, situation: Situation) -> None:
-        where = situation.where
-        if where:
-            self._meet(where)
-        self._passed, self._ahead = [], []
-        for label, passage in list(self._passages.items()):
-            towards = (
-                where if where and where.front.direction is passage.approach.direction else None
-            )
-            if where and _finished(passage, where):
-                del self._passages[label]
-                continue
-            if just_passed := passage.update(situation, towards):
-                self._passed.append(just_passed)
-            if towards or (where is None and passage.requested):
-                self._ahead.append(passage)
-        # An offer is brief, so it goes ahead of news from a nearer loop.
-        self.current = min(
-            (passage for passage in self._ahead if not passage.past_mli),
-            key=lambda passage: (not passage.pressable, passage.mli.x_m),
-            default=None,
-        )
+        if not self._loops:
+            return
+        for where in situation.outlooks:
+            self._meet(where, situation)
+        self._in_view, on_panel = [], []
+        for passage in self._passages.values():
+            way = passage.approach.direction
+            towards = next((w for w in situation.outlooks if w.front.direction is way), None)
+            passage.update(situation, towards)
+            if towards:
+                self._in_view.append(passage)
+            # Setting back does not cancel a request.
+            leading = towards is not None and towards is situation.where and not towards.rear_leads
+            turned = situation.where is not None and not situation.where.rear_leads
+            if not passage.past_mli and (leading or (passage.requested and not turned)):
+                on_panel.append(passage)
+        self.current = min(on_panel, key=_claim_on_the_panel, default=None)
 
-    def _meet(self, where: Whereabouts) -> None:
-        front = where.front
-        for approach in where.line.approaches.between(front.x_m, front.max_m + _LISTEN_M):
-            if (
-                approach.label not in self._passages
-                and front.x_m < front.direction * approach.mli_m
+    def _meet(self, where: Whereabouts, situation: Situation) -> None:
+        front, way = where.front, where.front.direction
+        braking_m = situation.indication_m + _BEFORE_BRAKING_S * situation.speed_mps
+        furthest_m = front.max_m + max(braking_m, _BEFORE_ZONE_M)
+        for approach in where.line.approaches.between(where.rear_m, furthest_m):
+            if approach.label not in self._passages and (
+                way * approach.zone_start_m <= front.max_m + _BEFORE_ZONE_M
+                or way * approach.mli_m <= furthest_m
             ):
-                self._passages[approach.label] = Passage(approach, self._settings)
+                far = self._ends.get((approach.name, way.opposite))
+                loop = self._loops[approach.name]
+                self._passages[approach.label] = Passage(approach, far, loop, self._settings)
+        for label, passage in list(self._passages.items()):
+            along = passage.approach.direction
+            least_m, most_m = sorted((along * where.place.min_m, along * where.place.max_m))
+            slack_m = where.train_length_m + _FORGET_M
+            first_m = min(passage.zone_start_m, passage.road.mli_m - where.horizon_m)
+            if most_m < first_m - slack_m or least_m > passage.road.far_points_m + slack_m:
+                del self._passages[label]
 
     def findings(self, situation: Situation) -> Findings:
         now, text, happenings = self.current, panel_text(self.current), []
         if text != self._text:
             self._text, happenings = text, [Happening("icaps", {"text": text}, bool(text))]
+        elif not self._passages:
+            return NOTHING
+        where, now_s = situation.where, situation.now_s
+        ahead = self._in_view if where else ()
         return Findings(
-            wayside_targets=[target for passage in self._ahead for target in passage.targets()],
-            passed=self._passed,
-            wants=[want for passage in self._ahead if (want := passage.want())],
+            wayside_targets=[
+                target
+                for passage in ahead
+                if where
+                for target in passage.road.targets(where, requested=passage.requested)
+            ],
+            wants=[want for passage in self._passages.values() if (want := passage.want(now_s))],
+            messages=[message for passage in ahead if (message := passage.message(situation))],
             happenings=happenings,
-            loop=LoopInHand(now.approach.label, now.phase.value, now.mli.x_m, now.release_ends_s)
+            loop=LoopInHand(now.approach.label, now.phase.value, now.road.mli_m, now.release_ends_s)
             if now
             else None,
         )
@@ -120,20 +162,15 @@ class Loops(Protection):
                 yield Feature(Symbol.ZONE, start_m, approach.label, length_m=end_m - start_m)
             if way * approach.mli_m >= front.x_m:
                 passage = self._passages.get(approach.label)
-                shows = passage.mli.shows if passage else None
+                status = passage.road.status if passage else None
+                shows = status.indicator if status else None
                 state = shows.value if shows else "unknown"
                 yield Feature(Symbol.MLI, max(mli_m, 0.0), "MLI", state, *_SHOWN[shows])
-            yield Feature(
-                Symbol.LOOP, points_m, approach.name, length_m=approach.loop_length_m or 0.0
-            )
+            length_m = approach.loop_length_m or 0.0
+            yield Feature(Symbol.LOOP, points_m, approach.name, length_m=length_m)
 
 
-def _finished(passage: Passage, where: Whereabouts) -> bool:
-    way = passage.approach.direction
-    x_m = way * where.place.along_m
-    if x_m < passage.zone_start_m - _FORGET_M:
-        return True
-    if where.front.direction is way:
-        return where.rear_m > passage.mli.turnout.to_m
-    # Setting back does not cancel a request, so the indicator stays a target.
-    return passage.past_mli or not passage.requested
+def _claim_on_the_panel(passage: Passage) -> tuple[bool, bool, bool, float]:
+    """An alarm first; then an offer, which is brief; then news of a request; then the nearest."""
+    alarm = passage.phase is Phase.POINTS_FAILED
+    return not alarm, not passage.pressable, not passage.requested, passage.road.mli_m

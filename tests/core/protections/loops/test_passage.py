@@ -7,6 +7,7 @@ is the mirror image, so every test runs both ways with places given as for the W
 from functools import cache
 
 import pytest
+from cabunit.core.protections.loops.indicator import Mli
 from msgspec.structs import replace
 from support.lines import DOWN, KMH, UP, line, loop_line, track
 from support.situations import TICK, TRAIN, reply, situation
@@ -23,7 +24,6 @@ from cabunit.core.link.messages import (
     Sent,
     SetLoop,
 )
-from cabunit.core.protections.loops.indicator import Mli
 from cabunit.core.protections.loops.panel import panel, panel_text
 from cabunit.core.protections.loops.protection import Loops
 from cabunit.core.screen.state import Countdown, IcapsView

@@ -1,0 +1,53 @@
+"""What is known of one loop: the last report of each end, and the track that the train is on."""
+
+from enum import StrEnum
+from math import inf
+
+from msgspec import Struct
+
+from cabunit.core.link.messages import Device, Indicator, Kind, Lie, LoopStatus, Reply
+
+FRESH_S = 20.0  # for how long good news counts. Bad news counts until there is other news
+
+
+class Track(StrEnum):
+    MAIN = "main"
+    LOOP = "loop"
+
+
+class Road(Struct, frozen=True):
+    """The track that the train is on between the points, or will be."""
+
+    track: Track | None = None
+    sure: bool = False
+
+
+ON_THE_MAIN = Road(Track.MAIN, sure=True)
+TRACK_OF = {Lie.NORMAL: Track.MAIN, Lie.REVERSE: Track.LOOP}
+
+
+def lie_of(status: LoopStatus | None) -> Lie | None:
+    """A wayside that does not report it still shows it by any aspect but stop."""
+    if status is None:
+        return None
+    if status.points_failed:
+        return Lie.UNDETECTED
+    return status.lie or {Indicator.MAIN: Lie.NORMAL, Indicator.LOOP: Lie.REVERSE}.get(
+        status.indicator
+    )
+
+
+class LoopFacts:
+    def __init__(self, name: str) -> None:
+        self.device = Device(Kind.LOOP, name)
+        self.statuses: dict[str, LoopStatus] = {}
+        self.heard_s = -inf
+        self.road: Road | None = None
+
+    def hear(self, reply: Reply) -> None:
+        for status in reply.answer.statuses:
+            if isinstance(status, LoopStatus):
+                self.statuses[status.end], self.heard_s = status, reply.asked_s
+
+    def fresh(self, now_s: float) -> bool:
+        return now_s - self.heard_s <= FRESH_S

@@ -1,0 +1,1 @@
+"""Lineside signals, read at their beacons, loops and feet."""

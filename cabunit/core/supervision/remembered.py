@@ -1,0 +1,26 @@
+"""What the unit carries across a restart, so that switching it off ends no restriction."""
+
+from typing import Any
+
+from msgspec import Struct
+
+from cabunit.route.model import Direction, Route
+
+
+class Stand(Struct, frozen=True):
+    facing: Direction
+    along_m: float  # of the antenna
+    length_m: float
+
+
+class Remembered(Struct, frozen=True):
+    """The saved state and recordings store this, so fields may be added but not changed."""
+
+    route: str  # see `route_mark`; nothing is recalled on another
+    stand: Stand | None = None
+    lowest: tuple[float, str] | None = None  # m/s and cause, of the targets last known
+    facts: dict[str, Any] = {}  # by protection
+
+
+def route_mark(route: Route) -> str:
+    return f"{route.name} {route.track.length_m:.0f}"

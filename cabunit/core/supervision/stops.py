@@ -1,0 +1,75 @@
+"""The stops that the train has gone by, and the one that the driver may pass."""
+
+from collections.abc import Sequence
+
+from cabunit.core.supervision.targets import Front, Stop, Target
+from cabunit.route.model import Direction
+
+_KEPT_M = 5000.0
+
+
+class PassedStops:
+    """A stop is passed once the front is certainly beyond it.
+
+    It comes back only if the train does, and not because the position bound has widened.
+    """
+
+    def __init__(self) -> None:
+        self._passed: list[tuple[Direction, Stop, bool]] = []  # and whether with authority
+
+    def sort(self, targets: Sequence[Target], front: Front) -> tuple[list[Target], list[Stop]]:
+        """The targets still to be met, and the stops that have just been passed."""
+        if self._passed:
+            self._passed = [
+                each
+                for each in self._passed
+                if each[0] is not front.direction or 0 < front.x_m - each[1].x_m < _KEPT_M
+            ]
+        ahead: list[Target] = []
+        passed: list[Stop] = []
+        for target in targets:
+            if not (isinstance(target, Stop) and target.passable):
+                ahead.append(target)
+            elif self._passed and self._ended(target, front.direction):
+                continue
+            elif target.x_m < front.min_m:
+                passed.append(target)
+            else:
+                ahead.append(target)
+        return ahead, passed
+
+    def add(self, stop: Stop, direction: Direction, *, authorised: bool) -> None:
+        self._passed.append((direction, stop, authorised))
+
+    def _ended(self, stop: Stop, direction: Direction) -> bool:
+        """Authority to pass an indicator also covers the points that it protects."""
+        return any(
+            way is direction and (stop == old or (authorised and stop.name == old.name))
+            for way, old, authorised in self._passed
+        )
+
+
+class PassStopSignal:
+    """Authority to pass the first stop, for a time and a distance."""
+
+    def __init__(self, until_s: float, left_m: float) -> None:
+        self._until_s, self._left_m = until_s, left_m
+        self.stop: Stop | None = None
+        self._way: Direction | None = None
+
+    def over(self, now_s: float, run_m: float, front: Front | None) -> bool:
+        self._left_m -= run_m
+        if self.stop and front and front.direction is self._way and front.min_m > self.stop.x_m:
+            return True
+        return self._left_m < 0 or now_s > self._until_s
+
+    def lift(self, targets: list[Target], front: Front) -> list[Target]:
+        if self.stop is None:
+            stops = [each for each in targets if isinstance(each, Stop)]
+            first = min(stops, key=lambda stop: stop.x_m, default=None)
+            if first and first.passable and first.x_m <= front.x_m + self._left_m:
+                self.stop, self._way = first, front.direction
+        return [each for each in targets if not (isinstance(each, Stop) and self.covers(each))]
+
+    def covers(self, stop: Stop) -> bool:
+        return self.stop is not None and stop.name == self.stop.name
