@@ -37,7 +37,7 @@ def where(route, along_m, way=UP, bound_m=0, length_m=200, fitted=True, proved=T
 
 def situation(route, now_s, along_m, speed_mps=10, error_mps=0, **options):
     """A place or speed of None is not known."""
-    found = None if along_m is None else where(route, along_m, **options)
+    found = () if along_m is None else (where(route, along_m, **options),)
     return Situation(now_s, moving(speed_mps, error_mps), found)
 
 
