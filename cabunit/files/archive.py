@@ -54,6 +54,10 @@ class Archive:
         with _refusing_damage(name):
             self._zip = zipfile.ZipFile(io.BytesIO(data))
 
+    @property
+    def expanded_bytes(self) -> int:
+        return sum(info.file_size for info in self._zip.infolist())
+
     def members(self, *endings: str) -> list[str]:
         """Those nearest the top first, without the shadow files that macOS adds."""
         found = [

@@ -14,9 +14,9 @@ from collections.abc import Callable
 from typing import Any
 
 from cabunit.errors import InputError
-from cabunit.files.disk import MB
+from cabunit.files.disk import MAX_FILE_BYTES, MB
 
-LEAST_CPU_S = 5  # and one more for each MB of the file
+LEAST_CPU_S = 5  # and one more for each MB that the file expands to
 MAX_MEMORY_BYTES = 1000 * MB
 _WALL_PER_CPU = 10  # for a reader that waits instead of working
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
@@ -26,7 +26,7 @@ _FEW_THREADS = {"OPENBLAS_NUM_THREADS": "1", "OSMIUM_POOL_THREADS": "1", "MALLOC
 
 def confined(read: Callable[..., Any], name: str, size_bytes: int, *args: object) -> Any:
     """`read(name, *args)`, whose result must suit JSON. ImportError if it lacks a library."""
-    cpu_s = LEAST_CPU_S + size_bytes // MB
+    cpu_s = LEAST_CPU_S + min(size_bytes, MAX_FILE_BYTES) // MB
     too_slow = InputError(f"{name}: takes longer to read than the limit of {cpu_s} s")
     try:
         done = subprocess.run(

@@ -34,8 +34,9 @@ def read_sheets(data: bytes, name: str) -> list[Sheet]:
         raise InputError(
             f"{name}: this is an Excel 97 workbook, or has a password; save it as plain .xlsx"
         )
+    size_bytes = Archive(data, name).expanded_bytes
     try:
-        return [Sheet(*sheet) for sheet in confined(_sheets, name, len(data), data)]
+        return [Sheet(*sheet) for sheet in confined(_sheets, name, size_bytes, data)]
     except ImportError:
         raise InputError(f"{name}: python-calamine is missing; install cabunit again") from None
 

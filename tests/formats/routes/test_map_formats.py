@@ -169,6 +169,13 @@ FEED = {
 }
 
 
+def test_shapes_that_share_a_main_line_are_one_network(new):
+    rows = "".join(shape_rows(f"S{n}", (0,), (500,), (1000,), (2000, n * 100)) for n in range(4))
+    feed = SHAPES.partition("\n")[0] + "\n" + "".join(rows.replace("S", f"{n}S") for n in range(60))
+    route, err = new(feed, "--from", typed(0), "--to", typed(2000, 300))
+    assert (route.track.length_m, err) == (approx(2044, abs=0.1), "")
+
+
 def test_a_gtfs_feed_gives_the_shapes_of_its_trains(new):
     assert new(zipped(FEED))[0].track.length_m == approx(1100, abs=0.1)
     assert "2 shapes ('B', 'T') with --where shape_id=ID" in new(SHAPES)[1]

@@ -118,6 +118,18 @@ def test_nothing_is_bridged_from_a_buffer_stop_or_a_siding(new):
     assert new(drawing(line(0, 1000, service="siding"), line(1020, 2000)))[0] is None
 
 
+def test_a_piece_too_short_to_matter_is_passed_over(new):
+    route, _ = new(
+        drawing(line(0, 1000), line((1000, 1), 1001), line((0, 900), (50, 900))),
+        *ends((0,), (900,)),
+    )
+    assert route.track.length_m == approx(900, abs=0.1)
+
+
+def test_the_lines_at_one_vertex_are_limited(new):
+    assert "limit of 100 segments" in new(drawing(*(line(0, (900, n * 9)) for n in range(101))))[1]
+
+
 def test_whole_track_is_preferred_to_a_bridge(new):
     source = drawing(line(0, 500, 1000), line(1100, 1500, 2000), line(500, (1000, 200), 1500))
     route, err = new(source, *ends((0,), (2000,)))

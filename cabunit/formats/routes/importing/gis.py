@@ -91,11 +91,14 @@ def _read(files: dict[str, bytes], name: str, kind: str, wanted: Sequence[str]) 
         with tempfile.TemporaryDirectory(prefix="cabunit-") as folder:
             for file, data in files.items():
                 Path(folder, file).write_bytes(data)
-            return list(confined(_layers, name, size_bytes, folder, next(iter(files)), wanted))
+            layers = list(confined(_layers, name, size_bytes, folder, next(iter(files)), wanted))
     except ImportError:
         raise needs_maps(name, kind) from None
     except OSError as error:
         raise InputError(f"{name}: cannot make a working copy: {reason(error)}") from None
+    for feature in (feature for layer in layers for feature in layer["features"]):
+        feature["geometry"] = feature["geometry"] and json.loads(feature["geometry"])
+    return layers
 
 
 def _layers(name: str, folder: str, file: str, wanted: Sequence[str]) -> list[Any]:
@@ -143,7 +146,7 @@ def _collection(file: str, layer: str, name: str) -> dict[str, Any]:
     limit_vertices(int(shapely.get_num_coordinates(shapes).sum()), name)
     features = [
         {
-            "geometry": text and json.loads(text),
+            "geometry": text,  # parsed later: as lists it would take several times the memory
             "properties": {f: v[index] for f, v in zip(about["fields"], values, strict=True)},
         }
         for index, text in enumerate(shapely.to_geojson(shapes))

@@ -10,11 +10,12 @@ import numpy as np
 from cabunit.errors import InputError
 from cabunit.formats.routes.importing.gaps import MAX_GAP_M, TOUCHING_M, Gap, find_gaps, snap_ends
 from cabunit.formats.routes.importing.running import cost_per_m, permitted_moves, stock_of
-from cabunit.formats.routes.importing.shapes import Spot, Survey, Tags, attribute, spot_of
+from cabunit.formats.routes.importing.shapes import Shape, Spot, Survey, Tags, attribute, spot_of
 from cabunit.formats.routes.turns import SHARPEST_TURN_DEG
 from cabunit.route.geometry import LocalPlane, Points
 from cabunit.route.track import GEOD
 
+MAX_AT_VERTEX = 100  # the time for a search goes with its square
 _SHARPEST_JOINT_DEG = 120.0  # where two pieces meet end to end, and nothing else does
 _STEEPEST_SLIP_DEG = 15.0  # tracks that cross more steeply have no slips
 # What a doubtful move costs, as metres of track, so that a sure one is taken where there is one.
@@ -48,9 +49,7 @@ class Network:
 
     def __init__(self, survey: Survey, name: str) -> None:
         self.name = name
-        drawn = [(_distinct(line.points), line.tags) for line in survey.lines]
-        lines = [spots for spots, _ in drawn if len(spots) > 1]
-        self._tags = [tags for spots, tags in drawn if len(spots) > 1]
+        lines, self._tags = _snapped(survey.lines)
         self._marks = {spot_of(mark.points[0]): mark.tags for mark in survey.marks}
         self._ids = [attribute(tags, "id") for tags in self._tags] if survey.netrelations else []
         named = {attribute(tags, "netelementA") for tags in survey.netrelations}
@@ -58,7 +57,6 @@ class Network:
         if survey.netrelations and not self.has_netrelations:
             survey.notes.append("its netrelations name the id of no line, so were not obeyed")
         stops = {spot for spot, tags in self._marks.items() if tags["railway"] == "buffer_stop"}
-        snap_ends(lines)
         gaps = [] if self.has_netrelations else find_gaps(lines, self._tags, stops)
         self._lay(lines)
         self.leaps: dict[int, dict[int, Move]] = defaultdict(dict)  # moves that geometry lacks
@@ -80,6 +78,11 @@ class Network:
         self.leaving: dict[Spot, list[int]] = defaultdict(list)
         for edge, start in enumerate(self.starts):
             self.leaving[start].append(edge)
+        if max(map(len, self.leaving.values())) > MAX_AT_VERTEX:
+            raise InputError(
+                f"{self.name}: more than the limit of {MAX_AT_VERTEX} segments meet at one vertex; "
+                "choose fewer lines with --where"
+            )
         self.points = np.array(self.starts)
         out_deg, back_deg, lengths_m = GEOD.inv(*self.points[0::2].T, *self.points[1::2].T)
         self._bearings_deg: list[float] = np.column_stack((out_deg, back_deg)).ravel().tolist()
@@ -206,5 +209,11 @@ class Network:
         return reached
 
 
-def _distinct(points: Points) -> list[Spot]:
-    return [(x, y) for (x, y), _ in groupby(np.round(points, 7).tolist())]
+def _snapped(shapes: list[Shape]) -> tuple[list[list[Spot]], list[Tags]]:
+    """The lines that have a length, without repeated vertices."""
+    lines = [[(x, y) for x, y in np.round(shape.points, 7).tolist()] for shape in shapes]
+    lines = [[spot for spot, _ in groupby(line)] for line in lines]
+    snap_ends([line for line in lines if len(line) > 1])
+    lines = [[spot for spot, _ in groupby(line)] for line in lines]
+    kept = [number for number, line in enumerate(lines) if len(line) > 1]
+    return [lines[number] for number in kept], [shapes[number].tags for number in kept]

@@ -21,6 +21,7 @@ from cabunit.formats.routes.importing.shapes import (
     needs_maps,
 )
 
+_PBF_EXPANSION = 10
 CREDIT: dict[str, object] = {"copyright": "© OpenStreetMap contributors, ODbL 1.0"}
 # The `route` of a relation, and the `railway` of a member that comes without its own tags.
 _ROUTES = {
@@ -168,7 +169,7 @@ def _geometry(element: Element) -> list[dict[str, str] | None]:
 
 def from_pbf(data: bytes, name: str, wanted: Sequence[str]) -> Survey:
     try:
-        elements = confined(_railway_elements, name, len(data), data)
+        elements = confined(_railway_elements, name, _PBF_EXPANSION * len(data), data)
     except ImportError:
         raise needs_maps(name, "OpenStreetMap PBF") from None
     return from_overpass({"elements": elements}, name, wanted)

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from itertools import groupby, pairwise
 from typing import BinaryIO
 
 import numpy as np
@@ -10,7 +11,7 @@ from cabunit.errors import InputError
 from cabunit.files.archive import Archive
 from cabunit.files.table import Row, Table, header_key
 from cabunit.files.text import decode, shown
-from cabunit.formats.routes.importing.shapes import Choices, Shape, Survey, limit_vertices
+from cabunit.formats.routes.importing.shapes import Choices, Shape, Spot, Survey, limit_vertices
 
 _COLUMNS = {
     "lat": ("shape_pt_lat", "latitude", "lat_deg", "latitude_deg", "northing", "y"),
@@ -77,16 +78,19 @@ def _shapes(table: Table, wanted: set[str] | None) -> Survey:
         if wanted is None or shape_id in wanted:
             limit_vertices(count := count + 1, table.name)
             found[shape_id].append((_sequence(row), row.number("lon"), row.number("lat")))
-    return Survey(
-        [
-            Shape(
-                np.array(sorted(rows, key=lambda row: row[0]))[:, 1:],
-                # A shape is drawn the way that its trips run.
-                {"shape_id": key, "railway:preferred_direction": "forward"} if key else {},
-            )
-            for key, rows in found.items()
-        ]
-    )
+    lines = []
+    drawn: set[tuple[Spot, Spot]] = set()
+    for key, rows in found.items():
+        spots = [(lon, lat) for _, lon, lat in sorted(rows, key=lambda row: row[0])]
+        # A shape is drawn the way that its trips run.
+        tags = {"shape_id": key, "railway:preferred_direction": "forward"} if key else {}
+        # Hundreds of a feed's shapes may share a main line, which is needed only once.
+        for is_drawn, run in groupby(pairwise(spots), drawn.__contains__):
+            if not is_drawn:
+                segments = list(run)
+                lines.append(Shape(np.array([segments[0][0], *(end for _, end in segments)]), tags))
+        drawn.update(pairwise(spots))
+    return Survey(lines)
 
 
 def _sequence(row: Row) -> float:

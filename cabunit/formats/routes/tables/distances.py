@@ -93,7 +93,7 @@ def overlength_base_m(row: Row, stem: str) -> float | None:
     text = _bare_km(_plain(row.text(distance_column(row, stem))))
     for pattern, next_post_m in ((_POST_PLUS_METRES, 100), (_KM_PLUS_METRES, 1000)):
         if (match := pattern.fullmatch(text)) and _number(match[3]) >= next_post_m:
-            return round(_number(match[1]) * 1000)
+            return round(_number(match[1]) * 1000, 3)
     return None
 
 
