@@ -2,7 +2,7 @@
 
 import argparse
 import json
-from math import isfinite
+from math import inf, isfinite
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -10,7 +10,14 @@ from msgspec.structs import replace
 from cabunit.cli.common import TRAIN_HELP, number
 from cabunit.cli.output import say
 from cabunit.core.braking.single_target import SingleTarget
-from cabunit.core.braking.train import BrakePosition, PercentageBrake, Train, train_problems
+from cabunit.core.braking.stop_table import stop_table
+from cabunit.core.braking.train import (
+    BrakePosition,
+    PercentageBrake,
+    StoppingDistance,
+    Train,
+    train_problems,
+)
 from cabunit.errors import InputError
 from cabunit.formats.trains import load_train
 from cabunit.units import KMH
@@ -55,13 +62,18 @@ def run(args: argparse.Namespace) -> int:
     target = SingleTarget(train, args.target * KMH, args.gradient)
     distances_m = target.distances_m(speed_kmh * KMH)
     holds = all(map(isfinite, distances_m.values()))
+    stops = train.table_brake.stops if train.table_brake else ()
+    if stops and (edge := stop_table(stops).beyond(speed_kmh * KMH, args.gradient)):
+        say(f"beyond the table of stopping distances ({edge}): these figures are restrictive")
     if not holds:
-        say("the brake cannot hold this gradient: no distance is enough")
+        verb = "may not" if stops else "cannot"
+        say(f"the brake {verb} hold this gradient: no distance is enough")
     if args.plot:
         from cabunit.formats.curve_plot import plot_curves
 
         title = f"{train.name}: {speed_kmh:g} to {args.target:g} km/h on {args.gradient:g} ‰"
-        plot_curves(args.plot, target, speed_kmh, args.target, title, _NAMES)
+        points = () if args.target else _nearest_columns(stops, args.gradient, speed_kmh)
+        plot_curves(args.plot, target, speed_kmh, args.target, title, _NAMES, points)
     if args.json:
         found = distances_m | target.times_s
         print(json.dumps({key: round(m, 4) if isfinite(m) else None for key, m in found.items()}))
@@ -71,6 +83,16 @@ def run(args: argparse.Namespace) -> int:
                 f"{_NAMES[key]:40}{f'{distance_m:.1f} m' if isfinite(distance_m) else 'none':>12}"
             )
     return 0
+
+
+def _nearest_columns(
+    stops: tuple[StoppingDistance, ...], permille: float, top_kmh: float
+) -> list[StoppingDistance]:
+    """The table's points on this gradient, or else on those to either side of it."""
+    given = {stop.gradient_permille for stop in stops}
+    below = max((each for each in given if each <= permille), default=None)
+    above = min((each for each in given if each >= permille), default=None)
+    return [s for s in stops if s.gradient_permille in (below, above) and s.speed_kmh <= top_kmh]
 
 
 def _train(args: argparse.Namespace) -> Train:
@@ -92,6 +114,8 @@ def _train(args: argparse.Namespace) -> Train:
 
 
 def _top_of_data_kmh(train: Train) -> float:
+    if train.table_brake:
+        return inf
     return train.given_brake.steps[-1].up_to_kmh if train.given_brake else 200.0
 
 
@@ -107,6 +131,8 @@ def _described(args: argparse.Namespace, given: dict[str, float]) -> Train:
 
 
 def _amended(train: Train, given: dict[str, float]) -> Train:
+    if train.table_brake and given.get("length", 0) > train.length_m:
+        raise InputError(f"--length is above the {train.length_m:g} m that the table is for")
     train = replace(train, length_m=given.pop("length", train.length_m))
     if not given:
         return train

@@ -1,6 +1,6 @@
 """A picture of one target's supervision limits."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from io import BytesIO
 from math import isfinite, nan
 from pathlib import Path
@@ -8,6 +8,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from cabunit.core.braking.single_target import SingleTarget
+from cabunit.core.braking.train import StoppingDistance
 from cabunit.errors import InputError
 from cabunit.files.disk import write_atomically
 from cabunit.units import KMH
@@ -31,6 +32,7 @@ def plot_curves(
     target_kmh: float,
     title: str,
     names: Mapping[str, str],
+    points: Sequence[StoppingDistance] = (),
 ) -> None:
     kind = path.suffix.lower().lstrip(".")
     if kind not in _FORMATS:
@@ -42,6 +44,18 @@ def plot_curves(
     for key, (colour, dashes) in _STYLES.items():
         distances_m = [row[key] if isfinite(row[key]) else nan for row in rows]
         axes.plot(distances_m, speeds_kmh, color=colour, linestyle=dashes, label=names[key])
+    permilles = sorted({point.gradient_permille for point in points})
+    for permille, marker in zip(permilles, "os", strict=False):
+        column = [point for point in points if point.gradient_permille == permille]
+        axes.scatter(
+            [point.distance_m for point in column],
+            [point.speed_kmh for point in column],
+            marker=marker,
+            facecolor="white",
+            edgecolor="#0b5cad",
+            zorder=3,
+            label=f"Table of stopping distances, {permille:g} ‰",
+        )
     axes.axvline(0, color="#999999", linewidth=0.8)
     axes.invert_xaxis()
     axes.set(xlabel="Distance before the target (m)", ylabel="Speed (km/h)", ylim=(0, None))

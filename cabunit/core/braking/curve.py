@@ -47,8 +47,8 @@ class Curve:
             distances_m[index] -= (1 - share) * (distances_m[index] - distances_m[index - 1])
         squares[index] = cap
 
-    def distance_m(self, speed_mps: float) -> float:
-        """How far before the target the curve comes down to this speed."""
+    def distance_m(self, speed_mps: float, _from_m: float = 0.0, /) -> float:
+        """How far before the target the curve comes down to this speed, seen from anywhere."""
         square, squares, distances_m = speed_mps * speed_mps, self._squares, self._distances_m
         index = bisect_left(squares, square)
         if index == 0:

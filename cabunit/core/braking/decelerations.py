@@ -3,7 +3,9 @@
 from math import inf
 
 from msgspec import Struct
+from msgspec.structs import replace
 
+from cabunit.core.braking.stop_table import StopTable, stop_table
 from cabunit.core.braking.train import BrakePosition, GivenBrake, PercentageBrake, Train
 from cabunit.units import KMH
 
@@ -29,9 +31,23 @@ class Brakes(Struct, frozen=True):
     emergency_s: float
     service_s: float
     kto: float = 1.0
+    # With a table the curves come from that alone, and the figures above are only estimates.
+    table: StopTable | None = None
+    share: float = 1.0  # of the table's brake that works
+
+    def weakened(self, share: float) -> "Brakes":
+        safe, expected = _scaled(self.safe, share), _scaled(self.expected, share)
+        return replace(self, safe=safe, expected=expected, share=self.share * share)
 
 
 def brakes_of(train: Train) -> Brakes:
+    if train.table_brake:
+        table = stop_table(train.table_brake.stops)
+        steps, build_up_s = ((inf, table.full_mps2),), table.build_up_s
+        share = train.table_brake.working_pct / 100
+        if train.reduced_adhesion:
+            share = min(share, _REDUCED_ADHESION_MPS2 / table.full_mps2)
+        return Brakes(steps, steps, build_up_s, build_up_s, table=table).weakened(share)
     if train.given_brake:
         brakes = _given(train.given_brake)
     else:
@@ -41,6 +57,12 @@ def brakes_of(train: Train) -> Brakes:
         return brakes
     capped = tuple((top, min(mps2, _REDUCED_ADHESION_MPS2)) for top, mps2 in brakes.safe)
     return Brakes(capped, brakes.expected, brakes.emergency_s, brakes.service_s, brakes.kto)
+
+
+def weakest_mps2(steps: Steps, top_mps: float) -> float:
+    """The least deceleration at any speed up to this one."""
+    reached = sum(step_mps < top_mps for step_mps, _ in steps) + 1
+    return min(mps2 for _, mps2 in steps[:reached])
 
 
 def conversion_steps(percentage: float) -> Steps:

@@ -11,6 +11,7 @@ from math import inf
 from cabunit.core.braking.train import Train
 
 _GRAVITY_MPS2 = 9.81
+MPS2_PER_PERMILLE = _GRAVITY_MPS2 / 1020  # with the least rotating mass, as on any fall
 
 
 class Slope:
@@ -28,6 +29,8 @@ class Slope:
             if to_m < inf:
                 starts_m.append(to_m)
                 permilles.append(0.0)
+        self._length_m, self._starts_m, self._permilles = train.length_m, starts_m, permilles
+        self._datums: list[tuple[float, float, float]] = []  # worked out when first needed
         rear_leaves_m = [start_m + train.length_m for start_m in starts_m]
         self._edges_m: list[float] = []
         self._mps2: list[float] = []
@@ -57,6 +60,32 @@ class Slope:
     def worst_mps2(self, from_m: float, to_m: float) -> float:
         first = bisect_right(self._edges_m, from_m) - 1
         return min(self._mps2[first : bisect_right(self._edges_m, to_m)])
+
+    def worst_permille(self, from_m: float, to_m: float) -> float:
+        first = bisect_right(self._starts_m, from_m - self._length_m) - 1
+        return min(self._permilles[first : bisect_right(self._starts_m, to_m)])
+
+    def mean_permille(self, x_m: float) -> float:
+        """Under an evenly loaded train whose front is here."""
+        rise_m = self._track(x_m)[0] - self._track(x_m - self._length_m)[0]
+        return 1000 * rise_m / self._length_m
+
+    def height_m(self, x_m: float) -> float:
+        """Of the centre of mass of that train."""
+        return (self._track(x_m)[1] - self._track(x_m - self._length_m)[1]) / self._length_m
+
+    def _track(self, x_m: float) -> tuple[float, float]:
+        """The height of the track, and its integral, each from an arbitrary datum."""
+        if not self._datums:
+            self._datums.append((self._starts_m[1] if self._starts_m[1:] else 0.0, 0.0, 0.0))
+            for index, start_m in enumerate(self._starts_m[1:]):
+                self._datums.append((start_m, *self._on_piece(index, start_m)))
+        return self._on_piece(bisect_right(self._starts_m, x_m) - 1, x_m)
+
+    def _on_piece(self, index: int, x_m: float) -> tuple[float, float]:
+        datum_m, height_m, area_m2 = self._datums[index]
+        rise_m = (x_m - datum_m) * self._permilles[index] / 1000
+        return height_m + rise_m, area_m2 + (x_m - datum_m) * (height_m + rise_m / 2)
 
 
 def constant_slope(permille: float, train: Train) -> Slope:

@@ -16,6 +16,8 @@ class SingleTarget:
         self._guarded = Guarded(train, brakes, slope, 0.0, target_mps, margins_at(target_mps))
         self._end = None if target_mps else EndOfAuthority(train, brakes, slope, 0.0)
         kto = brakes.kto if target_mps else 1.0
+        if brakes.table:  # its build-up is inside its distances
+            kto = 0.0
         self.times_s = {"t_be_s": brakes.emergency_s * kto, "t_bs_s": brakes.service_s * kto}
 
     def distances_m(self, speed_mps: float) -> dict[str, float]:

@@ -6,6 +6,7 @@ from cabunit.core.braking.curve import Curve
 from cabunit.core.braking.decelerations import Brakes
 from cabunit.core.braking.gradient_profile import Slope
 from cabunit.core.braking.margins import Margins, worst_speed_error_mps
+from cabunit.core.braking.table_curve import TableCurve
 from cabunit.core.braking.train import Train
 from cabunit.core.position.model import Motion
 from cabunit.units import KMH
@@ -31,7 +32,9 @@ class Limits(Struct, frozen=True):
 
 class _Timed:
     def __init__(self, train: Train, brakes: Brakes, kto: float) -> None:
-        self._service_s = brakes.service_s * kto if train.service_brake else 0.0
+        # A table's distances are those of the service brake, and include its build-up.
+        stacked = train.service_brake and not brakes.table
+        self._service_s = brakes.service_s * kto if stacked else 0.0
         self._indication_s = max(0.8 * brakes.service_s * kto, 5) + DRIVER_S
 
     def __deepcopy__(self, memo: object) -> "_Timed":
@@ -58,11 +61,15 @@ class EndOfAuthority(_Timed):
 
     def __init__(self, train: Train, brakes: Brakes, slope: Slope, x_m: float) -> None:
         super().__init__(train, brakes, 1.0)
-        self._curve = Curve(brakes.expected, slope, x_m)
+        self._curve = (
+            TableCurve(brakes.table, brakes.share, slope, x_m)
+            if brakes.table
+            else Curve(brakes.expected, slope, x_m)
+        )
 
     def limits(self, motion: Motion, distance_m: float = 0.0) -> Limits:
         v, curve = motion.speed_mps, self._curve
-        curve_m = curve.distance_m(v)
+        curve_m = curve.distance_m(v, distance_m)
         braking_m = distance_m - v * self._service_s
         shown_mps = curve.speed_mps(braking_m - v * DRIVER_S), curve.speed_mps(braking_m)
         return self._limits(v, curve_m, curve_m, shown_mps)
@@ -87,11 +94,15 @@ class Guarded(_Timed):
         self._target_mps = speed_mps
         self._service_floor_mps = speed_mps + margins.service_mps if speed_mps else 0.0
         at_target_mps = speed_mps + margins.emergency_mps if speed_mps else 0.0
-        self._curve = Curve(brakes.safe, slope, x_m, at_target_mps, speed_mps)
+        self._curve = (
+            TableCurve(brakes.table, brakes.share, slope, x_m, at_target_mps)
+            if brakes.table
+            else Curve(brakes.safe, slope, x_m, at_target_mps, speed_mps)
+        )
         self._cut_off_s = self._traction_s = train.traction_cut_off_s
         if cuts_traction_at_warning:
             self._traction_s = max(self._cut_off_s - WARNING_S - self._service_s, 0.0)
-        self.build_up_s = brakes.emergency_s * kto
+        self.build_up_s = 0.0 if brakes.table else brakes.emergency_s * kto
         self._remaining_s = max(self.build_up_s - self._traction_s, 0.0)
 
     def limits(self, motion: Motion, distance_m: float = 0.0) -> Limits:
@@ -106,7 +117,7 @@ class Guarded(_Timed):
             max(true_mps + powered_mps / 2, target_mps) * traction_s
             + (cut_off_mps + coasted_mps / 2) * remaining_s
         )
-        emergency_m = curve.distance_m(cut_off_mps + coasted_mps) + build_up_m
+        emergency_m = curve.distance_m(cut_off_mps + coasted_mps, distance_m) + build_up_m
 
         gained_mps = motion.error_mps + powered_mps + coasted_mps
         braking_m = (
@@ -119,7 +130,7 @@ class Guarded(_Timed):
             max(curve.speed_mps(braking_m - v * DRIVER_S) - gained_mps, target_mps),
             max(curve.speed_mps(braking_m) - gained_mps, self._service_floor_mps),
         )
-        return self._limits(v, curve.distance_m(v), emergency_m, shown_mps)
+        return self._limits(v, curve.distance_m(v, distance_m), emergency_m, shown_mps)
 
     def release_mps(
         self, overlap_m: float, interval_m: float, error_mps: float, highest_mps: float
@@ -129,7 +140,7 @@ class Guarded(_Timed):
         delay_s = max(self.build_up_s, self._cut_off_s)
         for kmh in range(int(highest_mps / KMH + 1e-6), 0, -1):
             true_mps = kmh * KMH + max(worst_speed_error_mps(kmh * KMH), error_mps)
-            if self._curve.distance_m(true_mps) + true_mps * delay_s <= room_m:
+            if self._curve.distance_m(true_mps, room_m) + true_mps * delay_s <= room_m:
                 return kmh * KMH
         return 0.0
 

@@ -10,6 +10,7 @@ from cabunit.core.supervision.findings import (
     Raised,
 )
 from cabunit.core.supervision.modes import SUPERVISED, Mode
+from cabunit.core.supervision.monitor.verdict import Verdict
 from cabunit.core.supervision.situation import Situation
 from cabunit.core.supervision.status import Status
 from cabunit.core.supervision.supervisor import Application, Supervisor
@@ -55,6 +56,23 @@ def raised_alerts(
     return by_priority(raised) if len(raised) > 1 else raised
 
 
+def _of_monitor(verdict: Verdict, cut_for: str, *, advisory: bool) -> list[Raised]:
+    raised = [("recharging", "")] if verdict.recharging else []
+    if verdict.awaits_acknowledge and not advisory:
+        raised.append(("brake_held", verdict.cause))
+    elif verdict.brake is not Brake.NONE:
+        direct = verdict.to_a_stand and verdict.brake is Brake.SERVICE
+        key = "service_held" if direct else verdict.brake.value
+        raised.append(("brake_now" if advisory else key, verdict.cause))
+    elif verdict.status in (Status.OVERSPEED, Status.WARNING):
+        raised.append((verdict.status.value, verdict.cause))
+    elif verdict.keep_applied:
+        raised.append(("keep_applied", verdict.keep_applied))
+    elif cut_for and not advisory:
+        raised.append(("traction_cut", cut_for))
+    return raised
+
+
 def _of_supervision(supervisor: Supervisor, *, advisory: bool) -> list[Raised]:
     mode, verdict = supervisor.mode, supervisor.verdict
     keys = _BEFORE_DATA_ENTRY if mode is Mode.DATA_ENTRY else _APPLICATIONS
@@ -68,12 +86,7 @@ def _of_supervision(supervisor: Supervisor, *, advisory: bool) -> list[Raised]:
         raised.append(supervisor.hold)
     if supervisor.unacknowledged and not supervisor.link_out:
         raised.append(("fault_brake", supervisor.fault_names))
-    if verdict.brake is not Brake.NONE:
-        raised.append(("brake_now" if advisory else verdict.brake.value, verdict.cause))
-    elif verdict.status in (Status.OVERSPEED, Status.WARNING):
-        raised.append((verdict.status.value, verdict.cause))
-    elif (cut_for := verdict.cut_for or supervisor.no_room) and not advisory:
-        raised.append(("traction_cut", cut_for))
+    raised += _of_monitor(verdict, verdict.cut_for or supervisor.no_room, advisory=advisory)
     return raised + _of_mode(supervisor)
 
 

@@ -66,12 +66,19 @@ MESSAGES = {
     "service": Message(
         "Too fast for {}", "The brake releases at the permitted speed", Level.ALARM, Sound.TONE
     ),
+    "service_held": Message(
+        "Too fast for {}", "The brake stays on: it would not recharge", Level.ALARM, Sound.TONE
+    ),
+    "brake_held": _caution("Brake held for {}", "Apply your own brake, then acknowledge"),
     "brake_now": _alarm("Too fast for {}", "Brake now: this unit cannot brake the train"),
     "warning": _alarm("Too fast for {}", "Brake now"),
     "fault_brake": _alarm("Fault {}", "Acknowledge to release the brake and go on in Partial"),
     "overspeed": _caution("Too fast for {}", "Reduce speed"),
     "traction_cut": Message(
         "Power cut off for {}", "Power returns when the speed allows", Level.CAUTION, Sound.NONE
+    ),
+    "keep_applied": Message(
+        "Keep the brake applied", "It would not recharge for {}", Level.CAUTION, Sound.NONE
     ),
     "cannot_hold": _caution("Brakes may not hold the gradient ahead", "Check the train data"),
     "E01": _caution("E01 Beacon missed for {}", "Obey the signals. Clears at the next beacon"),
@@ -98,6 +105,7 @@ MESSAGES = {
     "enter_train": _caution(
         "Enter the train's data at a stand", "Until then speed is not supervised"
     ),
+    "recharging": _quiet("Brake recharging", "Stopping distances are longer for now"),
     "no_speed": _quiet("No speed yet", "Speed is not supervised"),
     "passing": _quiet("Pass one stop signal", "Only on the signaller's authority"),
     "partial": _quiet("Partial: {}", "Signals that have not been heard are not supervised"),

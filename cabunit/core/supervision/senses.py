@@ -2,6 +2,7 @@
 
 from cabunit.core.braking.train import Train
 from cabunit.core.inputs import Button
+from cabunit.core.loco.brake_air import Air
 from cabunit.core.loco.interface import LocoInterface
 from cabunit.core.loco.protocol import Selector
 from cabunit.core.position.locator import Locator
@@ -75,6 +76,7 @@ class Senses:
             self._has_radio,
             self._loco is not None,
             self.orientation.reversing,
+            self._loco.reservoirs.air if self._loco else Air(),
         )
         return self.situation
 

@@ -3,6 +3,7 @@
 from msgspec import Struct
 
 from cabunit.core.braking.train import Train
+from cabunit.core.loco.brake_air import Air
 from cabunit.core.position.model import Motion, Place
 from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.targets import Front
@@ -39,6 +40,7 @@ class Situation(Struct, frozen=True):
     has_radio: bool = True
     has_brake: bool = True  # a link to the locomotive; with none the unit only advises
     reversing: bool = False  # the rear leads, wherever the train may be
+    air: Air = Air()
 
     @property
     def where(self) -> Whereabouts | None:

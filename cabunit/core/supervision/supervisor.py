@@ -165,6 +165,7 @@ class Supervisor:
             self.unacknowledged
             or Application.ESR in self.applications
             or (self.applications and situation.standing)
+            or self.verdict.awaits_acknowledge
         )
 
     def acknowledge(self, situation: Situation) -> None:
@@ -176,8 +177,10 @@ class Supervisor:
             del self.applications[held[0]]
         elif Application.ESR in self.applications:
             del self.applications[Application.ESR]
-        else:
+        elif self.unacknowledged:
             self.unacknowledged = []
+        elif self.monitor:
+            self.monitor.acknowledge()
 
     def update(self, situation: Situation, findings: Findings) -> None:
         run_m = situation.speed_mps * (situation.now_s - self._last_s)
@@ -271,7 +274,7 @@ class Supervisor:
         front = where.front if where else None
         assert self.monitor  # no supervised mode can be reached without a train
         verdict = self.monitor.update(
-            situation.now_s, situation.motion, front, self._ceiling(situation), targets
+            situation.now_s, situation.motion, front, self._ceiling(situation), targets, situation.air
         )
         self.no_room = _no_room(targets, front) if front else ""
         if verdict.too_close and front:

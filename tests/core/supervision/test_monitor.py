@@ -29,6 +29,7 @@ TRAIN = Train(
     144,
     given_brake=GivenBrake((DecelerationStep(400, 1, 1),), 2, 3, 1, 1),
     traction_cut_off_s=0,
+    max_acceleration_mps2=0.2,
 )
 BUFFERS = Stop(5000, 5000, "buffers")
 
@@ -153,6 +154,32 @@ def test_traction_that_would_carry_a_train_past_the_warning_margin_is_cut_early(
     # 1.6 m/s more is to come, against a margin of 1.11.
     assert (cut(4975, 9.5), cut(4975, 9.6)) == (NORMAL, ("normal", "none", True))
     assert (cut(4000, 9.6), cut(5100, 9.6), cut(4975, 9.6, bound_m=50)[2]) == (NORMAL, NORMAL, True)
+
+
+@pytest.mark.parametrize("x_m", [4975, 5500])
+def test_a_strong_train_is_taken_to_be_at_full_power_at_the_first_sign_of_it(x_m):
+    # 3 s to cut off and 1 s unseen, at 0.8 m/s², is 3.2 m/s against a margin of 2.08.
+    train = replace(TRAIN, traction_cut_off_s=3, max_acceleration_mps2=0.8)
+
+    def cut(first_mps, then_mps):
+        bench = Bench(Limit(5000, 6000, 10, "limit"), train=train)
+        bench.at(x_m, first_mps)
+        return bench.at(x_m, then_mps, after_s=1).traction_cut
+
+    assert [cut(9.5, 9.5), cut(8.6, 8.85), cut(8.6, 8.9)] == [False, False, True]
+
+
+@pytest.mark.parametrize("x_m", [4990, 5500])
+def test_a_service_only_limit_brings_the_emergency_brake_only_where_there_is_no_other(x_m):
+    soft, hard = Limit(5000, 6000, 10, "soft", service_only=True), Limit(0, 6000, 20, "hard")
+    for limits in ((soft, hard), (hard, soft)):
+        verdict = Bench(*limits).at(x_m, 21)
+        assert (commands(verdict), verdict.cause) == (SERVICE, "soft")
+        verdict = Bench(*limits).at(x_m, 23)
+        assert (commands(verdict), verdict.cause) == (EMERGENCY, "hard")
+    bench = Bench(soft, train=replace(TRAIN, service_brake=False))
+    bench.at(x_m, 21)
+    assert commands(bench.settled(x_m, 5)) == EMERGENCY
 
 
 def test_for_30_s_after_a_warning_the_driver_is_taken_to_be_at_full_power():

@@ -18,15 +18,9 @@ from cabunit.core.braking.train import BrakePosition, DecelerationStep, Percenta
 from cabunit.core.position.model import Motion
 from cabunit.core.supervision.monitor.brake_commands import Commands
 from cabunit.core.supervision.monitor.displayed_target import Choice
+from cabunit.core.supervision.monitor.excess import Excess, excess_of, speed_gain_mps
 from cabunit.core.supervision.monitor.monitor import Ceiling, Monitor
-from cabunit.core.supervision.monitor.target_watch import (
-    Assessment,
-    Excess,
-    LimitWatch,
-    StopWatch,
-    excess_of,
-    speed_gain_mps,
-)
+from cabunit.core.supervision.monitor.target_watch import Assessment, LimitWatch, StopWatch
 from cabunit.core.supervision.targets import Front, Limit, Stop
 from cabunit.route.model import Gradient, Settings
 
@@ -275,13 +269,14 @@ def test_a_limit_is_a_target_until_the_safe_front_meets_it_and_then_a_ceiling():
 
 def test_a_warning_cuts_traction_only_towards_a_target_or_on_entering_a_limit():
     limit, warned = Limit(1000, 1100, 10, "limit"), moving(10 + 4.5 * KMH)
-    found = [Bench(limit).at(x_m, warned, 10) for x_m in (980, 1009.5, 1010)]
+    weak = replace(TRAIN, max_acceleration_mps2=0.1)
+    found = [Bench(limit, train=weak).at(x_m, warned, 10) for x_m in (980, 1009.5, 1010)]
     assert [(each.status, each.traction_cut) for each in found] == [
         ("warning", True),
         ("warning", True),
         ("warning", False),
     ]
-    pulling, train = moving(10, 0, 1), replace(TRAIN, traction_cut_off_s=2)
+    pulling, train = moving(10, 0, 1), replace(weak, traction_cut_off_s=2)
     found = [Bench(limit, train=train).at(x_m, pulling, 10) for x_m in (980, 1009.5, 1010)]
     assert [each.traction_cut for each in found] == [True, True, False]
 

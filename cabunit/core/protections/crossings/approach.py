@@ -3,6 +3,8 @@
 from enum import StrEnum
 from math import cbrt, inf, sqrt
 
+from msgspec.structs import replace
+
 from cabunit.core.braking.train import Train
 from cabunit.core.link.messages import (
     AdvanceStart,
@@ -70,10 +72,12 @@ class CrossingApproach:
         self.island_m = x_m - crossing.island_m
         self._status_age_s = settings.crossing_status_age_s
         name, circuit_m = f"crossing {crossing.name}", x_m - crossing.approach_m
-        no_hsok = Limit(circuit_m, x_m, NO_HSOK_MPS, f"{name}, no HSOK", until_rear=False)
+        no_hsok = Limit(
+            circuit_m, x_m, NO_HSOK_MPS, f"{name}, no HSOK", until_rear=False, service_only=True
+        )
         self._limits = {
             Standing.HSOK: [],
-            Standing.WAITING: [Limit(circuit_m, x_m, NO_HSOK_MPS, no_hsok.cause, False, True)],
+            Standing.WAITING: [replace(no_hsok, assumed=True)],
             Standing.NO_HSOK: [no_hsok],
             Standing.UNHEALTHY: [
                 Limit(circuit_m, x_m, NO_HSOK_MPS, f"{name} unhealthy", until_rear=False),

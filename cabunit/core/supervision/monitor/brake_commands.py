@@ -3,7 +3,7 @@
 from math import inf
 
 from cabunit.core.loco.brake_demand import Brake
-from cabunit.core.supervision.monitor.target_watch import Excess
+from cabunit.core.supervision.monitor.excess import Excess
 from cabunit.core.supervision.status import Status
 
 _SETTLE_S = 1.0  # back within the limits for this long before anything is revoked
@@ -18,6 +18,8 @@ class Commands:
         self._within_since_s = self._spared_since_s = inf
         self.cut_for: str | None = None
         self.until_standstill = False
+        self.service_to_a_stand = False
+        self._braked_since_s = inf
         self.cause = ""
 
     def update(
@@ -31,7 +33,10 @@ class Commands:
             self.until_standstill = True
         elif standing:
             self.until_standstill = False
-        self._within_since_s = inf if excess else min(self._within_since_s, now_s)
+        if standing:
+            self.service_to_a_stand = False
+        lasting = excess or self.service_to_a_stand
+        self._within_since_s = inf if lasting else min(self._within_since_s, now_s)
         if now_s - self._within_since_s >= _SETTLE_S:
             self._held = Excess.NONE
         if cut_for is not None:
@@ -40,6 +45,13 @@ class Commands:
             self._spared_since_s = min(self._spared_since_s, now_s)
         if now_s - max(self._within_since_s, self._spared_since_s) >= _SETTLE_S:
             self.cut_for = None
+        self._braked_since_s = inf if self.brake is Brake.NONE else min(self._braked_since_s, now_s)
+
+    def release(self) -> None:
+        self._held = Excess.NONE
+
+    def braked_s(self, now_s: float) -> float:
+        return max(now_s - self._braked_since_s, 0.0)
 
     @property
     def brake(self) -> Brake:

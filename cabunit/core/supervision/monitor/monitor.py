@@ -1,81 +1,63 @@
 """One monitor for every target: statuses, commands and what to display (SUBSET-026 3.13.10)."""
 
-from collections.abc import Sequence
-from math import inf
+from collections.abc import Mapping, Sequence
 
-from msgspec import Struct
-
-from cabunit.core.braking.decelerations import brakes_of
+from cabunit.core.braking.decelerations import brakes_of, weakest_mps2
 from cabunit.core.braking.gradient_profile import Slope
 from cabunit.core.braking.margins import margins_at
 from cabunit.core.braking.supervision_limits import steady
-from cabunit.core.braking.train import Train
+from cabunit.core.braking.train import Release, Train
+from cabunit.core.loco.brake_air import Air
 from cabunit.core.loco.brake_demand import Brake
 from cabunit.core.position.model import Motion
 from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.monitor.brake_commands import Commands
+from cabunit.core.supervision.monitor.direct_release import ReleaseCheck, brake_share, needs_venting
 from cabunit.core.supervision.monitor.displayed_target import Choice
 from cabunit.core.supervision.monitor.early_traction_cut import Overshoot
-from cabunit.core.supervision.monitor.target_watch import (
-    Assessment,
-    Excess,
-    LimitWatch,
-    StopWatch,
-    Watch,
-    excess_of,
-    speed_gain_mps,
-)
+from cabunit.core.supervision.monitor.excess import Excess, excess_of, most_for, speed_gain_mps
+from cabunit.core.supervision.monitor.forecast import Forecast
+from cabunit.core.supervision.monitor.gauge import marks_of, steadied_mps
+from cabunit.core.supervision.monitor.target_watch import Assessment, Watch
+from cabunit.core.supervision.monitor.verdict import Ceiling, Verdict
+from cabunit.core.supervision.monitor.watches import Watches
 from cabunit.core.supervision.situation import Whereabouts
-from cabunit.core.supervision.status import Status
-from cabunit.core.supervision.targets import Front, Limit, Target
-from cabunit.route.model import Direction, Settings
+from cabunit.core.supervision.targets import Front, Limit, Stop, Target
+from cabunit.route.model import Settings
+
+__all__ = ["Ceiling", "Monitor", "Verdict"]
 
 _PENALTY_SHOWN_S = 30.0
 _JITTER_M = 10.0  # a limit that has been reached does not turn back into a target within this
-_GAUGE_MPS = 0.05  # finer than the gauge can show
 # A train can move this far from a stand before it is seen to move and is stopped again.
 _RESTART_M = 15.0
-
-
-class Ceiling(Struct, frozen=True):
-    speed_mps: float
-    cause: str
-    ahead_m: float = 0.0  # in force at the safe front, yet it may start this far on
-
-
-class Verdict(Struct, frozen=True):
-    status: Status = Status.NORMAL
-    brake: Brake = Brake.NONE
-    traction_cut: bool = False
-    cause: str = ""  # of the overspeed, warning or intervention
-    ceiling: Ceiling | None = None
-    permitted_mps: float | None = None
-    intervention_mps: float | None = None
-    shown: Assessment | None = None
-    early: bool = True  # the shown target's indication point is still ahead
-    to_indication_m: float | None = None
-    to_permitted_m: float = inf  # left to run at this speed before the gauge comes down to it
-    penalty_s: float | None = None
-    too_close: str = ""  # the stop for which a train is being braked with no room to start again
-    cut_for: str = ""  # the cause of a traction cut
+_LATE_S, _LATE_M = 2.0, 10.0  # a stop first met this far inside its curve came without notice
+_CHARGED = Air()
 
 
 class Monitor:
     def __init__(self, train: Train, settings: Settings, lines: Sequence[Line]) -> None:
         self._train = train
-        self._settings = settings
-        self._brakes = brakes_of(train)
-        safe = self._brakes.safe
-        reached = sum(top_mps < train.max_speed_mps for top_mps, _ in safe) + 1
-        self._weakest_mps2 = min(mps2 for _, mps2 in safe[:reached])
+        self._settings, self._profile = settings, settings.margins
+        self._brakes = brakes = brakes_of(train)
+        self._direct = bool(train.table_brake and train.table_brake.release is Release.DIRECT)
+        self._weakest_mps2 = weakest_mps2(brakes.safe, train.max_speed_mps)
         self._slopes = {line.direction: Slope(line.gradient_stretches, train) for line in lines}
-        self._direction: Direction | None = None
-        self._watches: dict[Target, Watch] = {}
+        self._watches = Watches(train, brakes, settings, self._slopes)
+        if_released = Watches(train, brakes, settings, self._slopes)
+        self._release_check = ReleaseCheck(if_released, train.max_speed_mps)
         self.reset()
+
+    @property
+    def watches(self) -> Mapping[Target, Watch]:
+        return self._watches.current
 
     def can_hold(self, where: Whereabouts) -> bool:
         """Whether the emergency brake surely slows the train everywhere within the horizon."""
         x_m, slope = where.front.x_m, self._slopes[where.front.direction]
+        if table := self._brakes.table:  # beyond it, nothing is sure
+            permille = slope.worst_permille(x_m, x_m + where.horizon_m)
+            return min(permille, permille / self._brakes.share) >= table.steepest_permille
         return self._weakest_mps2 + slope.worst_mps2(x_m, x_m + where.horizon_m) > 0
 
     def reset(self) -> None:
@@ -87,6 +69,11 @@ class Monitor:
         self._in_force: list[Limit] = []
         self.verdict = Verdict()
 
+    def acknowledge(self) -> None:
+        """The driver takes over a train that is being held at a stand."""
+        if self.verdict.awaits_acknowledge:
+            self._commands.release()
+
     def update(
         self,
         now_s: float,
@@ -94,42 +81,69 @@ class Monitor:
         front: Front | None,
         ceiling: Ceiling,
         targets: Sequence[Target],
+        air: Air = _CHARGED,
     ) -> Verdict:
         if motion is None:  # nothing can be judged, so no command is revoked
             last = self.verdict
             held = last.status, last.brake, last.traction_cut, last.cause
-            self.verdict = Verdict(*held, ceiling, cut_for=last.cut_for)
+            self.verdict = Verdict(*held, ceiling, cut_for=last.cut_for, to_a_stand=last.to_a_stand)
             return self.verdict
         if motion.standing:
             motion = steady(0.0, motion.error_mps)
-        ceiling = self._lowest(ceiling, front, targets)
-        found = self._assess(front, motion, ceiling, targets) if front else []
-        permitted_mps = ceiling.speed_mps
-        margins = margins_at(ceiling.speed_mps, self._settings.margins)
-        intervention_mps = ceiling.speed_mps + margins.service_mps
-        to_intervention_m = to_permitted_m = to_indication_m = inf
-        for each in found:
-            permitted_mps = min(permitted_mps, each.permitted_mps)
-            intervention_mps = min(intervention_mps, each.intervention_mps)
-            to_intervention_m = min(to_intervention_m, each.to_intervention_m)
-            if motion.speed_mps >= each.speed_mps:
-                to_permitted_m = min(to_permitted_m, each.to_permitted_m)
-            if not each.target.assumed:
-                to_indication_m = min(to_indication_m, each.to_indication_m)
+        air = air if self._direct else _CHARGED
+        watches, commands = self._watches, self._commands
+        watches.weaken(brake_share(air.spent))
+        ceilings = self._ceilings(ceiling, front, targets)
+        ceiling = ceilings[-1]
+        found, forecast, objection, falling_mps = [], None, "", 0.0
+        if front:
+            slope, braked_s = self._slopes[front.direction], commands.braked_s(now_s)
+            forecast = watches.forecaster.forecast(motion, slope, front.x_m, braked_s)
+            falling_mps = watches.forecaster.free_gain_mps(
+                motion.speed_mps, slope, front.x_m, self._train.traction_cut_off_s
+            )
+            ahead = [each for each in targets if _lies_ahead(each, front, ceiling)]
+            watches.watch(ahead, front.direction)
+            found = [watch.assess(front, motion, forecast) for watch in watches.current.values()]
+            objection = self._release_check.objection(air, motion, front, ceiling, ahead)
+        marks = marks_of(ceiling, margins_at(ceiling.speed_mps, self._profile), motion, found)
+        monitored = self._choice.monitored(found, watches.current, marks.permitted_mps)
 
-        monitored = self._choice.monitored(found, self._watches, permitted_mps)
-        threatened = self._overshoot.threatened(now_s, motion, front, targets) if front else None
-        self._command(now_s, motion, ceiling, found, threatened, to_target=monitored is not None)
+        excess, cause = self._worst(motion, ceilings, found, forecast, air)
+        cut_for = self._overshoot.threatened(now_s, motion, front, ceiling, targets, falling_mps)
+        if excess >= Excess.WARNING:
+            self._overshoot.note_warning(now_s)
+            cut_for = cause if monitored or ceiling.ahead_m > 0 else cut_for
+        if objection and commands.brake is not Brake.NONE:
+            excess = max(excess, Excess.MARGINAL)
+        elif objection and air.demanded and not motion.standing and excess < Excess.SERVICE:
+            excess, cause = Excess.SERVICE, objection  # applied for a fault, it must stay on too
+        if self._direct and any(map(_brakes_for_a_stop, found)):
+            commands.service_to_a_stand = True
+        commands.update(now_s, excess, cause, cut_for=cut_for, standing=motion.standing)
         self._braking_needed = monitored is not None and (
             self._braking_needed or motion.speed_mps > monitored.speed_mps
         )
-        commands, brake = self._commands, self._commands.brake
-        penalty_s = to_intervention_m / motion.speed_mps if motion.speed_mps else inf
-        counting = monitored and brake is Brake.NONE and 0 <= penalty_s <= _PENALTY_SHOWN_S
-        gauge_mps = permitted_mps
+
+        gauge_mps = marks.permitted_mps
         if monitored and front:
-            gauge_mps = self._steadied(permitted_mps, motion, front, ceiling, monitored)
-            gauge_mps = max(gauge_mps, min(monitored.speed_mps, permitted_mps))
+            curves = watches.current.values()
+            gauge_mps = steadied_mps(
+                self.verdict, curves, gauge_mps, motion, front, ceiling, monitored
+            )
+            gauge_mps = max(gauge_mps, min(monitored.speed_mps, marks.permitted_mps))
+        intervention_mps = marks.intervention_mps
+        if forecast:  # the marks come down to meet a train that a fall is carrying up to them
+            service_mps = (
+                ceiling.speed_mps + margins_at(ceiling.speed_mps, self._profile).service_mps
+            )
+            gauge_mps = max(
+                min(gauge_mps, service_mps - forecast.warned_mps + motion.speed_mps), 0.0
+            )
+            intervention_mps = min(intervention_mps, service_mps - forecast.gain_mps)
+        brake, moving = commands.brake, not motion.standing
+        counting = monitored and brake is Brake.NONE and 0 <= marks.penalty_s <= _PENALTY_SHOWN_S
+        held_on = brake is not Brake.NONE and (bool(objection) or commands.service_to_a_stand)
         self.verdict = Verdict(
             commands.status(indicated=self._braking_needed),
             brake,
@@ -138,55 +152,74 @@ class Monitor:
             ceiling,
             gauge_mps,
             max(intervention_mps, gauge_mps),
-            monitored or self._choice.announced(found, permitted_mps, ceiling.speed_mps),
+            monitored or self._choice.announced(found, marks.permitted_mps, ceiling.speed_mps),
             early=monitored is None,
-            to_indication_m=None if monitored or to_indication_m == inf else to_indication_m,
-            to_permitted_m=to_permitted_m,
-            penalty_s=penalty_s if counting else None,
-            too_close=_too_close(found)
-            if commands.until_standstill and not motion.standing
-            else "",
+            to_indication_m=None if monitored else marks.to_indication_m,
+            to_permitted_m=marks.to_permitted_m,
+            penalty_s=marks.penalty_s if counting else None,
+            too_close=_too_close(found) if commands.until_standstill and moving else "",
             cut_for=commands.cut_for or "",
+            recharging=watches.brakes.share < self._brakes.share,
+            keep_applied=objection if moving else "",
+            to_a_stand=held_on,
+            awaits_acknowledge=held_on and not moving,
         )
         return self.verdict
 
-    def _command(
+    def _worst(
         self,
-        now_s: float,
         motion: Motion,
-        ceiling: Ceiling,
+        ceilings: list[Ceiling],
         found: list[Assessment],
-        threatened: Limit | None,
-        *,
-        to_target: bool,
-    ) -> None:
-        limit_mps, margins = (
-            ceiling.speed_mps,
-            margins_at(ceiling.speed_mps, self._settings.margins),
-        )
-        build_up_s = self._brakes.emergency_s * self._brakes.kto
-        gain_mps = speed_gain_mps(motion, ceiling.ahead_m, build_up_s)
-        excess, cause = excess_of(motion, limit_mps, margins, gain_mps), ceiling.cause
-        for each in found:
-            if each.excess > excess or (each.excess is excess and each.speed_mps < limit_mps):
-                excess, cause, limit_mps = each.excess, each.target.cause, each.speed_mps
-        cut_for = threatened.cause if threatened else None
-        if excess >= Excess.WARNING:
-            self._overshoot.note_warning(now_s)
-            if to_target or ceiling.ahead_m > 0:
-                cut_for = cause
-        self._commands.update(now_s, excess, cause, cut_for=cut_for, standing=motion.standing)
+        forecast: Forecast | None,
+        air: Air,
+    ) -> tuple[Excess, str]:
+        """The greatest excess and its cause. Among equals, that is the slowest."""
+        build_up_s = 0.0 if self._brakes.table else self._brakes.emergency_s * self._brakes.kto
+        judged = []
+        for ceiling in ceilings:
+            margins = margins_at(ceiling.speed_mps, self._profile)
+            gain_mps = speed_gain_mps(motion, ceiling.ahead_m, build_up_s)
+            excess = excess_of(motion, ceiling.speed_mps, margins, gain_mps)
+            if forecast:
+                excess = max(excess, forecast.excess(ceiling.speed_mps, margins))
+            excess = min(excess, most_for(ceiling.service_only, self._train))
+            judged.append((excess, -ceiling.speed_mps, ceiling.cause))
+        judged += [
+            (each.excess, -each.speed_mps, each.target.cause) for each in found if each.excess
+        ]
+        excess, _, cause = max(judged, key=lambda each: each[:2])
+        if excess is Excess.SERVICE and self._service_is_not_enough(motion, found, air):
+            excess = Excess.EMERGENCY
+        return excess, cause
 
-    def _lowest(self, ceiling: Ceiling, front: Front | None, targets: Sequence[Target]) -> Ceiling:
+    def _service_is_not_enough(self, motion: Motion, found: list[Assessment], air: Air) -> bool:
+        if self._direct and (needs_venting(air.spent) or not self._train.service_brake):
+            return True
+        if self._brakes.table is None or self._commands.brake is not Brake.NONE:
+            return False
+        late_m = _LATE_M + _LATE_S * motion.speed_mps
+        return any(_brakes_for_a_stop(each) and each.to_intervention_m < -late_m for each in found)
+
+    def _ceilings(
+        self, ceiling: Ceiling, front: Front | None, targets: Sequence[Target]
+    ) -> list[Ceiling]:
+        """The lowest in force; before it, if that is service only, the lowest that is not."""
+        if (table := self._brakes.table) and table.top_mps < ceiling.speed_mps - 1e-6:
+            ceiling = Ceiling(table.top_mps, "the brake table's top speed")
         if front is None:
-            return ceiling
+            return [ceiling]
         self._in_force = [
             limit for limit in targets if isinstance(limit, Limit) and self._applies(limit, front)
         ]
+        lowest = ceiling
         for limit in self._in_force:
-            if limit.speed_mps < ceiling.speed_mps:
-                ceiling = Ceiling(limit.speed_mps, limit.cause, max(limit.from_m - front.min_m, 0))
-        return ceiling
+            if limit.speed_mps < (lowest if limit.service_only else ceiling).speed_mps:
+                ahead_m = max(limit.from_m - front.min_m, 0)
+                found = Ceiling(limit.speed_mps, limit.cause, ahead_m, limit.service_only)
+                lowest = found if found.speed_mps <= lowest.speed_mps else lowest
+                ceiling = ceiling if limit.service_only else found
+        return [ceiling] if lowest is ceiling else [ceiling, lowest]
 
     def _applies(self, limit: Limit, front: Front) -> bool:
         short_m = limit.from_m - front.max_m
@@ -194,75 +227,15 @@ class Monitor:
             return False
         return front.min_m - (self._train.length_m if limit.until_rear else 0) < limit.to_m
 
-    def _assess(
-        self, front: Front, motion: Motion, ceiling: Ceiling, targets: Sequence[Target]
-    ) -> list[Assessment]:
-        if front.direction is not self._direction:
-            self._direction, self._watches = front.direction, {}
-        known, self._watches = self._watches, {}
-        for target in targets:
-            if isinstance(target, Limit) and (
-                target.from_m <= front.max_m or target.speed_mps >= ceiling.speed_mps
-            ):
-                continue
-            self._watches[target] = known.get(target) or self._watch(target, front.direction)
-        return [watch.assess(front, motion) for watch in self._watches.values()]
 
-    def _watch(self, target: Target, direction: Direction) -> Watch:
-        slope = self._slopes[direction]
-        if isinstance(target, Limit):
-            return LimitWatch(target, self._train, self._brakes, slope, self._settings)
-        return StopWatch(target, self._train, self._brakes, slope, self._settings)
+def _lies_ahead(target: Target, front: Front, ceiling: Ceiling) -> bool:
+    if isinstance(target, Stop):
+        return True
+    return target.from_m > front.max_m and target.speed_mps < ceiling.speed_mps
 
-    def _steadied(
-        self,
-        permitted_mps: float,
-        motion: Motion,
-        front: Front,
-        ceiling: Ceiling,
-        monitored: Assessment,
-    ) -> float:
-        """The formula's permitted speed rises as the train slows. The gauge must not.
 
-        This shapes the display alone, and never changes which side of the needle the gauge is.
-        """
-        speed_mps, last = motion.speed_mps, self.verdict
-        if motion.standing:
-            return self._sustainable_mps(front, motion, 0.0, permitted_mps)
-        if permitted_mps < speed_mps:
-            top_mps = min(speed_mps, ceiling.speed_mps)
-            permitted_mps = self._sustainable_mps(front, motion, permitted_mps, top_mps)
-        if (
-            last.shown is None
-            or last.permitted_mps is None
-            or last.ceiling is None
-            or (last.shown.target, last.ceiling.speed_mps) != (monitored.target, ceiling.speed_mps)
-        ):
-            return permitted_mps
-        floor_mps = speed_mps if permitted_mps >= speed_mps else 0.0
-        return min(permitted_mps, max(last.permitted_mps, floor_mps, monitored.speed_mps))
-
-    def _sustainable_mps(
-        self, front: Front, motion: Motion, low_mps: float, high_mps: float
-    ) -> float:
-        """The speed in this range at which the train would be just on its permitted limit."""
-
-        def allowed(watch: Watch, speed_mps: float) -> bool:
-            tried = Motion(speed_mps, motion.error_mps, motion.acceleration_mps2, standing=False)
-            return watch.assess(front, tried).permitted_mps >= speed_mps
-
-        for watch in self._watches.values():
-            if allowed(watch, high_mps):
-                continue
-            below_mps = low_mps
-            while high_mps - below_mps > _GAUGE_MPS:
-                middle_mps = (below_mps + high_mps) / 2
-                if allowed(watch, middle_mps):
-                    below_mps = middle_mps
-                else:
-                    high_mps = middle_mps
-            high_mps = below_mps
-        return high_mps
+def _brakes_for_a_stop(each: Assessment) -> bool:
+    return each.excess >= Excess.SERVICE and isinstance(each.target, Stop)
 
 
 def _too_close(found: list[Assessment]) -> str:

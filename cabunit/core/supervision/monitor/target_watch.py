@@ -1,33 +1,28 @@
-"""How the train stands against one target or one ceiling (SUBSET-026 3.13.10)."""
+"""How the train stands against one target (SUBSET-026 3.13.10)."""
 
-from enum import IntEnum
 from math import ceil, inf
 
 from msgspec import Struct
 
 from cabunit.core.braking.decelerations import Brakes
 from cabunit.core.braking.gradient_profile import Slope
-from cabunit.core.braking.margins import Margins, margins_at, worst_speed_error_mps
+from cabunit.core.braking.margins import margins_at, worst_speed_error_mps
 from cabunit.core.braking.supervision_limits import EndOfAuthority, Guarded, steady
 from cabunit.core.braking.train import Train
 from cabunit.core.position.model import Motion
+from cabunit.core.supervision.monitor.excess import (
+    Excess,
+    excess_of,
+    most_for,
+    speed_gain_mps,
+    unusual_error_mps,
+)
+from cabunit.core.supervision.monitor.forecast import Forecast
 from cabunit.core.supervision.targets import Front, Limit, Stop, Target
 from cabunit.route.model import Settings
 from cabunit.units import KMH
 
-# Overspeed starts where the digits first differ, and ends at the limit itself. Without the gap,
-# noise on a train held exactly at its limit would make the status flicker.
-_OVERSPEED_MPS = 0.5 * KMH
-_LEAST_ALLOWED_ERROR_MPS = worst_speed_error_mps(0.0)
-
-
-class Excess(IntEnum):
-    NONE = 0
-    MARGINAL = 1  # starts nothing, but ends nothing either
-    OVERSPEED = 2
-    WARNING = 3
-    SERVICE = 4
-    EMERGENCY = 5
+_FULL_BRAKE_FACTOR = 1.2  # the full deceleration behind a table is only an estimate
 
 
 class Assessment(Struct, frozen=True):
@@ -44,59 +39,20 @@ class Assessment(Struct, frozen=True):
     to_danger_m: float = inf  # from the safe front to the supervised location
 
 
-def _excess_over(speed_mps: float, limit_mps: float, margins: Margins) -> Excess:
-    over_mps = speed_mps - limit_mps
-    if over_mps <= 0:
-        return Excess.NONE
-    if over_mps > margins.emergency_mps:
-        return Excess.EMERGENCY
-    if over_mps > margins.service_mps:
-        return Excess.SERVICE
-    if over_mps > margins.warning_mps:
-        return Excess.WARNING
-    return Excess.OVERSPEED if over_mps > _OVERSPEED_MPS else Excess.MARGINAL
-
-
-def excess_of(motion: Motion, limit_mps: float, margins: Margins, gain_mps: float = 0.0) -> Excess:
-    """The margins allow for an ordinary speed error; any more counts as speed.
-
-    So does `gain_mps`, in two stages, so that nobody is braked unwarned for what has not happened
-    yet: it can warn a train that is too fast, and brake one that is fast enough for a warning.
-    """
-    excess = _excess_over(motion.speed_mps, limit_mps, margins)
-    top_mps = motion.speed_mps + unusual_error_mps(motion)
-    if top_mps > motion.speed_mps:
-        possible = _excess_over(top_mps, limit_mps, margins)
-        excess = possible if possible >= Excess.WARNING else excess
-    if not gain_mps or excess < Excess.OVERSPEED:
-        return excess
-    coming = _excess_over(top_mps + gain_mps, limit_mps, margins)
-    return coming if excess >= Excess.WARNING else min(coming, Excess.WARNING)
-
-
-def speed_gain_mps(motion: Motion, distance_m: float, build_up_s: float) -> float:
-    """The speed that a train adds before it reaches a limit or a brake could act.
-
-    The standard compares the present speed with the margins. A long train gaining speed just
-    under the emergency margin would then cross it while its brake was still building up.
-    """
-    if motion.acceleration_mps2 <= 0 or not motion.speed_mps:
-        return 0.0
-    return motion.acceleration_mps2 * min(build_up_s, distance_m / motion.speed_mps)
-
-
-def unusual_error_mps(motion: Motion) -> float:
-    if motion.error_mps <= _LEAST_ALLOWED_ERROR_MPS or motion.standing:
-        return 0.0
-    return max(motion.error_mps - worst_speed_error_mps(motion.speed_mps), 0.0)
-
-
 def _excess_by_place(to_permitted_m: float, to_warning_m: float, to_service_m: float) -> Excess:
     if to_service_m < 0:
         return Excess.SERVICE
     if to_warning_m < 0:
         return Excess.WARNING
     return Excess.OVERSPEED if to_permitted_m < 0 else Excess.NONE
+
+
+def _service_will_do(brakes: Brakes, motion: Motion, target_mps: float, distance_m: float) -> bool:
+    """A table gives both brakes one limit. The emergency brake is for a train that falls behind."""
+    if brakes.table is None:
+        return False
+    full_mps2 = _FULL_BRAKE_FACTOR * brakes.share * brakes.table.full_mps2
+    return motion.speed_mps**2 - target_mps**2 < 2 * full_mps2 * distance_m
 
 
 class LimitWatch:
@@ -109,15 +65,21 @@ class LimitWatch:
         speed_mps = limit.speed_mps
         self._margins = margins_at(speed_mps, settings.margins)
         self._guarded = Guarded(train, brakes, slope, limit.from_m, speed_mps, self._margins)
+        self._brakes = brakes
+        self._most = most_for(limit.service_only, train)
 
-    def assess(self, front: Front, motion: Motion) -> Assessment:
+    def assess(self, front: Front, motion: Motion, forecast: Forecast | None = None) -> Assessment:
         limit = self._limit
         distance_m = limit.from_m - front.max_m
         limits = self._guarded.limits(motion, distance_m)
         gain_mps = speed_gain_mps(motion, limit.from_m - front.min_m, self._guarded.build_up_s)
         by_speed = excess_of(motion, limit.speed_mps, self._margins, gain_mps)
+        if forecast:
+            by_speed = max(by_speed, forecast.excess(limit.speed_mps, self._margins))
         by_place = Excess.EMERGENCY
-        if distance_m >= limits.emergency_m:
+        if distance_m >= limits.emergency_m or _service_will_do(
+            self._brakes, motion, limit.speed_mps + self._margins.emergency_mps, distance_m
+        ):
             by_place = _excess_by_place(
                 distance_m - limits.permitted_m,
                 distance_m - limits.warning_m,
@@ -126,7 +88,7 @@ class LimitWatch:
         return Assessment(
             limit,
             limit.speed_mps,
-            min(by_speed, by_place),
+            min(by_speed, by_place, self._most),
             limits.permitted_mps,
             limits.service_mps,
             max(distance_m, 0.0),
@@ -142,14 +104,14 @@ class StopWatch:
     def __init__(
         self, stop: Stop, train: Train, brakes: Brakes, slope: Slope, settings: Settings
     ) -> None:
-        self._stop = stop
+        self._stop, self._brakes = stop, brakes
         self._highest_release_mps = settings.release_mps
         self._end = EndOfAuthority(train, brakes, slope, stop.x_m)
         self._guarded = Guarded(train, brakes, slope, stop.danger_m, 0.0, margins_at(0.0))
         self._accuracy = (-1, -1)
         self._release = (0.0, 0.0, 0.0)
 
-    def assess(self, front: Front, motion: Motion) -> Assessment:
+    def assess(self, front: Front, motion: Motion, _: Forecast | None = None) -> Assessment:
         stop = self._stop
         end_m, danger_m = stop.x_m - front.x_m, stop.danger_m - front.max_m
         end, danger = self._end.limits(motion, end_m), self._guarded.limits(motion, danger_m)
@@ -163,7 +125,8 @@ class StopWatch:
         guarded = too_fast or (stop.release_mps is None and not motion.standing)
         excess = Excess.NONE
         if (guarded and danger_m < danger.emergency_m) or (too_fast and releasing):
-            excess = Excess.EMERGENCY
+            spared = _service_will_do(self._brakes, motion, 0.0, danger_m)
+            excess = Excess.SERVICE if spared else Excess.EMERGENCY
         elif too_fast:
             to_warning_m = min(end_m - end.warning_m, danger_m - danger.warning_m)
             excess = _excess_by_place(to_permitted_m, to_warning_m, to_service_m)

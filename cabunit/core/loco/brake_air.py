@@ -1,0 +1,56 @@
+"""How much air a direct-release brake has left, from its brake pipe or from the unit's demands.
+
+An application draws on each wagon's reservoir, which fills again only slowly after the release.
+"""
+
+from math import exp, inf
+
+from msgspec import Struct
+
+_FULL_SERVICE = 0.29  # of the charged pressure: here reservoir and cylinder have equalised
+_RELEASING = 0.02  # a pipe this much above the reservoirs has released the brake
+_LEAST = 0.4  # what repeated emergency applications are taken to leave
+_RECHARGE_S = 360.0  # the slowest time constant reported, and the lag of a long train's pipe
+_UNGAUGED_DRAW_S = 8.0  # faster than the pipe of any long train
+
+
+class Air(Struct, frozen=True):
+    """Air that is missing from the reservoirs, where 1 is a full service application."""
+
+    spent: float = 0.0  # what the brake now lacks; its present application costs it nothing
+    spent_if_released: float = 0.0
+    demanded: bool = False  # the present application is the unit's own
+
+
+class Reservoirs:
+    def __init__(self) -> None:
+        self._charged_kpa = 0.0  # the highest pipe pressure seen
+        self._level = 1.0  # like the next, as a share of the charged pressure
+        self._before_applying = 1.0
+        self._last_s = inf
+        self._demanded = False
+
+    @property
+    def air(self) -> Air:
+        spent, if_released = 1 - self._before_applying, 1 - self._level
+        return Air(spent / _FULL_SERVICE, if_released / _FULL_SERVICE, self._demanded)
+
+    def update(self, now_s: float, pipe_kpa: float | None, *, demanded: bool) -> None:
+        elapsed_s, self._last_s = max(now_s - self._last_s, 0.0), now_s
+        self._demanded = demanded
+        if pipe_kpa is not None and pipe_kpa > self._charged_kpa:
+            if self._charged_kpa:  # so the pipe was not charged before, nor are the reservoirs
+                self._level = max(self._level * self._charged_kpa / pipe_kpa, _LEAST)
+            self._charged_kpa = pipe_kpa
+        if pipe_kpa is None or not self._charged_kpa:
+            pipe = 1 - _FULL_SERVICE if demanded else 1.0
+            drawn = 1 - exp(-elapsed_s / _UNGAUGED_DRAW_S)
+        else:
+            pipe, drawn = pipe_kpa / self._charged_kpa, 1.0
+        if pipe < self._level:
+            equalised = max(self._before_applying * (1 - _FULL_SERVICE), _LEAST)
+            self._level = max(self._level + drawn * (pipe - self._level), equalised)
+            return
+        self._level += (pipe - self._level) * (1 - exp(-elapsed_s / _RECHARGE_S))
+        if pipe > self._level + _RELEASING or self._level > self._before_applying:
+            self._before_applying = self._level
