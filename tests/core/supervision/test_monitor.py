@@ -158,7 +158,7 @@ def test_traction_that_would_carry_a_train_past_the_warning_margin_is_cut_early(
 
 @pytest.mark.parametrize("x_m", [4975, 5500])
 def test_a_strong_train_is_taken_to_be_at_full_power_at_the_first_sign_of_it(x_m):
-    # 3 s to cut off and 1 s unseen, at 0.8 m/s², is 3.2 m/s against a margin of 2.08.
+    # 3 s to cut off and 0.75 s unseen, at 0.8 m/s², is 3 m/s against a margin of 2.08.
     train = replace(TRAIN, traction_cut_off_s=3, max_acceleration_mps2=0.8)
 
     def cut(first_mps, then_mps):
@@ -166,7 +166,13 @@ def test_a_strong_train_is_taken_to_be_at_full_power_at_the_first_sign_of_it(x_m
         bench.at(x_m, first_mps)
         return bench.at(x_m, then_mps, after_s=1).traction_cut
 
-    assert [cut(9.5, 9.5), cut(8.6, 8.85), cut(8.6, 8.9)] == [False, False, True]
+    assert [cut(9.5, 9.5), cut(8.8, 9.05), cut(8.8, 9.1)] == [False, False, True]
+
+
+def test_a_warning_that_only_the_cut_keeps_from_the_brake_brings_it_after_5_s():
+    bench = Bench(train=replace(TRAIN, traction_cut_off_s=5), ceiling_mps=10)
+    found = [commands(bench.at(0, 11.2, after_s=s)) for s in (0, 4.75, 0.25)]
+    assert found == [("warning", "none", True), ("warning", "none", True), SERVICE]
 
 
 @pytest.mark.parametrize("x_m", [4990, 5500])

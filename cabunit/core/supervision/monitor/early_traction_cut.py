@@ -16,6 +16,8 @@ from cabunit.route.model import Settings
 
 _WARY_S = 30.0
 _UNSEEN_S = 1.0  # for which a train can gain speed between two fixes
+_NOTICED_S = 0.75  # of full power, gained before it is noticed and the cut is heard
+_UNHEEDED_S = 5.0
 _RISE_MPS, _RISE_S = 0.2, 1.3  # a rise in speed that shows before any acceleration is measured
 
 
@@ -32,10 +34,16 @@ class Overshoot:
         # From further out than this, the ordinary warning and brakes act in time.
         self._close_s = WARNING_S + train.traction_cut_off_s + build_up_s
         self._wary_until_s = -inf
+        self._cut_since_s = inf
         self._recent: deque[tuple[float, float]] = deque()  # times and speeds
 
     def note_warning(self, now_s: float) -> None:
         self._wary_until_s = now_s + _WARY_S
+
+    def unheeded(self, now_s: float, *, warned_and_cut: bool) -> bool:
+        """The cut may keep a train just short of the brake. That must not excuse its driver."""
+        self._cut_since_s = min(self._cut_since_s, now_s) if warned_and_cut else inf
+        return now_s - self._cut_since_s >= _UNHEEDED_S
 
     def threatened(
         self,
@@ -52,16 +60,18 @@ class Overshoot:
         """
         cut_off_s, doubt_mps = self._train.traction_cut_off_s, unusual_error_mps(motion)
         speed_mps = motion.speed_mps + doubt_mps
-        full_mps = self._train.pulling_mps2(motion.speed_mps) * (cut_off_s + _UNSEEN_S)
+        pulling_mps2 = self._train.pulling_mps2(motion.speed_mps)
         gain_mps = motion.acceleration_mps2 * cut_off_s
         wary = now_s < self._wary_until_s
         if doubt_mps or wary:
-            gain_mps = max(gain_mps, full_mps)
+            gain_mps = max(gain_mps, pulling_mps2 * (cut_off_s + _UNSEEN_S))
         gaining = self._rising(now_s, motion.speed_mps) or motion.acceleration_mps2 > 0
         # A train that is too slow to be braked for the fall must be able to move off on it.
         falling_mps = min(falling_mps, motion.speed_mps)
-        worst_mps = speed_mps + max(gain_mps, full_mps) + falling_mps
-        if (gaining or wary or speed_mps > ceiling.speed_mps) and self._too_fast(worst_mps, ceiling):
+        worst_mps = speed_mps + pulling_mps2 * (cut_off_s + _NOTICED_S) + falling_mps
+        if (gaining or wary or speed_mps > ceiling.speed_mps) and self._too_fast(
+            worst_mps, ceiling
+        ):
             return ceiling.cause
         if front is None or not (gaining or gain_mps > 0):
             return None

@@ -111,6 +111,9 @@ class Monitor:
 
         excess, cause = self._worst(motion, ceilings, found, forecast, air)
         cut_for = self._overshoot.threatened(now_s, motion, front, ceiling, targets, falling_mps)
+        warned_and_cut = excess is Excess.WARNING and cut_for == cause == ceiling.cause
+        if self._overshoot.unheeded(now_s, warned_and_cut=warned_and_cut and not monitored):
+            excess = Excess.SERVICE
         if excess >= Excess.WARNING:
             self._overshoot.note_warning(now_s)
             cut_for = cause if monitored or ceiling.ahead_m > 0 else cut_for

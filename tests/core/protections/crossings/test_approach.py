@@ -72,7 +72,7 @@ def granted(arrival_s=80):
 @pytest.mark.parametrize("way", [UP, DOWN])
 def test_each_status_has_the_manual_s_targets(way):
     approach, x_m = Approach(way), way * 20_000
-    fast = Limit(x_m - 1000, x_m, 79 * MPH, "crossing X, no HSOK", until_rear=False)
+    fast = Limit(x_m - 1000, x_m, 79 * MPH, "crossing X, no HSOK", False, service_only=True)
     slow = Limit(x_m - 20, x_m, 15 * MPH, "crossing X unhealthy", until_rear=False)
     assert (approach.limits, approach.unanswered) == ([replace(fast, assumed=True)], True)
     approach.hear(0, HSOK, AdvanceStart(80))
@@ -82,7 +82,7 @@ def test_each_status_has_the_manual_s_targets(way):
     for status, limits in (
         (HSOK, []),
         (DISABLED, [fast]),
-        (FAILED, [replace(fast, cause=slow.cause), slow]),
+        (FAILED, [replace(fast, cause=slow.cause, service_only=False), slow]),
     ):
         approach.hear(0, status, AdvanceStart(80))
         assert (approach.limits, approach.unanswered) == (limits, False)
