@@ -274,7 +274,12 @@ class Supervisor:
         front = where.front if where else None
         assert self.monitor  # no supervised mode can be reached without a train
         verdict = self.monitor.update(
-            situation.now_s, situation.motion, front, self._ceiling(situation), targets, situation.air
+            situation.now_s,
+            situation.motion,
+            front,
+            self._ceiling(situation),
+            targets,
+            situation.air,
         )
         self.no_room = _no_room(targets, front) if front else ""
         if verdict.too_close and front:
