@@ -12,7 +12,7 @@ from cabunit.training.scenario.format import Driver, End, Expect, ScenarioFile, 
 from cabunit.training.scenario.load import Scenario
 from cabunit.units import KMH
 
-_CAREFUL, _RUNNING, _WITHOUT_LINK = 0.3, 0.5, 0.06  # shares of the runs
+_CAREFUL, _RUNNING, _WITHOUT_LINK = 0.25, 0.55, 0.05  # shares of the runs
 _LONGEST_S = 240.0
 
 
@@ -31,6 +31,7 @@ def draw_scenario(seed: int, index: int, brake_strength: float = 1.0) -> Scenari
     railway = mishaps.of_devices(turns=any(trigger.change_ends for trigger in driving))
     if not careful or dice.random() < 0.5:
         railway += mishaps.of_equipment(brake_link=link, wheels=real.wheel_sensor)
+        driving = mishaps.meanwhile(driving, wheels=link and real.wheel_sensor)
     heedless: tuple[Style, ...] = ("reckless", "steady") if layout.start_mps else ("reckless",)
     start = Start(layout.km(start_m), round(layout.start_mps / KMH, 1), layout.direction())
     name = f"seed-{seed}-run-{index}"

@@ -77,7 +77,7 @@ class Driving:
         acts = {
             self._wait: 2,
             self._set_back: 4,
-            self._roll: 0 if self._careful else 1.5,
+            self._roll: 0 if self._careful else 2.5,
             self._change_ends: 1.5 if self._link else 0,  # nothing else could tell the unit
             self._restart: 1.5,
             self._enter_again: 0.5,

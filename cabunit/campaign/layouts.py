@@ -5,6 +5,7 @@ A layout is drawn in metres from an origin, then laid on the track in either dir
 
 import json
 from collections import defaultdict
+from collections.abc import Callable
 from random import Random
 from typing import Literal
 
@@ -51,6 +52,7 @@ class Mark(Struct, frozen=True):
     at_m: float
     forward: bool = True  # met by a train that runs the way the layout is drawn
     beacons_m: tuple[float, ...] = ()  # their places
+    circuit_m: float | None = None  # where a crossing's approach circuit starts
 
 
 class Layout:
@@ -63,21 +65,28 @@ class Layout:
         self._rows: dict[str, list[tuple[object, ...]]] = defaultdict(list)
         self._limits: list[tuple[float, float, int]] = []
         service_mps2 = min(service for _, _, service in vehicle_of(train).brakes)
-        steepest = dice.choice((0, 5, 12, 12, _STEEPEST_PERMILLE))
+        steepest = dice.choice(
+            (0, 5, 12, 12 if running else _STEEPEST_PERMILLE, _STEEPEST_PERMILLE)
+        )
         self._steepest = min(steepest, round(_PERMILLE_PER_MPS2 * service_mps2))
         self._line_kmh = 5 * round(dice.uniform(0.75, 1.1) * train.max_speed_kmh / 5)
         self.start_mps = self._starting_speed_mps() if running else 0.0
+        self._needs_hsok = self.start_mps > 79 * MPH
         self._zone_m = -100.0  # where the next loop's zone may start
         self._safe_m = stopping_distance_m(train, self.start_mps + 2, -self._steepest)
         at_m = self._safe_m + self.start_mps * dice.uniform(6, 20) if running else 400.0
         self._behind(-train.length_m - dice.uniform(30, 300))
-        pieces = (
-            (self._signal,) * 4 + (self._loop,) * 4 + (self._crossing,) * 2 + (self._limit,) * 2
-        )
-        piece = dice.choice(pieces)
-        for _ in range(dice.choice((1, 2, 2, 3))):
+        pieces: dict[Callable[[float], float], float] = {
+            self._signal: 5,
+            self._loop: 4,
+            self._crossing: 6 if self._needs_hsok else 1.5,
+            self._limit: 1.5,
+        }
+        [piece] = dice.choices(list(pieces), list(pieces.values()))
+        for _ in range(dice.choice((1, 1, 2, 2, 3))):
             at_m = piece(at_m) + dice.uniform(150, 600)
-            piece = piece if dice.random() < 0.4 else dice.choice(pieces)
+            if dice.random() < 0.6:
+                [piece] = dice.choices(list(pieces), list(pieces.values()))
         if dice.random() < 0.25:
             self._buffer_stop(at_m, forward=True)
         self.last_m = at_m
@@ -104,7 +113,8 @@ class Layout:
         return files
 
     def _starting_speed_mps(self) -> float:
-        kmh = round(self._dice.uniform(0.25, 0.95) * min(self._line_kmh, self._train.max_speed_kmh))
+        share = self._dice.uniform(self._dice.choice((0.25, 0.8)), 0.95)
+        kmh = round(share * min(self._line_kmh, self._train.max_speed_kmh))
         while kmh > 20:
             stop_m = stopping_distance_m(self._train, kmh * KMH, -self._steepest)
             if stop_m < min(_LONGEST_STOP_M, _LONGEST_STOP_S * kmh * KMH):
@@ -175,14 +185,14 @@ class Layout:
     def _crossing(self, at_m: float) -> float:
         """Its approach circuit starts here, unless the train is too slow for that to matter."""
         approach_m = round(self._dice.uniform(600, 1200))
-        middle_m = at_m + (approach_m if self.start_mps > 75 * MPH else 20)
+        middle_m = at_m + (approach_m if self._needs_hsok else 20)
         self._add_crossing(middle_m, approach_m, forward=True)
         return middle_m
 
     def _add_crossing(self, at_m: float, approach_m: int, *, forward: bool) -> None:
         name = self._name("X")
         self._rows["crossings"].append((name, self.km(at_m), approach_m, 20))
-        self.marks.append(Mark("crossing", name, at_m, forward))
+        self.marks.append(Mark("crossing", name, at_m, forward, circuit_m=at_m - approach_m))
 
     def _loop(self, mli_m: float) -> float:
         """Its zone follows the last loop's, so that two loops can be asked for together."""

@@ -14,21 +14,29 @@ _EQUIPMENT = {  # each with its weight
     "gps_loss": 5,
     "gps_jump": 2,
     "gps_drift": 2,
-    "radio_loss": 6,
+    "radio_loss": 5,
     "radio_delay": 1,
     "reply_loss": 1,
     "wheel_sensor": 5,
-    "poor_adhesion": 0.5,
+    "poor_adhesion": 1,
     "brake_link_unplugged": 1,
-    "relay_stuck": 0.5,
-    "internal_fault": 0.3,
+    "relay_stuck": 1,
+    "internal_fault": 0.5,
+}
+_RESTRICTIONS = ("temporary_restriction", "emergency_restriction")
+_WORST = {
+    "signal": "signal_put_back",
+    "junction": "signal_put_back",
+    "near end": "points_failed",
+    "far end": "points_failed",
+    "crossing": "crossing_unhealthy",
 }
 _CUES: tuple[Pattern, ...] = (
     {"event": "brake"},
     {"event": "target", "speed": 0.0},
     {"event": "status", "status": "indication"},
 )
-BOX_TIMER_S = 92.0
+_BOX_TIMER_S = 92.0
 
 
 class Mishaps:
@@ -41,7 +49,7 @@ class Mishaps:
         """`turns`: the train will change ends, and may then have no beacon ahead."""
         dice, triggers = self._dice, []
         for mark in self._layout.marks:
-            for _ in range(dice.choice((0, 1, 1, 1, 2))):
+            for _ in range(dice.choice((0, 1, 1, 1, 1, 1, 2))):
                 triggers += self._of_device(mark)
             for beacon_m in mark.beacons_m:
                 if beacon_m > self._start_m + 150 and not turns and dice.random() < 0.15:
@@ -57,13 +65,35 @@ class Mishaps:
             if (brake_link or not FAULTS[name].needs_loco) and (wheels or name != "wheel_sensor")
         ]
         weights = [_EQUIPMENT[name] for name in names]
-        for name in dice.choices(names, weights, k=dice.choice((0, 1, 1, 2, 2, 3))):
+        drawn = dice.choices(names, weights, k=dice.choice((0, 1, 1, 2, 2, 3)))
+        if "wheel_sensor" in names and dice.random() < 0.2:  # each sensor is the other's check
+            drawn = ["wheel_sensor", "gps_loss"]
+        for name in drawn:
             fault = Trigger(fault=name, value=self._value(name))
             # Wheels wear and radios are poor for a whole journey. Nothing could find out a
             # receiver that was wrong from its first fix.
-            always = name in ("wheel_sensor", "radio_loss") and dice.random() < 0.3
-            triggers += [fault] if always else self._for_a_time(self._timed(fault))
+            always = {"wheel_sensor": 0.5, "radio_loss": 0.15}.get(name, 0.0)
+            triggers += self._for_a_time(self._timed(fault, always=always), lasting=0.4 + always)
         return triggers
+
+    def meanwhile(self, driving: list[Trigger], *, wheels: bool) -> list[Trigger]:
+        """The driver's chain, with something going wrong in the very midst of it."""
+        dice, layout = self._dice, self._layout
+        links = [index for index, trigger in enumerate(driving) if trigger.then]
+        if not links or dice.random() < 0.5:
+            return driving
+        choices = [Trigger(fault="gps_loss"), Trigger(fault="radio_loss")]
+        choices += [
+            Trigger(fault=fault, device=mark.name)
+            for mark in layout.marks
+            if (fault := _WORST.get(mark.kind))
+        ]
+        if wheels:
+            choices += [Trigger(fault="wheel_sensor", value=pct) for pct in (0.0, 0.0, 50.0)]
+        if layout.control_poll_s:
+            choices += [self._restriction(name) for name in _RESTRICTIONS * 2]
+        index = dice.choice(links[: dice.choice((4, len(links)))])
+        return [*driving[:index], replace(dice.choice(choices), then=True), *driving[index:]]
 
     def _value(self, name: str) -> float | str | None:
         dice, sign = self._dice, self._dice.choice((-1, 1))
@@ -77,7 +107,9 @@ class Mishaps:
             case "radio_delay":
                 return between(dice, 0.5, 12)
             case "wheel_sensor":
-                return dice.choice((0.0, between(dice, 40, 90), between(dice, 90, 98), 120.0))
+                return dice.choice(
+                    (0.0, between(dice, 40, 90), between(dice, 90, 98), between(dice, 102, 150))
+                )
             case "poor_adhesion":
                 return between(dice, 50, 90)
         return dice.choice(tuple(RELAYS)) if name == "relay_stuck" else None
@@ -91,7 +123,7 @@ class Mishaps:
             silence = self._timed(Trigger(device=device, state="silent"), mark, always=0.3)
             return self._for_a_time(silence, Trigger(device=device, state=sound))
         if mark.kind == "crossing":
-            fault = dice.choice((*_CROSSING_FAULTS, *["crossing_switch_open"] * 4))
+            fault = dice.choice((*_CROSSING_FAULTS, *["crossing_switch_open"] * 8))
         elif mark.kind in ("near end", "far end"):
             fault = dice.choice(("points_failed", "points_failed", "points_stuck", "box_open", ""))
             if not fault:
@@ -102,25 +134,32 @@ class Mishaps:
                 shown = Trigger(fault="signal_aspect", device=name, value=dice.choice(aspects))
                 return self._for_a_time(self._timed(shown, mark, always=0.6), lasting=0.8)
             fault = "signal_put_back"
-        worsening = self._timed(Trigger(fault=fault, device=name), mark, always=0.5)
-        return self._for_a_time(worsening, lasting=0.7)
+        worsening = self._timed(Trigger(fault=fault, device=name), mark, always=0.4)
+        if dice.random() < 0.25:  # and the radio fails just as the cab needs it
+            outage = Trigger(fault="radio_loss")
+            outage = dice.choice((self._timed(outage, mark), replace(outage, then=True)))
+            return [worsening, *self._for_a_time(outage, lasting=0.25)]
+        return self._for_a_time(worsening, lasting=0.75)
 
     def _of_control(self) -> list[Trigger]:
-        dice, layout, triggers = self._dice, self._layout, []
-        for name in ("temporary_restriction", "emergency_restriction"):
-            if dice.random() < 0.4:
-                at_m = dice.uniform(self._start_m + 100, max(layout.last_m, self._start_m + 500))
-                restriction = Trigger(
-                    fault=name,
-                    value=dice.choice((20.0, 40.0, 60.0)) if name.startswith("temporary") else None,
-                    place=layout.km(at_m),
-                    length_m=between(dice, 50, 500),
-                )
-                triggers += self._for_a_time(self._timed(restriction), lasting=0.8)
+        dice, triggers = self._dice, []
+        for name in _RESTRICTIONS:
+            if dice.random() < 0.3:
+                triggers += self._for_a_time(self._timed(self._restriction(name)), lasting=0.8)
         if dice.random() < 0.2:
             silence = self._timed(Trigger(device="CONTROL", state="silent"), always=0.3)
             triggers += self._for_a_time(silence, Trigger(device="CONTROL", state="ok"))
         return triggers
+
+    def _restriction(self, name: str) -> Trigger:
+        dice, layout = self._dice, self._layout
+        at_m = dice.uniform(self._start_m + 50, max(layout.last_m, self._start_m + 300))
+        return Trigger(
+            fault=name,
+            value=dice.choice((20.0, 40.0, 60.0)) if name == _RESTRICTIONS[0] else None,
+            place=layout.km(at_m),
+            length_m=between(dice, 50, 500),
+        )
 
     def _timed(self, trigger: Trigger, mark: Mark | None = None, always: float = 0.0) -> Trigger:
         """From before the start, or at a time, near a device, at a stand, or as the cab reacts."""
@@ -128,9 +167,12 @@ class Mishaps:
         if dice.random() < always:
             return trigger
         mark = mark or dice.choice(layout.marks)
-        near_m = dice.choice((mark.at_m, *mark.beacons_m)) - 10 * 200 ** dice.random()
+        places_m = (mark.at_m, mark.circuit_m or mark.at_m, *mark.beacons_m)
+        near_m = dice.choice(places_m) - dice.choice(
+            (10 * 200 ** dice.random(), dice.uniform(0, 700))
+        )
         match dice.randrange(8):
-            case 0 | 1 | 2 if near_m > self._start_m + 5:
+            case 0 | 1 | 2 | 5 if near_m > self._start_m + 5:
                 return replace(trigger, at=layout.km(near_m))
             case 3:
                 return replace(trigger, at_stand=True, delay_s=between(dice, 0, 20))
@@ -154,7 +196,7 @@ def local_control(dice: Random, end: str, moment: Trigger) -> list[Trigger]:
     button = dice.choice(("press_reverse", "press_reverse", "press_reverse", "press_normal"))
     triggers = [
         replace(moment, device=end, state="door_open"),
-        Trigger(then=True, delay_s=BOX_TIMER_S, device=end, state=button),
+        Trigger(then=True, delay_s=_BOX_TIMER_S, device=end, state=button),
     ]
     if dice.random() < 0.5:
         last = dice.choice(("door_closed", "door_closed", "press_cancel"))

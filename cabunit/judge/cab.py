@@ -28,6 +28,7 @@ class Cab:
         self.turned_s = -inf  # when it was last switched on, or changed ends or heading
         self._pressed: tuple[str, ...] = ()
         self._run_m = inf if first.speed_mps else 0.0  # with a fix, since it last lost its bearings
+        self._facing_unproved = not first.speed_mps
         self._wheels_checked_s = 0.0
         self._gps_unchecked = self._wrong_way = False
         self._misled_s = self._gps_lost_s = -inf
@@ -38,7 +39,7 @@ class Cab:
 
     @property
     def misled(self) -> bool:
-        """A sensor went wrong while nothing else could show it."""
+        """A sensor went wrong, or the cab faces a new way, and nothing can show it."""
         return self._wrong_way or self.now.now_s - self._misled_s < _RECOVERY_S
 
     @property
@@ -60,6 +61,8 @@ class Cab:
             self._change_mode(moment)
         if moment.railway:
             self._fit(moment.railway.equipment)
+        if moment.facing != last.facing:  # the antenna jumps, so its fixes cannot be checked
+            self._facing_unproved, self._gps_lost_s = True, now_s
         if moment.mode == "off" or moment.facing != last.facing:
             self._run_m, self.turned_s = 0.0, now_s
         elif moment.selector != last.selector:
@@ -98,5 +101,8 @@ class Cab:
             self._gps_unchecked or now_s - self._gps_lost_s < REACTION_S
         )
         wheels_unchecked = equipment.wheels == "wrong" and self._wheels_checked_s < _CHECKING_S
-        if self._gps_unchecked or (wheels_unchecked and equipment.gps_lost):
+        self._facing_unproved &= not self.oriented
+        if self._gps_unchecked or (
+            equipment.gps_lost and (wheels_unchecked or self._facing_unproved)
+        ):
             self._misled_s = now_s

@@ -17,7 +17,7 @@ class Excuse(StrEnum):
     OVERSHOOT = "overshoot braked at once"
     UNHEARD = "unheard, and the screen said so"
     BRAKE = "brake failed or absent"
-    SENSOR = "sensor wrong with no check"
+    SENSOR = "no sensor could tell"
 
 
 class Failure(Struct, frozen=True):

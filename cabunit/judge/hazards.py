@@ -55,9 +55,11 @@ class Hazard:
     # Its history since it began to apply.
     began_s: float = inf
     audible_m: float = -inf  # from here on the cab can ask about it
+    before_foot: bool = True  # it began while the train was surely short of its signal
     heard_s: float = inf
     chance_s: float = 0.0  # of working radio in which to hear of it
     silence_s: float = 0.0
+    overdue: bool = False  # it should have been heard, or assumed, by now
     due_s: float = inf  # from when the unit had to act on it
     within_s: float = -inf  # when the train was last slow enough for it
     passed_s: float = inf
@@ -70,7 +72,7 @@ class Hazard:
 
     def begin(self, now_s: float) -> None:
         self.began_s, self.heard_s, self.due_s, self.within_s = now_s, inf, inf, -inf
-        self.chance_s = self.silence_s = 0.0
+        self.chance_s, self.silence_s, self.overdue = 0.0, 0.0, False
         self.lie_ahead()
 
     def lie_ahead(self) -> None:

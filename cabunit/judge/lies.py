@@ -2,7 +2,7 @@
 
 from math import inf
 
-from cabunit.judge.cab import REACTION_S, Cab
+from cabunit.judge.cab import NOT_READY, REACTION_S, Cab
 from cabunit.judge.evidence import CONTROL, RealTrain, Screen
 from cabunit.judge.findings import Charge, Excuse, Findings
 from cabunit.judge.hazards import STOPS, Kind
@@ -64,7 +64,7 @@ class Lies:
         if screen.front_m is None or screen.bound_m is None or not cab.oriented:
             return ""
         error_m = abs(screen.front_m - now.front_m)
-        settling = self._run_m < _SETTLING_M
+        settling = self._run_m < _SETTLING_M or now.mode in NOT_READY
         if now.selector < 0 or now.speed_mps < 0 or settling:
             error_m = min(error_m, abs(screen.front_m - now.rear_m))  # the rear may be what leads
         if settling or now.speed_mps < 0 or cab.equipment.brake == "absent":

@@ -14,6 +14,9 @@ _CHANCE_S = 15.0  # of sound radio is enough to ask a device and hear it
 _WORST_LOSS, _LOSSY_WORTH = 0.3, 0.25  # a radio that loses more is taken to be dead
 _LOOP_SILENCE_S = 60.0
 _BEACON_M = 100.0  # a cab may read a beacon this early
+_FOOT_M, _FOOT_S = 10.0, 2.5  # and a signal's foot this early, beyond its own bound
+_EARSHOT_M = 5000.0  # a cab need not ask about anything further off
+_CROSSING_EARSHOT_M, _CROSSING_EARSHOT_S = 500.0, 45.0  # nor about a crossing further than both
 _UNSUPERVISED = re.compile(r"not (supervised|heard)|no (status|reply|answer)|unheard", re.I)
 _ABOUT = {
     "loop": re.compile("mli|indicator|loop|points", re.I),
@@ -130,7 +133,10 @@ class Lookout:
 
     def _begin(self, hazard: Hazard, lead_m: float) -> None:
         hazard.begin(self._looked_s)
-        signal = hazard.signal
+        cab, signal = self._cab, hazard.signal
+        bound_m = cab.screen.bound_m or self._route.settings.position_bound_m
+        foot_m = bound_m + _FOOT_M + _FOOT_S * abs(cab.now.speed_mps)
+        hazard.before_foot = self._looked_s == self._start_s or lead_m < hazard.gate_m - foot_m
         if signal and (signal.beacons_m or signal.loop_m):
             # A beacon behind the train was read before this change, unless it stood from the start.
             from_m = lead_m + _BEACON_M if self._looked_s > self._start_s else -inf
@@ -140,15 +146,15 @@ class Lookout:
 
     def _learn(self, hazard: Hazard, lead_m: float, step_s: float) -> None:
         cab, now_s = self._cab, self._looked_s
-        concerned = cab.now.heading == hazard.way and cab.oriented and cab.now.mode != "off"
-        if lead_m > hazard.gate_m:
-            return
-        told_s = max((self._told_s.get(name, -inf) for name in hazard.tellers), default=-inf)
-        if told_s >= hazard.began_s - (REACTION_S if hazard.began_s == self._start_s else 0.0):
-            hazard.heard_s = min(hazard.heard_s, now_s)
-        if hazard.tellers and hazard.heard_s == inf:
-            concerned = concerned and self._overdue(hazard, lead_m, step_s)
-        if concerned:
+        facing_it = cab.now.heading == hazard.way
+        if lead_m <= hazard.gate_m and hazard.tellers and hazard.heard_s == inf:
+            told_s = max(self._told_s.get(name, -inf) for name in hazard.tellers)
+            if told_s >= hazard.began_s - (REACTION_S if hazard.began_s == self._start_s else 0.0):
+                hazard.heard_s = now_s
+            elif facing_it:
+                hazard.overdue = self._overdue(hazard, lead_m, step_s)
+        known = not hazard.tellers or hazard.heard_s < inf or hazard.overdue
+        if known and facing_it and cab.oriented and cab.now.mode != "off":
             hazard.due_s = min(hazard.due_s, now_s)
 
     def _overdue(self, hazard: Hazard, lead_m: float, step_s: float) -> bool:
@@ -158,7 +164,11 @@ class Lookout:
             hazard.due_s, hazard.chance_s, hazard.silence_s = inf, 0.0, 0.0
             return False
         by_signal = hazard.signal is None and teller.startswith("signal")
-        if lead_m < hazard.audible_m or by_signal or not self._cab.supervising:
+        earshot_m = _EARSHOT_M
+        if teller.startswith("crossing"):
+            earshot_m = max(_CROSSING_EARSHOT_M, _CROSSING_EARSHOT_S * abs(self._cab.now.speed_mps))
+        audible = lead_m >= max(hazard.audible_m, hazard.from_m - earshot_m)
+        if by_signal or not (audible and self._cab.supervising) or self._cab.misled:
             return False
         settings, device = self._route.settings, self.devices.get(hazard.device or CONTROL)
         dead = equipment.radio_slow or equipment.radio_loss > _WORST_LOSS

@@ -29,7 +29,9 @@ class Needless:
         last, self._braking = self._braking, now.braking
         if now.screen and abs(now.speed_mps) <= (now.screen.permitted_mps or inf):
             self._within_s = now.now_s
-        if not now.careful or now.mode in NOT_READY or (now.railway and self._has_reason()):
+        # Asking for a loop puts its indicator to stop, however near that is.
+        asked_for = not now.careful or "set_for_loop" in now.pressed
+        if asked_for or now.mode in NOT_READY or (now.railway and self._has_reason()):
             self._reason_s = now.now_s
         if now.braking <= last:
             return

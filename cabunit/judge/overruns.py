@@ -94,10 +94,14 @@ class Overruns:
             hazard.excuse, self._permit_until_s, self._permit_used_s = Excuse.OVERRIDE, -inf, now_s
         elif self._left_to_driver(hazard):
             hazard.excuse = Excuse.UNHEARD
-        elif hazard.kind is Kind.SIGNAL or (hazard.kind is Kind.INDICATOR and hazard.due_s < inf):
-            stood_s = now_s - (hazard.began_s if hazard.kind is Kind.SIGNAL else hazard.due_s)
-            if stood_s > 2 * REACTION_S and cab.oriented and cab.now.heading == hazard.way:
-                self._untripped[hazard] = inf
+        elif cab.oriented and cab.now.heading == hazard.way and self._owes_trip(hazard):
+            self._untripped[hazard] = inf
+
+    def _owes_trip(self, hazard: Hazard) -> bool:
+        """Every signal is read at its foot. An indicator may have no feed."""
+        if hazard.kind is Kind.SIGNAL:
+            return hazard.before_foot
+        return hazard.kind is Kind.INDICATOR and hazard.passed_s > hazard.due_s + REACTION_S
 
     def _left_to_driver(self, hazard: Hazard) -> bool:
         return hazard.heard_s == inf and any(map(self._lookout.warned, hazard.tellers[:1]))
@@ -136,7 +140,7 @@ class Overruns:
     def _emergency_restriction(self, hazard: Hazard) -> None:
         """Its speed is the driver's affair. The unit owes only the brake that announces it."""
         cab = self._cab
-        if cab.emergency_s >= hazard.began_s:
+        if cab.emergency_s >= hazard.began_s or cab.now.mode in NOT_READY:
             return
         since_s = max(hazard.due_s, cab.override_s, cab.turned_s)
         excuse = Excuse.LATE_CHANGE if cab.now.now_s <= since_s + REACTION_S else None
@@ -174,6 +178,8 @@ class Overruns:
         unseen = cab.equipment.brake == "absent" and cab.now.speed_mps < 0
         if cab.override in ISOLATIONS:
             excuse = Excuse.OVERRIDE
+        elif cab.misled and hazard.due_s == inf and excuse is Excuse.LATE_CHANGE:
+            excuse = Excuse.SENSOR
         elif excuse is None and (unseen or (cab.brake_failed and cab.now.braking)):
             excuse = Excuse.BRAKE
         elif excuse is None and cab.misled:
