@@ -1,31 +1,14 @@
-"""Two signs that the fixes are drifting away from the train. Each gives the drift as a vector."""
+"""With no measured speed, the one sign that the fixes are drifting away from the train."""
 
 import math
 from collections import deque
 
 from cabunit.core.position.tracker import Path
 
-_SLIP_MEMORY_S = 120.0
 _KINK_MEMORY_S = 90.0
 _KINK_MPS = 0.25
 _SMOOTH_MPS = 0.08
 _CALM_S = 5.0
-
-
-class Slip:
-    """How far the fixes have moved beyond what the receiver's own speed explains."""
-
-    def __init__(self) -> None:
-        self.drift = 0j
-
-    def add(self, path: Path, speed_mps: float, ahead: complex) -> None:
-        """`ahead` is a unit vector in the direction of travel, for fixes that do not show it."""
-        run_m = speed_mps * path.interval_s
-        if speed_mps and abs(path.velocity) > max(speed_mps / 2, 4 * path.speed_sigma_mps):
-            slipped = path.velocity / abs(path.velocity) * (path.forward_m - run_m)
-        else:
-            slipped = path.moved - ahead * run_m
-        self.drift = self.drift * math.exp(-path.interval_s / _SLIP_MEMORY_S) + slipped
 
 
 class Kinks:

@@ -117,7 +117,7 @@ class Epoch:
             self._track_deg = value % 360
 
     def _dilute(self, hdop: bytes) -> None:
-        self._hdop = self._hdop or _number(hdop, 98) or None
+        self._hdop = self._hdop or _number(hdop, 9999) or None
 
     def _rmc(self, fields: Fields) -> None:
         status, mode, knots, track, date, *place = _RMC(fields)

@@ -3,7 +3,6 @@
 from cabunit.route.model import Direction
 
 _LEAST_M = 2.0
-_WANDER_M = 8.0
 _SIGMAS = 4.0
 _COURSE_FIXES = 2
 
@@ -23,10 +22,10 @@ class Heading:
         self.direction = Direction.INCREASING if sign > 0 else Direction.DECREASING
         self.stand()
 
-    def run(self, run_m: float, noise_m: float, course: int, *, sure: bool) -> None:
+    def run(self, run_m: float, noise_m: float, course: int, wander_m: float) -> None:
         """`course` is the sense of the receiver's own course on the line, or 0 if it gave none.
 
-        `sure` says that the motion was measured, and is not just the fixes wandering.
+        `wander_m` is how far the fixes of a standing train could move like this.
         """
         self._against_m += run_m
         if self.direction and self._against_m * self.direction > 0:
@@ -34,5 +33,5 @@ class Heading:
         self._courses = self._courses + course if course * self._courses > 0 else course
         agreed = abs(self._courses) >= _COURSE_FIXES and self._courses * self._against_m > 0
         needed_m = _LEAST_M if agreed else max(_LEAST_M, _SIGMAS * noise_m)
-        if abs(self._against_m) > needed_m + (0.0 if sure else _WANDER_M):
+        if abs(self._against_m) > max(needed_m, wander_m):
             self.set(self._against_m)

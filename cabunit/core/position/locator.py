@@ -2,12 +2,18 @@
 
 import math
 
-from cabunit.core.position.drift import Kinks, Slip
+from msgspec.structs import replace
+
+from cabunit.core.position.drift import Kinks
+from cabunit.core.position.facing import Facing
 from cabunit.core.position.heading import Heading
-from cabunit.core.position.limits import LOST_S, WHEEL_STALE_S
+from cabunit.core.position.limits import LOST_S, WHEEL_ERROR
 from cabunit.core.position.matcher import Matcher
-from cabunit.core.position.model import Fix, GpsState, Motion, Place, Position
+from cabunit.core.position.model import Field, Fix, GpsState, Motion, Place, Position
+from cabunit.core.position.odometer import BARE, DOPPLER, Odometer, Reading
+from cabunit.core.position.quality import Quality
 from cabunit.core.position.reckoning import Reckoning
+from cabunit.core.position.repeats import Repeats
 from cabunit.core.position.speed import Speeds
 from cabunit.core.position.timing import FixClock
 from cabunit.core.position.tracker import Path, Tracker, Verdict
@@ -18,9 +24,11 @@ _TRUST_ERROR_M = 100.0
 _CHECKED_BOUND_M = 10.0  # when the receiver's speed bears out its positions
 _UNCHECKED_BOUND_M = 29.0  # when nothing could reveal a slow drift along the line
 _RECEIVER_DELAY_S = 0.25  # from a fix to its first byte, which cannot be measured
-_METRES_PER_HDOP = 2.0
 _COURSE_MPS = 1.0  # below this a receiver's course means little
-_FACING_FIXES = 3
+_SMOOTH_MPS = 0.08  # a speed that is rougher than this is not good enough to add up
+_WANDER_M = 10.0  # of the fixes of a standing train
+_SETTLING_M = 15.0  # the same, by a receiver's speed, as it settles after a stop
+_SETTLING_MPS = 2.0
 
 
 class Locator:
@@ -37,9 +45,27 @@ class Locator:
         self._state = GpsState.SEARCHING  # at the last fix on the path
         self._on_path_s = -math.inf
         self._lon = self._lat = self._estimate_m = 0.0
-        self._slip, self._kinks = Slip(), Kinks()
-        self._wheel_mps = 0.0
-        self._facing = 0  # counts fixes at which the cab faced rising (+) or falling (-) along_m
+        self._kinks = Kinks()
+        self._odometer: Odometer | None = None
+        self._footed = 0.0, 0.0  # the estimate and half its bound, at the last fix on the line
+        self._quality = Quality()
+        self._repeats = Repeats()
+        self._facing = Facing()
+        self._set_aside: tuple[Field, ...] = ()
+
+    def use_train(self, between_cabs_m: float) -> None:
+        """How far the antenna moves when the driver changes ends."""
+        self._facing.between_cabs_m = between_cabs_m
+
+    def doubt_facing(self, now_s: float) -> None:
+        """The driver may have changed ends."""
+        self._catch_up()
+        self._facing.doubt()
+        reckoning, moved_m = self._reckoning, self._facing.between_cabs_m
+        if reckoning and now_s - self._on_path_s > self._clock.interval_s:  # no fix will show it
+            self._reckoning = replace(
+                reckoning, min_m=reckoning.min_m - moved_m, max_m=reckoning.max_m + moved_m
+            )
 
     def add_fix(self, now_s: float, fix: Fix) -> None:
         """A fix waits until something needs it, so that the newest of a backlog replaces it."""
@@ -51,36 +77,39 @@ class Locator:
 
     def add_wheel_speed(self, now_s: float, speed_mps: float) -> None:
         """Positive is the way the cab faces."""
-        self._catch_up()
-        wheel = self._speeds.wheel
-        unbroken = now_s - wheel.at_s < WHEEL_STALE_S
-        if not self._speeds.add_wheel(now_s, abs(speed_mps)):
+        if self._newest:
+            self._catch_up()
+        wheels = self._speeds.wheels
+        unbroken, last_mps = wheels.fresh(now_s) and wheels.sound, wheels.velocity_mps
+        if not wheels.add(now_s, speed_mps) or not wheels.sound:
             return
-        mean_mps, self._wheel_mps = (speed_mps + self._wheel_mps) / 2, speed_mps
-        if not self._speeds.wheel_is_sound:
-            return
-        sign = 0 if abs(self._facing) < _FACING_FIXES else 1 if self._facing > 0 else -1
-        if sign and not wheel.standing:
+        speed_mps, facing = wheels.velocity_mps, self._facing.direction
+        mean_mps, sign = (speed_mps + last_mps) / 2, facing or 0
+        if sign and not wheels.gauge.standing:
             self._heading.set(sign * speed_mps)
         if reckoning := self._reckoning:
             if not unbroken:
                 reckoning, mean_mps = Reckoning(now_s, *reckoning.at(now_s), 0.0, 0.0), speed_mps
-            if not sign and reckoning.velocity_mps * mean_mps:
+            if not sign and reckoning.error_mps < abs(reckoning.velocity_mps) and mean_mps:
                 sign = 1 if reckoning.velocity_mps * mean_mps > 0 else -1
-            self._reckoning = reckoning.rolled(now_s, mean_mps, sign)
+            self._reckoning = reckoning.rolled(now_s, mean_mps, sign, WHEEL_ERROR + wheels.doubt)
 
     def position(self, now_s: float) -> Position:
         """Asking changes nothing that a later call could show."""
         if self._newest:
             self._catch_up()
-        gps = self._gps_state(now_s)
+        gps, wheels = self._gps_state(now_s), self._speeds.wheels
         motion = self._speeds.motion(now_s, self._clock.interval_s)
+        wheel_mps = wheels.velocity_mps if wheels.fresh(now_s) and wheels.believed else None
+        if gps is GpsState.LOST and motion and motion.standing and wheel_mps is None:
+            motion = None  # nothing shows that it still stands
         place = None
         if self._reckoning:
             along_m, min_m, max_m = self._reckoning.at(now_s)
             direction, trusted = self._heading.direction, gps is GpsState.OK
             place = Place(along_m, min_m, max_m, direction, trusted, self._lon, self._lat)
-        return Position(gps, motion, place, self._speeds.conflict(now_s))
+        facing = self._facing.direction
+        return Position(gps, motion, place, wheels.fault.raised, wheel_mps, facing, self._set_aside)
 
     def _gps_state(self, now_s: float) -> GpsState:
         arrived_s = self._clock.arrived_s
@@ -102,29 +131,40 @@ class Locator:
             return
         (now_s, fix), self._newest = self._newest, None
         self._last = fix
-        clock, tracker = self._clock, self._tracker
+        clock, tracker, speeds = self._clock, self._tracker, self._speeds
+        wheels = speeds.wheels
+        turning = wheels.fresh(now_s) and wheels.sound
+        if self._repeats.is_stale(now_s, fix, wheels.gauge.speed_mps if turning else 0.0):
+            if clock.arrived_s is not None and fix.speed_mps != speeds.receiver.speed_mps:
+                source_s = clock.time_s + now_s - clock.arrived_s  # the speed alone is news
+                speeds.add_reported(now_s, source_s, fix, checkable=tracker.path is not None)
+            return
         clock.advance(now_s, fix, tracker.path)
         true_s = now_s - clock.lag_s
         verdict = tracker.add(clock.time_s, fix)
-        last_mps = self._speeds.receiver.speed_mps
-        lone_stray = tracker.strays == 1 and not tracker.resuming
-        if fix.speed_mps is not None and not lone_stray:
-            self._speeds.receiver.add(true_s, clock.time_s, fix.speed_mps)
-        if verdict is Verdict.STRAY:
-            return
         path = tracker.path
+        if tracker.strays != 1 or tracker.resuming:  # a lone stray's speed is no better than it
+            speeds.add_reported(true_s, clock.time_s, fix, checkable=path is not None)
+        if verdict is Verdict.STRAY:
+            if tracker.resuming:
+                speeds.derived.standing = False  # it may have left in the outage
+            else:
+                speeds.check_wheels(now_s, true_s, path_is_good=False)
+            return
         assert path
         self._on_path_s = now_s
-        self._speeds.derived.add(true_s, path, clock.step_s, afresh=verdict is Verdict.RESUMED)
-        motion = self._speeds.motion(true_s, clock.interval_s)
+        speeds.derived.add(true_s, path, clock.step_s, afresh=verdict is Verdict.RESUMED)
+        speeds.check_reported(now_s, fix)
+        good = verdict is Verdict.CONTINUES and self._state in (GpsState.OK, GpsState.OFF_ROUTE)
+        speeds.check_wheels(now_s, true_s, path_is_good=good)
+        motion = speeds.motion(true_s, clock.interval_s)
         assert motion  # the path has just given a speed
         self._match(true_s, verdict, path, fix, motion)
-        self._watch_drift(verdict, path, last_mps)
-        self._estimate(true_s, path, fix, motion)
-        if self._state in (GpsState.OK, GpsState.OFF_ROUTE):
-            self._speeds.compare(now_s)
-        if self._state is GpsState.OK:
-            self._learn_facing(now_s, path)
+        self._watch_drift(true_s, verdict, path, fix)
+        self._watch_facing(now_s, verdict, path, fix, motion)
+        self._estimate(true_s, verdict, path, fix, motion)
+        fields = (Field.SPEED, speeds.set_aside), (Field.HDOP, self._quality.hdop_set_aside)
+        self._set_aside = tuple([field for field, aside in fields if aside])
 
     def _match(self, true_s: float, verdict: Verdict, path: Path, fix: Fix, motion: Motion) -> None:
         matcher, heading = self._matcher, self._heading
@@ -150,8 +190,17 @@ class Locator:
         if last:
             most_m = 2 * abs(path.moved)  # a change of pass is not a distance run
             run_m = min(max(foot.along_m - last.along_m, -most_m), most_m)
-            sure = self._speeds.gps_is_measured()
-            heading.run(run_m, math.sqrt(path.noise_m2), _course(fix, foot), sure=sure)
+            course = _course(fix, foot, path)
+            if self._speeds.measured:
+                # Drifting fixes can run faster than the train, and even the other way.
+                speed_mps = self._speeds.receiver.speed_mps
+                most_m = speed_mps * path.interval_s
+                run_m = course * most_m if course else min(max(run_m, -most_m), most_m)
+                wander_m = _SETTLING_M if direction and speed_mps < _COURSE_MPS else 0.0
+            else:
+                slow = direction and motion.speed_mps < _SETTLING_MPS
+                wander_m = _UNCHECKED_BOUND_M if slow else _WANDER_M
+            heading.run(run_m, math.sqrt(path.noise_m2), course, wander_m)
         if not (last and direction):
             self._find_direction(path, fix, foot, had_none=not (direction or held))
 
@@ -159,35 +208,103 @@ class Locator:
         """With none so far, or after a break in which the train may have reversed."""
         heading = self._heading
         along_mps = (path.velocity / foot.tangent).real
-        course = _course(fix, foot)
-        if abs(along_mps) > (0.5 if course * along_mps > 0 else 3) * path.speed_sigma_mps:
+        course, measured = _course(fix, foot, path), self._speeds.measured
+        if course and measured:
+            heading.set(course)
+        elif abs(along_mps) > 3 * path.speed_sigma_mps and not (
+            measured and self._speeds.receiver.speed_mps < abs(along_mps) / 2
+        ):
             heading.set(along_mps)
         if had_none and heading.direction:
             self._matcher.reconsider(path)
             if chosen := self._matcher.foot:
                 heading.set(heading.direction * (chosen.tangent / foot.tangent).real)
                 if abs(chosen.along_m - foot.along_m) > 1:
-                    self._reckoning = None
+                    self._reckoning = self._odometer = None
 
-    def _watch_drift(self, verdict: Verdict, path: Path, last_mps: float) -> None:
+    def _watch_drift(self, true_s: float, verdict: Verdict, path: Path, fix: Fix) -> None:
         receiver, foot = self._speeds.receiver, self._matcher.foot
         if verdict is not Verdict.CONTINUES:
-            self._slip, self._kinks = Slip(), Kinks()
-        elif self._speeds.gps_is_measured():
-            speed_mps = 0.0 if receiver.standing else (last_mps + receiver.speed_mps) / 2
-            direction = self._heading.direction or 0
-            self._slip.add(path, speed_mps, foot.tangent * direction if foot else 0j)
-        else:
-            self._kinks.add(path, foot.tangent if foot else None)
+            self._kinks = Kinks()
+        if not self._speeds.measured:
+            self._odometer = None
+            if verdict is Verdict.CONTINUES:
+                self._kinks.add(path, foot.tangent if foot else None)
+        elif foot:
+            sense = _course(fix, foot, path) or self._heading.direction or 0
+            speed_mps = receiver.speed_mps if sense and not receiver.standing else 0.0
+            error_mps = 4 * max(receiver.trend.reading_noise_mps - _SMOOTH_MPS, 0.0)
+            error_mps += receiver.speed_mps - speed_mps
+            reading = Reading(path.at_s, foot, sense * speed_mps, error_mps)
+            odometer = self._odometer
+            if odometer is None or self._matcher.changed_pass:
+                odometer = self._odometer = Odometer(reading, BARE)
+            elif verdict is Verdict.CONTINUES and path.interval_s <= LOST_S:
+                odometer.add(reading, None, broken=False)
+            else:
+                odometer.add(reading, self._rolled(true_s), broken=True)
+            if fix.track_deg is not None:
+                odometer.grade = DOPPLER
+
+    def _rolled(self, true_s: float) -> tuple[float, float] | None:
+        """The reckoned run since the last fix on the path, and its error."""
+        if self._reckoning is None or not self._speeds.wheels.sound:
+            return None
+        along_m, min_m, max_m = self._reckoning.at(true_s)
+        was_m, half_m = self._footed
+        return along_m - was_m, max((max_m - min_m) / 2 - half_m, 0.0)
+
+    def _watch_facing(
+        self, now_s: float, verdict: Verdict, path: Path, fix: Fix, motion: Motion
+    ) -> None:
+        facing, foot, wheels = self._facing, self._matcher.foot, self._speeds.wheels
+        if foot is None:
+            return
+        direction = self._heading.direction
+        if verdict is Verdict.JUMPED and motion.standing:
+            facing.jumped((self._tracker.jump / foot.tangent).real, direction)
+        if moved_m := facing.ends_changed_m(motion.speed_mps, direction):
+            self._matcher.rivals.clear()
+            self._reckoning = None
+            if self._odometer:
+                self._odometer.excuse(moved_m)
+        wheel_mps = wheels.velocity_mps
+        if abs(wheel_mps) > 0.5 and wheels.fresh(now_s) and not wheels.fault.raised:
+            along_mps = (path.velocity / foot.tangent).real
+            if self._speeds.measured and (course := _course(fix, foot, path)):
+                facing.vote(course * wheel_mps)
+            elif abs(abs(along_mps) - abs(wheel_mps)) < abs(wheel_mps) / 2 and (
+                abs(along_mps) > 2 * path.speed_sigma_mps and abs(self._gap_m) < _WANDER_M
+            ):
+                facing.vote(along_mps * wheel_mps)
+
+    @property
+    def _gap_m(self) -> float:
+        return self._odometer.gap_m if self._odometer else 0.0
 
     def _drift(self) -> complex:
-        return (self._slip if self._speeds.gps_is_measured() else self._kinks).drift
+        if self._odometer is None:
+            return self._kinks.drift
+        foot = self._matcher.foot
+        return self._odometer.gap_m * foot.tangent if foot else 0j
 
-    def _estimate(self, true_s: float, path: Path, fix: Fix, motion: Motion) -> None:
-        matcher = self._matcher
+    def _estimate(
+        self, true_s: float, verdict: Verdict, path: Path, fix: Fix, motion: Motion
+    ) -> None:
+        matcher, odometer = self._matcher, self._odometer
         foot, held = matcher.foot, matcher.held(path.at_s)
-        quality_m = 3 * max(fix.sigma_m or _METRES_PER_HDOP * (fix.hdop or 0), path.noise_m2**0.5)
-        if held:
+        jumped = verdict is Verdict.JUMPED
+        aside_m = foot.offset_m if foot and not jumped else math.inf
+        quality_m = self._quality.error_m(path.at_s, fix, math.sqrt(path.noise_m2), aside_m)
+        far_apart = abs(self._gap_m) > _TRUST_ERROR_M
+        behind = foot is None and odometer and odometer.left_behind(path.at_s, jumped=jumped)
+        if behind and (far_apart or not held):
+            self._state = GpsState.DOUBTFUL  # the fixes have left the route, but not the train
+            return
+        if foot and far_apart:
+            self._state = GpsState.DOUBTFUL
+            along_m, offset_m, doubt_m = foot.along_m - self._gap_m, matcher.worst_offset_m, 0.0
+        elif held:
             self._state = GpsState.DOUBTFUL
             along_m, offset_m, doubt_m = held.along_m, held.offset_m, held.doubt_m
         elif foot:
@@ -201,13 +318,18 @@ class Locator:
             self._left = self._reckoning or self._left
             self._state, self._reckoning = GpsState.OFF_ROUTE, None
             self._heading = Heading()
-            self._facing = 0
+            self._facing.forget()
+            self._odometer = None
             return
         half_m = doubt_m + self._half_bound_m(offset_m, quality_m, motion.speed_mps)
         min_m, max_m = along_m - half_m, along_m + half_m
         for other_m, doubt_m in self._other_places():
             min_m = min(min_m, other_m - doubt_m - _CHECKED_BOUND_M)
             max_m = max(max_m, other_m + doubt_m + _CHECKED_BOUND_M)
+        if odometer and foot:
+            carried_m, doubt_m = foot.along_m - odometer.gap_m, odometer.doubt_m
+            doubt_m += _CHECKED_BOUND_M + _RECEIVER_DELAY_S * motion.speed_mps
+            min_m, max_m = min(min_m, carried_m - doubt_m), max(max_m, carried_m + doubt_m)
         declared, self._left = self._reckoning or self._left, None
         if declared:
             # The estimate moves no further at once than the bound that was declared for it.
@@ -220,8 +342,12 @@ class Locator:
             along_m = min(max(along_m, was_m - most_m), was_m + most_m)
             min_m, max_m = min(min_m, along_m), max(max_m, along_m)
         self._estimate_m = along_m
+        if foot:
+            self._footed = along_m, (max_m - min_m) / 2
         direction = self._heading.direction or 0
         error_mps = motion.error_mps + (0.0 if direction else motion.speed_mps)
+        if odometer:
+            error_mps += abs(motion.speed_mps - self._speeds.receiver.speed_mps)
         self._reckoning = Reckoning(
             true_s, along_m, min_m, max_m, direction * motion.speed_mps, error_mps
         )
@@ -231,30 +357,25 @@ class Locator:
         places = [(rival.along_m, rival.doubt_m) for rival in self._matcher.rivals]
         if foot := self._matcher.foot:
             places.append((foot.along_m, 0.0))
-            drift = self._drift()
-            drift_m = (drift / foot.tangent).real
-            places += [(at_m - drift_m, doubt_m + abs(drift) / 4) for at_m, doubt_m in places]
+            if drift := self._kinks.drift:
+                drift_m = (drift / foot.tangent).real
+                places += [(at_m - drift_m, doubt_m + abs(drift) / 4) for at_m, doubt_m in places]
         return places
 
     def _half_bound_m(self, offset_m: float, quality_m: float, speed_mps: float) -> float:
         """An error that shows across the line is taken to have a part along it too."""
         least_m = max(_CHECKED_BOUND_M, quality_m) + _RECEIVER_DELAY_S * speed_mps
-        if self._speeds.gps_is_measured():
+        if self._speeds.measured:
             return least_m + offset_m
         return max(least_m, _UNCHECKED_BOUND_M, min(3.5 * offset_m, 40 + 1.2 * offset_m))
 
-    def _learn_facing(self, now_s: float, path: Path) -> None:
-        foot = self._matcher.foot
-        if foot and now_s - self._speeds.wheel.at_s < WHEEL_STALE_S and abs(self._wheel_mps) > 0.5:
-            along_mps = (path.velocity / foot.tangent).real
-            if abs(along_mps) > max(2 * path.speed_sigma_mps, abs(self._wheel_mps) / 2):
-                vote = 1 if along_mps * self._wheel_mps > 0 else -1
-                # One contrary fix unsettles it: the driver may have changed ends.
-                self._facing = self._facing + vote if vote * self._facing >= 0 else vote
 
-
-def _course(fix: Fix, foot: Foot) -> int:
+def _course(fix: Fix, foot: Foot, path: Path) -> int:
+    """The sense on the line of the receiver's own course, or 0 if it gives none to speak of."""
     if fix.track_deg is None or fix.speed_mps is None or fix.speed_mps < _COURSE_MPS:
         return 0
-    along = (unit_vector(fix.track_deg) / foot.tangent).real
-    return 1 if along > 0.5 else -1 if along < -0.5 else 0
+    ahead = unit_vector(fix.track_deg)
+    if fix.track_deg == 0 and (path.velocity / ahead).real <= 0:
+        return 0  # a field that was never filled in
+    along = (ahead / foot.tangent).real
+    return 1 if along > 0.8 else -1 if along < -0.8 else 0

@@ -45,6 +45,7 @@ class Matcher:
         self.foot: Foot | None = None  # None while the path is off the route
         self.rivals: list[Rival] = []  # oldest first
         self.worst_offset_m = 0.0  # lately
+        self.changed_pass = False  # at the last fix, of a line that doubles back
 
     def held(self, now_s: float) -> Rival | None:
         """The rival that is believed before the fixes."""
@@ -77,8 +78,9 @@ class Matcher:
             until_s = path.at_s + _LEAVING_S
             self._add(Rival(expected_m, 0.0, last.offset_m, until_s, until_s))
             foot = None
-        self.foot = foot
+        self.foot, self.changed_pass = foot, False
         if foot:
+            self.changed_pass = (foot.tangent / last.tangent).real < -0.5
             faded_m = self.worst_offset_m * math.exp(-path.interval_s / _OFFSET_MEMORY_S)
             self.worst_offset_m = max(foot.offset_m, faded_m)
 
@@ -155,7 +157,7 @@ class Matcher:
         return self.rivals[0].along_m if self.rivals else None
 
     def _settle(self, foot: Foot | None) -> None:
-        self.foot = foot
+        self.foot, self.changed_pass = foot, False
         self.worst_offset_m = foot.offset_m if foot else 0.0
 
     def _choose(

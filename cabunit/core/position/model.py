@@ -53,8 +53,18 @@ class Place(Struct, frozen=True):
     lat: float
 
 
+class Field(StrEnum):
+    """What a receiver reports beside its position, and the positions can contradict."""
+
+    SPEED = "speed"
+    HDOP = "hdop"
+
+
 class Position(Struct, frozen=True):
     gps: GpsState
     motion: Motion | None  # None when nothing gives a speed; known off the route too
     place: Place | None
-    speed_conflict: bool = False  # wheel speed and good GPS have disagreed for several seconds
+    speed_conflict: bool = False  # the wheels were found wrong, and not since proved at speed
+    wheel_mps: float | None = None  # calibrated, positive the way the cab faces; None in doubt
+    facing: Direction | None = None  # of the cab, once the wheels and GPS have shown it
+    set_aside: tuple[Field, ...] = ()

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from cabunit.core.position.limits import TOP_ACCELERATION_MPS2, TOP_SPEED_MPS, WHEEL_ERROR
+from cabunit.core.position.limits import TOP_ACCELERATION_MPS2, TOP_SPEED_MPS
 
 _TOP_SPEED_S = TOP_SPEED_MPS / TOP_ACCELERATION_MPS2
 
@@ -24,16 +24,19 @@ class Reckoning(Struct, frozen=True):
         doubt_m += TOP_ACCELERATION_MPS2 * changing_s * (age_s - changing_s / 2)
         return self.along_m + run_m, self.min_m + run_m - doubt_m, self.max_m + run_m + doubt_m
 
-    def rolled(self, now_s: float, speed_mps: float, sign: int) -> "Reckoning":
-        """Advanced by the wheels' mean speed. `sign` is 0 if their sense on the line is unknown."""
+    def rolled(self, now_s: float, speed_mps: float, sign: int, error: float) -> "Reckoning":
+        """Advanced by the wheels' mean speed, whose `error` is a share of it.
+
+        `sign` is 0 if their sense on the line is unknown.
+        """
         distance_m = speed_mps * max(now_s - self.at_s, 0.0)
         run_m = sign * distance_m
-        doubt_m = abs(distance_m) * (WHEEL_ERROR + (not sign))
+        doubt_m = abs(distance_m) * (error + (not sign))
         return Reckoning(
             now_s,
             self.along_m + run_m,
             self.min_m + run_m - doubt_m,
             self.max_m + run_m + doubt_m,
             sign * speed_mps,
-            abs(speed_mps) * (WHEEL_ERROR + (not sign)),
+            abs(speed_mps) * (error + (not sign)),
         )

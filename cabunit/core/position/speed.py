@@ -1,215 +1,120 @@
 """One speed from three sources: the receiver's own, the wheels, and the run of the fixes."""
 
-import math
+from cabunit.core.position.gauges import DerivedSpeed, Dispute, Gauge, MeasuredSpeed
+from cabunit.core.position.limits import LOST_S
+from cabunit.core.position.model import Fix, Motion
+from cabunit.core.position.wheels import Wheels
+from cabunit.units import KMH, KNOT, MPH
 
-from cabunit.core.position.limits import LOST_S, TOP_ACCELERATION_MPS2, TOP_SPEED_MPS, WHEEL_STALE_S
-from cabunit.core.position.model import LastSpeed, Motion
-from cabunit.core.position.tracker import Path
-from cabunit.core.position.trend import Trend
-
-_HOLD_S = 5.0  # how long a speed outlives its source
-_HOLD_STANDING_S = 30.0
-_GOOD_ERROR_MPS = 0.3
-_WHEEL_SPEED_ERROR = 0.02
-_WHEEL_INTERVAL_S = 0.2
-_CONFLICT_S = 4.0
-_STANDING = Motion(0.0, 0.0, 0.0, True)
-
-
-class Gauge:
-    """The latest reading of one source."""
-
-    _AHEAD = 2  # intervals over which the speed is extrapolated
-
-    def __init__(self) -> None:
-        self.speed_mps = 0.0
-        self.error_mps = _GOOD_ERROR_MPS
-        self.standing = False
-        self.at_s = -math.inf  # on the unit's clock
-        self.trend = Trend()
-        self._source_s = -math.inf  # on the source's clock
-
-    def motion(self, now_s: float, interval_s: float) -> Motion | None:
-        age_s = now_s - self.at_s
-        if self.standing:
-            return _STANDING if age_s < _HOLD_STANDING_S else None
-        if age_s >= _HOLD_S:
-            return None
-        acceleration_mps2 = self.trend.acceleration_mps2
-        ahead_s = min(age_s, self._AHEAD * interval_s)
-        speed_mps = max(self.speed_mps + acceleration_mps2 * ahead_s, 0.0)
-        if age_s <= 2 * interval_s + 0.5:  # one missed reading is ordinary
-            return Motion(speed_mps, self.error_mps, acceleration_mps2, False)
-        # The train may have been at full power ever since the reading, whatever its trend was.
-        last = LastSpeed(self.speed_mps + self.error_mps, age_s)
-        error_mps = max(last.top_mps + TOP_ACCELERATION_MPS2 * age_s - speed_mps, self.error_mps)
-        return Motion(speed_mps, error_mps, acceleration_mps2, False, last)
-
-
-class MeasuredSpeed(Gauge):
-    """A measured speed. A change that no train could make needs a second reading to agree."""
-
-    def __init__(self, stops_mps: float, starts_mps: float, relative_error: float = 0.0) -> None:
-        super().__init__()
-        self.steady = True  # False just after such a change
-        self._stops_mps, self._starts_mps = stops_mps, starts_mps
-        self._relative_error = relative_error
-        self._doubted: tuple[float, float] | None = None
-
-    def add(self, at_s: float, source_s: float, speed_mps: float) -> bool:
-        if not 0 <= speed_mps <= 1.5 * TOP_SPEED_MPS:
-            return False
-        self.steady = _could_follow(self._source_s, self.speed_mps, source_s, speed_mps)
-        if not self.steady and not (
-            self._doubted and _could_follow(*self._doubted, source_s, speed_mps)
-        ):
-            self._doubted = source_s, speed_mps
-            return False
-        if not self.steady or source_s - self._source_s > _HOLD_S:
-            self.trend.clear()
-        self.trend.add(source_s, speed_mps)
-        self.standing = speed_mps < (self._starts_mps if self.standing else self._stops_mps)
-        self.error_mps = max(
-            _GOOD_ERROR_MPS, 2.5 * self.trend.reading_noise_mps, self._relative_error * speed_mps
-        )
-        self.speed_mps, self.at_s, self._source_s, self._doubted = speed_mps, at_s, source_s, None
-        return True
-
-
-def _could_follow(then_s: float, then_mps: float, now_s: float, now_mps: float) -> bool:
-    return abs(now_mps - then_mps) <= 1.0 + TOP_ACCELERATION_MPS2 * (now_s - then_s)
-
-
-class DerivedSpeed(Gauge):
-    """The speed of the path. It changes no faster than a train's can."""
-
-    _AHEAD = 0
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._wandered = 0j  # from the mean of the fixes since they last left a small circle
-        self._still_s = 0.0
-
-    def add(self, at_s: float, path: Path, step_s: float, *, afresh: bool) -> None:
-        seen_mps = min(abs(path.velocity), TOP_SPEED_MPS)
-        sigma_mps = path.speed_sigma_mps
-        self.standing = self._stands(path, seen_mps, sigma_mps)
-        if self.standing:
-            seen_mps = 0.0
-        if afresh and at_s - self.at_s >= _HOLD_S:
-            self.speed_mps = seen_mps
-            self.trend.clear()
-        else:
-            most_mps = TOP_ACCELERATION_MPS2 * step_s
-            self.speed_mps += min(max(seen_mps - self.speed_mps, -most_mps), most_mps)
-        self.standing &= self.speed_mps == 0
-        self.trend.add(path.at_s, self.speed_mps, sigma_mps / 2 * min(path.noise_m2, 1.0))
-        self.error_mps = 1.5 * sigma_mps + max(seen_mps - self.speed_mps, 0.0)
-        self.at_s = at_s
-
-    def _stands(self, path: Path, seen_mps: float, sigma_mps: float) -> bool:
-        radius_m = 3 * math.sqrt(path.noise_m2)
-        self._wandered += path.moved
-        self._still_s += path.interval_s
-        if abs(self._wandered) > radius_m:
-            # Jitter leaves the circle now and then, but a train that has started does so again.
-            settled = self.standing and self._still_s > 4 * radius_m and seen_mps < 2.5 * sigma_mps
-            self._wandered, self._still_s = 0j, 0.0
-            return settled or seen_mps < 0.1
-        self._wandered *= max(1 - path.interval_s / min(self._still_s + path.interval_s, 20), 0.0)
-        quiet = seen_mps < 2.5 * sigma_mps and (self.standing or self._still_s > 2 * radius_m)
-        return seen_mps < 0.1 or quiet
-
-
-class _Dispute:
-    """True once something has held for several seconds, and until it has not for as long."""
-
-    def __init__(self) -> None:
-        self.raised = False
-        self._since_s: float | None = None
-
-    def observe(self, now_s: float, holds: bool) -> None:
-        if holds == self.raised:
-            self._since_s = None
-        elif self._since_s is None:
-            self._since_s = now_s
-        elif now_s - self._since_s >= _CONFLICT_S:
-            self.raised, self._since_s = holds, None
+_AT_SPEED_MPS = 3.0
+_CRAWL_MPS = 1.5
+_LEAST_NOISE_MPS = 0.2
+_MISTAKEN_UNITS = (KMH, KNOT, MPH)
+_PLAUSIBLE_MPS = 60.0
 
 
 class Speeds:
     def __init__(self) -> None:
         self.receiver = MeasuredSpeed(stops_mps=0.2, starts_mps=0.4)
-        self.wheel = MeasuredSpeed(0.03, 0.06, _WHEEL_SPEED_ERROR)
         self.derived = DerivedSpeed()
-        self.wheel_dispute = _Dispute()
-        self._receiver_dispute = _Dispute()  # its speed is well below that of its own fixes
-        self._before_wheel_step: tuple[float, float] | None = None
+        self.wheels = Wheels()
+        self._bad_field = Dispute()  # the receiver's speed is plainly no measurement
+        self._outrun = Dispute()  # its positions run faster: either of the two may be wrong
+        self._borne_out = False  # by the positions, at speed
+        self._reported_mps: float | None = None
 
     @property
-    def wheel_is_sound(self) -> bool:
-        return self._before_wheel_step is None and not self.wheel_dispute.raised
+    def set_aside(self) -> bool:
+        """Whether the receiver's speed has given way to that of its positions."""
+        return self._bad_field.raised or self._outrun.raised
 
-    def add_wheel(self, now_s: float, speed_mps: float) -> bool:
-        """After a step the wheel is sliding or dead, until it steps back or GPS agrees."""
-        wheel = self.wheel
-        before = wheel.at_s, wheel.speed_mps
-        if not wheel.add(now_s, now_s, speed_mps):
-            return False
-        if not wheel.steady:
-            earlier = self._before_wheel_step
-            back = earlier and _could_follow(*earlier, now_s, speed_mps)
-            self._before_wheel_step = None if back else earlier or before
-        return True
+    @property
+    def measured(self) -> bool:
+        """Whether the receiver gives a speed that does not come from its positions."""
+        return not self._bad_field.raised and self.derived.at_s - self.receiver.at_s <= LOST_S
 
-    def compare(self, now_s: float) -> None:
-        """Check the sources against each other, at a fix that is believed."""
+    def add_reported(self, at_s: float, source_s: float, fix: Fix, *, checkable: bool) -> None:
+        """Until there are positions to check it, only a likely speed with a course is taken."""
+        speed_mps = fix.speed_mps
+        if speed_mps is None:
+            return
+        if checkable or (fix.track_deg is not None and speed_mps < _PLAUSIBLE_MPS):
+            self.receiver.add(at_s, source_s, speed_mps)
+
+    def check_reported(self, now_s: float, fix: Fix) -> None:
+        """Against the positions, at a fix on their path."""
+        reported_mps, derived, wheels = fix.speed_mps, self.derived, self.wheels
+        stuck, self._reported_mps = reported_mps == self._reported_mps, reported_mps
+        if reported_mps is None:
+            return
+        seen_mps, margin_mps = derived.speed_mps, 3 * derived.error_mps
+        agrees = seen_mps > _AT_SPEED_MPS and abs(seen_mps - reported_mps) < 0.15 * seen_mps
+        backed = (
+            wheels.fresh(now_s)
+            and wheels.believed
+            and abs(wheels.gauge.speed_mps - reported_mps) < 1 + 0.1 * reported_mps
+        )
+        low = not backed and seen_mps - reported_mps > _AT_SPEED_MPS + margin_mps
+        # With a course it is a Doppler velocity, and it may be the positions that are drifting.
+        bare = fix.track_deg is None
+        plain = low and (bare or stuck or reported_mps == 0)
+        if not (self._borne_out or backed) and seen_mps > _CRAWL_MPS:
+            high = reported_mps > 1.5 * seen_mps + (margin_mps if bare else 0.0)
+            plain |= high and (bare or _in_other_units(reported_mps, seen_mps))
+        self._borne_out |= agrees
+        leapt = not self.receiver.steady and self.receiver.speed_mps == reported_mps
+        self._bad_field.raised |= plain and (leapt or not self._borne_out)
+        self._bad_field.observe(now_s, wrong=plain, right=agrees or (backed and seen_mps > 0))
+        self._outrun.observe(now_s, wrong=low, right=not low)
+
+    def check_wheels(self, now_s: float, read_s: float, *, path_is_good: bool) -> None:
+        """Against the speed that GPS gave at `read_s`, if it gave one."""
+        if not self.wheels.fresh(now_s):
+            return
         receiver, derived = self.receiver, self.derived
-        if now_s - receiver.at_s < LOST_S:
-            excess_mps = derived.speed_mps - receiver.speed_mps
-            self._receiver_dispute.observe(now_s, excess_mps > 3 + 3 * derived.error_mps)
-        if now_s - self.wheel.at_s < WHEEL_STALE_S:
-            gps = self._gps()
-            allowed_mps = 0.7 + 2 * gps.error_mps + 0.05 * gps.speed_mps
-            allowed_mps += abs(self.wheel.trend.acceleration_mps2)  # GPS speed comes a little late
-            disagree = abs(self.wheel.speed_mps - gps.speed_mps) > allowed_mps
-            self.wheel_dispute.observe(now_s, disagree)
-            if not disagree:
-                self._before_wheel_step = None
-
-    def conflict(self, now_s: float) -> bool:
-        return self.wheel_dispute.raised and now_s - self.wheel.at_s < _HOLD_S
-
-    def gps_is_measured(self) -> bool:
-        return self._gps() is self.receiver
+        if self.measured:
+            if receiver.at_s == read_s:
+                noise_mps = max(_LEAST_NOISE_MPS, 4 * receiver.trend.reading_noise_mps)
+                self.wheels.compare(now_s, receiver, noise_mps)
+        elif path_is_good:
+            late_mps = abs(self.wheels.gauge.trend.acceleration_mps2)
+            self.wheels.compare(now_s, derived, 2 * derived.error_mps + late_mps)
 
     def _gps(self) -> Gauge:
-        if self.derived.at_s - self.receiver.at_s > LOST_S or (
-            self._receiver_dispute.raised and self.derived.at_s > self.receiver.at_s - LOST_S
-        ):
+        outrun = self._outrun.raised and self.derived.speed_mps > self.receiver.speed_mps
+        if outrun and self.derived.at_s > self.receiver.at_s - LOST_S:
             return self.derived
-        return self.receiver
+        return self.receiver if self.measured else self.derived
 
     def motion(self, now_s: float, interval_s: float) -> Motion | None:
-        source, wheel = self._gps(), self.wheel
-        gps = source.motion(now_s, interval_s)
-        if now_s - wheel.at_s >= WHEEL_STALE_S:
-            newer = wheel.at_s > source.at_s + LOST_S or gps is None
-            return wheel.motion(now_s, _WHEEL_INTERVAL_S) if newer and self.wheel_is_sound else gps
-        if self.wheel_dispute.raised:  # the higher is the restrictive one; alone, the wheel is none
-            return (
-                wheel.motion(now_s, _WHEEL_INTERVAL_S)
-                if gps and wheel.speed_mps > gps.speed_mps
-                else gps
-            )
-        if self._before_wheel_step and wheel.speed_mps < self._before_wheel_step[1]:
-            return gps
+        source, wheels = self._gps(), self.wheels
+        gps, wheel_mps = source.motion(now_s, interval_s), wheels.gauge.speed_mps
+        if not wheels.fresh(now_s):
+            newer = wheels.gauge.at_s > source.at_s + LOST_S or gps is None
+            return wheels.motion(now_s) if newer and wheels.sound else gps
+        if not wheels.sound:  # alone it is no speed, but if it is the higher it may be right
+            if gps is None or wheel_mps <= gps.speed_mps + gps.error_mps:
+                return gps
+            if gps.standing or source is self.derived:
+                return wheels.motion(now_s)
+            return _covering(gps, wheel_mps)
         if gps is None or now_s - source.at_s > 2 * interval_s + 0.5:
-            return wheel.motion(now_s, _WHEEL_INTERVAL_S)
+            return wheels.motion(now_s)
         if source is self.derived:
-            dead_wheel = gps.speed_mps - gps.error_mps > wheel.speed_mps + 3
-            return gps if dead_wheel else wheel.motion(now_s, _WHEEL_INTERVAL_S)
+            dead_wheel = gps.speed_mps - gps.error_mps > wheel_mps + 3
+            return gps if dead_wheel else wheels.motion(now_s)
         # The receiver needs no wheel diameter and does not slip, but the wheel is the better judge
-        # of stopping and starting.
-        crawling = max(gps.speed_mps, wheel.speed_mps) < 1.5
-        return wheel.motion(now_s, _WHEEL_INTERVAL_S) if crawling or gps.standing else gps
+        # of stopping and starting, and the newer.
+        crawling = max(gps.speed_mps, wheel_mps) < _CRAWL_MPS
+        if crawling or gps.standing or wheel_mps > gps.speed_mps + gps.error_mps + 0.02 * wheel_mps:
+            return wheels.motion(now_s)
+        return gps
+
+
+def _covering(motion: Motion, top_mps: float) -> Motion:
+    error_mps = top_mps - motion.speed_mps
+    return Motion(motion.speed_mps, error_mps, motion.acceleration_mps2, False, motion.stale)
+
+
+def _in_other_units(reported: float, seen_mps: float) -> bool:
+    return any(abs(reported * unit / seen_mps - 1) < 0.1 for unit in _MISTAKEN_UNITS)

@@ -85,7 +85,7 @@ MESSAGES = {
     "E02": _caution("E02 Position lost", "Obey signals and signs. Clears with good GPS"),
     "E03": _caution("E03 Speed not known", "Clears with good GPS"),
     "E04": _caution("E04 Brake link lost", "Clears when the link is back"),
-    "E05": _caution("E05 Wheel speed and GPS disagree", "Clears when they agree"),
+    "E05": _caution("E05 Wheel speed and GPS disagree", "Clears when they agree at speed"),
     "unhealthy": _caution("Crossing {} unhealthy", "{unhealthy} until the front is over it"),
     "no_hsok": _caution("Crossing {}: no HSOK", "{no_hsok} from its approach circuit"),
     "mli_unheard": _caution(
@@ -101,6 +101,8 @@ MESSAGES = {
     "esr": Message(
         "Emergency speed restriction", "Not supervised: obey its signs", Level.CAUTION, Sound.NONE
     ),
+    "speed_set_aside": _quiet("GPS speed field set aside", "The positions contradict it"),
+    "hdop_set_aside": _quiet("GPS HDOP field set aside", "The positions contradict it"),
     "isolated": Message("ATP isolated", "Speed is not supervised", Level.CAUTION, Sound.NONE),
     "enter_train": _caution(
         "Enter the train's data at a stand", "Until then speed is not supervised"

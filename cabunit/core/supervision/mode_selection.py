@@ -103,5 +103,5 @@ class ModeSelection:
         return [button for button, on in enabled.items() if on]
 
     def _use_train(self, train: Train) -> None:
-        self._senses.orientation.set_train(train)
+        self._senses.use_train(train)
         self._supervisor.confirm_train(train)

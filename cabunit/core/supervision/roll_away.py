@@ -30,7 +30,10 @@ class RollAway:
         motion: Motion | None,
         place: Place | None = None,
     ) -> bool:
-        """Whether the train has just gone too far. `selector` is None where nothing is watched."""
+        """Whether the train has just gone too far.
+
+        `selector` is None where nothing is watched, and `wheel_mps` unless the wheels are believed.
+        """
         elapsed_s, self._last_s = now_s - self._last_s, now_s
         last, self._selector = self._selector, selector
         if selector is not last:
@@ -42,7 +45,7 @@ class RollAway:
             moving_mps = motion.speed_mps if motion and not motion.standing else 0.0
             against_mps = moving_mps if wheel_mps is None else abs(wheel_mps)
         else:
-            seen = self._seen_by_gps(_SENSES[selector], place)
+            seen = self._seen_by_gps(_SENSES[selector], motion, place)
             if wheel_mps is None:
                 return seen
             against_mps = -_SENSES[selector] * wheel_mps
@@ -52,10 +55,12 @@ class RollAway:
         self._rolled_m = 0.0
         return True
 
-    def _seen_by_gps(self, sense: int, place: Place | None) -> bool:
+    def _seen_by_gps(self, sense: int, motion: Motion | None, place: Place | None) -> bool:
         """GPS does not say which way the cab faces, so the first move is taken as meant."""
-        if place is None or not place.trusted or place.direction is None:
+        if place is None or place.direction is None or not (place.trusted or motion):
             return False
+        if motion and motion.standing:  # however the fixes drift
+            self._low_m = self._high_m = place.along_m
         along_m = place.along_m
         self._low_m, self._high_m = min(self._low_m, along_m), max(self._high_m, along_m)
         run_m = along_m - self._low_m if place.direction > 0 else self._high_m - along_m

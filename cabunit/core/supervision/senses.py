@@ -6,7 +6,7 @@ from cabunit.core.loco.brake_air import Air
 from cabunit.core.loco.interface import LocoInterface
 from cabunit.core.loco.protocol import Selector
 from cabunit.core.position.locator import Locator
-from cabunit.core.position.model import Fix, GpsState
+from cabunit.core.position.model import Fix
 from cabunit.core.position.nmea import NmeaReader
 from cabunit.core.supervision.findings import Findings
 from cabunit.core.supervision.modes import SUPERVISED, Mode
@@ -46,8 +46,13 @@ class Senses:
             self._locator.add_wheel_speed(now_s, report.wheel_mps)
         return presses
 
+    def use_train(self, train: Train) -> None:
+        self.orientation.set_train(train)
+        self._locator.use_train(train.length_m - 2 * train.antenna_m)
+
     def doubt_facing(self) -> None:
         """The driver may have changed ends."""
+        self._locator.doubt_facing(self.situation.now_s)
         self._roll_away.forget_facing()
         self.orientation.doubt()
 
@@ -55,10 +60,7 @@ class Senses:
         position = self.position = self._locator.position(now_s)
         report = self._loco.report if self._loco else None
         lost = self._faults.too_wide(position)
-        measured, has_wheel = position.motion, report is not None and report.wheel_mps is not None
-        if measured and measured.standing and position.gps is GpsState.LOST and not has_wheel:
-            measured = None  # nothing shows that it still stands
-        motion = self._speed_bound.motion(now_s, measured, train, place_lost=lost)
+        motion = self._speed_bound.motion(now_s, position.motion, train, place_lost=lost)
         indication_m = self.orientation.indication_m(motion.speed_mps if motion else 0.0)
         outlooks = self.orientation.outlooks(
             position.place,
@@ -83,7 +85,8 @@ class Senses:
     def findings(self, mode: Mode) -> Findings:
         loco_lost = self._loco is not None and self._loco.report is None
         faults = self._faults.present(self.position, self.situation, loco_lost=loco_lost)
-        return Findings(faults=faults, rolled_away=self._rolled_away(mode))
+        messages = [(f"{field}_set_aside", "") for field in self.position.set_aside]
+        return Findings(faults=faults, messages=messages, rolled_away=self._rolled_away(mode))
 
     def _rolled_away(self, mode: Mode) -> bool:
         if self._loco is None:
@@ -92,7 +95,7 @@ class Senses:
         selector = report.selector if report and mode in SUPERVISED else None
         if report and mode is Mode.DATA_ENTRY:  # no movement at all is allowed yet
             selector = Selector.NEUTRAL
-        situation, wheel_mps = self.situation, report.wheel_mps if report else None
+        situation, position = self.situation, self.position
         return self._roll_away.rolled(
-            situation.now_s, selector, wheel_mps, situation.motion, self.position.place
+            situation.now_s, selector, position.wheel_mps, situation.motion, position.place
         )

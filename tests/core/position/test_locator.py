@@ -20,7 +20,7 @@ def test_nothing_is_known_before_the_first_fix():
     assert (position.gps, position.motion, position.place) == (GpsState.SEARCHING, None, None)
 
 
-@pytest.mark.parametrize("velocity_mps", [2.0, 25.0, -25.0, 97.0])
+@pytest.mark.parametrize("velocity_mps", [2.0, 25.0, -25.0, 55.0])
 def test_the_first_fix_gives_the_speed_and_the_third_a_trusted_place(velocity_mps):
     seen = Journey(velocity_mps).run(2.1)
     assert seen[0][2].motion.speed_mps == abs(velocity_mps)
@@ -66,11 +66,11 @@ def test_an_overdue_speed_covers_full_power_from_the_last_fix(before_mps2):
     assert all(mps <= p.motion.speed_mps + p.motion.error_mps for _, mps, p in overdue)
 
 
-def test_a_train_that_stood_is_taken_to_stand_for_a_while_only():
+def test_a_train_that_stood_is_taken_to_stand_only_while_something_shows_it():
     train = Journey(0)
-    train.run(10)
-    assert train.last(15, sky=False).motion.standing
-    assert train.last(30, sky=False).motion is None
+    train.run(9.1)
+    assert train.last(2, sky=False).motion.standing
+    assert train.last(1, sky=False).motion is None
 
 
 @either_receiver
@@ -109,15 +109,16 @@ def test_a_wheel_sensor_that_dies_in_a_tunnel_does_not_stop_the_place():
     assert not any(position.motion and position.motion.standing for *_, position in seen)
 
 
-@pytest.mark.parametrize(("wheel", "shown_mps"), [(0.0, 25.0), (1.4, 35.0)])
-def test_lasting_disagreement_is_a_conflict_and_the_higher_speed_counts(wheel, shown_mps):
+@pytest.mark.parametrize(("wheel", "top_mps"), [(0.0, 25.3), (1.4, 35.0)])
+def test_lasting_disagreement_is_a_conflict_and_the_error_covers_the_higher(wheel, top_mps):
     train = Journey(wheel=1.0)
     train.run(10)
     train.wheel = wheel
     assert not train.last(2).speed_conflict
     position = train.last(5)
     assert position.speed_conflict
-    assert position.motion.speed_mps == pytest.approx(shown_mps)
+    assert position.motion.speed_mps == 25
+    assert position.motion.error_mps == pytest.approx(top_mps - 25)
     train.wheel = 1.0
     assert not train.last(7).speed_conflict
 
@@ -182,8 +183,8 @@ def test_a_train_that_starts_or_reverses_during_a_jump_stays_in_the_bound(
     assert seen[-1][2].place.direction is Direction.DECREASING
 
 
-def test_a_jump_that_stays_is_believed_in_the_end_with_both_places_in_the_bound():
-    train = Journey()
+def test_from_positions_alone_a_jump_that_stays_is_believed_in_the_end():
+    train = Journey(doppler=False)
     train.run(20)
     train.error = 200
     seen = train.run(60)
@@ -192,7 +193,7 @@ def test_a_jump_that_stays_is_believed_in_the_end_with_both_places_in_the_bound(
     assert position.place.trusted
     assert position.place.along_m == pytest.approx(along_m + 200, abs=1)
     place = train.last(60).place
-    assert place.max_m - place.min_m < 60
+    assert place.max_m - place.min_m < 2 * (29 + 2)
 
 
 @either_receiver
@@ -318,7 +319,7 @@ def test_a_slow_reversal_is_seen(doppler, noise_m):
     train.run(10, -0.5)
     train.run(20)
     train.run(10, -0.15)
-    position = train.last((2 if doppler else 5) + 6 * noise_m)
+    position = train.last((2 if doppler else 18) + 6 * noise_m)
     assert position.place.direction is Direction.DECREASING
     assert not position.motion.standing
 
