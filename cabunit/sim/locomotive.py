@@ -36,10 +36,11 @@ class Locomotive:
             self.outputs = _FAIL_SAFE
         self.outputs &= ~self.stuck_relays
 
-    def report(self, selector: Selector, speed_mps: float) -> bytes:
+    def report(self, selector: Selector, speed_mps: float, pipe_kpa: float | None = None) -> bytes:
         if self.unplugged:
             return b""
         wheel_mps = None if self.wheel_factor is None else speed_mps * self.wheel_factor
+        count = self._count or 0
         return encode_report(
-            Report(self._count or 0, self.outputs, selector, wheel_mps, self.buttons, self.fault)
+            Report(count, self.outputs, selector, wheel_mps, self.buttons, self.fault, pipe_kpa)
         )

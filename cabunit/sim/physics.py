@@ -4,14 +4,42 @@ from bisect import bisect_right
 from collections.abc import Sequence
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from cabunit.route.model import Gradient
+from cabunit.sim.air_brake import CHARGED_KPA, FULL_REDUCTION_KPA, AirBrake, Pneumatics
 
-_GRAVITY_MPS2 = 9.81 / 1.06  # wheels and motors add 6 % to the inertia
+GRAVITY_MPS2 = 9.81 / 1.06  # wheels and motors add 6 % to the inertia
 _ROLLING_MPS2, _DRAG_PER_M = 0.008, 1.2e-5
-_TRACTION_RISE_S = 4.0
+_TRACTION_RISE_S, _DYNAMIC_RISE_S, _INDEPENDENT_RELEASE_S = 4.0, 10.0, 5.0
+_DYNAMIC_FADES_MPS = 19 / 3.6
 # A brake waits, then rises evenly. Together these equal a sudden one after its build-up time.
 _WAIT_SHARE, _RISE_SHARE, _RELEASE_SHARE = 0.2, 1.6, 0.8
+
+
+def resistance_mps2(speed_mps: float) -> float:
+    return _ROLLING_MPS2 + _DRAG_PER_M * speed_mps**2
+
+
+def friction(speed_mps: float) -> float:
+    """Of a composition shoe, as a share of its friction at a stand."""
+    return 0.5 + 3.5 / (7 + speed_mps)
+
+
+class Shoes(Struct, frozen=True):
+    """Full service at a stand's friction, by gradient and by the speed that a stop began at."""
+
+    permilles: tuple[float, ...]
+    speeds_mps: tuple[tuple[float, ...], ...]  # for each gradient
+    forces_mps2: tuple[tuple[float, ...], ...]
+
+    def from_speed(self, speed_mps: float) -> list[float]:
+        """The force on each gradient."""
+        columns = zip(self.speeds_mps, self.forces_mps2, strict=True)
+        return [_between(speeds, forces, speed_mps) for speeds, forces in columns]
+
+    def full_mps2(self, speed_mps: float, permille: float) -> float:
+        return friction(speed_mps) * _between(self.permilles, self.from_speed(speed_mps), permille)
 
 
 class Vehicle(Struct, frozen=True):
@@ -22,6 +50,34 @@ class Vehicle(Struct, frozen=True):
     brakes: tuple[tuple[float, float, float], ...]  # up to m/s, emergency m/s², service m/s²
     emergency_s: float
     service_s: float
+    air: tuple[Pneumatics, Shoes] | None = None  # if given, the three above only sum it up
+
+    def traction_mps2(self, speed_mps: float) -> float:
+        return min(self.max_acceleration_mps2, self.power_w_per_kg / max(speed_mps, 0.1))
+
+    def dynamic_mps2(self, speed_mps: float) -> float:
+        """The motors hold back as hard as they pull, until they turn too slowly."""
+        return self.traction_mps2(speed_mps) * min(speed_mps / _DYNAMIC_FADES_MPS, 1.0)
+
+    def with_brake(self, force: float, delay: float = 1.0) -> "Vehicle":
+        """With its brake's force and times multiplied by these."""
+        air = self.air
+        if air:
+            pneumatics, shoes = air
+            forces = tuple(tuple(force * mps2 for mps2 in each) for each in shoes.forces_mps2)
+            air = (
+                replace(pneumatics, slowness=pneumatics.slowness * delay),
+                replace(shoes, forces_mps2=forces),
+            )
+        return replace(
+            self,
+            brakes=tuple(
+                (top, full * force, service * force) for top, full, service in self.brakes
+            ),
+            emergency_s=self.emergency_s * delay,
+            service_s=self.service_s * delay,
+            air=air,
+        )
 
 
 class Controls(Struct, frozen=True):
@@ -29,6 +85,7 @@ class Controls(Struct, frozen=True):
     brake: float = 0.0  # 0 to 1 of full service
     emergency: bool = False
     traction_cut: bool = False
+    dynamic: float = 0.0  # 0 to 1 of the dynamic brake
 
 
 class Terrain:
@@ -52,7 +109,7 @@ class Terrain:
         return height_m + (min(along_m, row.to_m) - row.from_m) * row.permille / 1000
 
 
-class _Brake:
+class _Ramp:
     def __init__(self, build_up_s: float) -> None:
         self._build_up_s = build_up_s
         self._waited_s = 0.0
@@ -69,18 +126,83 @@ class _Brake:
             self.level = min(self.level + rising_s / (_RISE_SHARE * self._build_up_s), demand)
 
 
+class PlainBrake:
+    """The decelerations and build-up times of a train's data, with air that never runs out."""
+
+    def __init__(self, vehicle: Vehicle) -> None:
+        self._vehicle = vehicle
+        self._service, self._emergency = _Ramp(vehicle.service_s), _Ramp(vehicle.emergency_s)
+
+    @property
+    def pipe_kpa(self) -> float:
+        """For a gauge only."""
+        service_kpa = CHARGED_KPA - FULL_REDUCTION_KPA * self._service.level
+        return service_kpa * (1 - self._emergency.level)
+
+    def hold(self) -> None:
+        self._service.level = 1.0
+
+    def step(self, step_s: float, controls: Controls, speed_mps: float, permille: float) -> float:
+        """Returns the deceleration."""
+        service, emergency = self._service, self._emergency
+        release_s = _RELEASE_SHARE * self._vehicle.service_s
+        service.follow(controls.brake, step_s, release_s)
+        emergency.follow(float(controls.emergency), step_s, release_s)
+        if not (service.level or emergency.level):
+            return 0.0
+        rows = self._vehicle.brakes
+        _, emergency_mps2, service_mps2 = next((r for r in rows if speed_mps <= r[0]), rows[-1])
+        return max(emergency.level * emergency_mps2, service.level * service_mps2)
+
+
+class FittedBrake:
+    """An air brake, and the shoes that make it stop as a table says."""
+
+    def __init__(self, pneumatics: Pneumatics, shoes: Shoes) -> None:
+        self.air = AirBrake(pneumatics)
+        self._shoes = shoes
+        self._forces_mps2 = shoes.from_speed(0.0)
+        self._held = False
+        self._independent = 0.0
+
+    @property
+    def pipe_kpa(self) -> float:
+        return self.air.pipe_kpa
+
+    def hold(self) -> None:
+        """On the locomotive's own brake, with the train's charged, until the handle is moved."""
+        self._held, self._independent = True, 1.0
+
+    def full_mps2(self, speed_mps: float, permille: float) -> float:
+        return friction(speed_mps) * _between(self._shoes.permilles, self._forces_mps2, permille)
+
+    def step(self, step_s: float, controls: Controls, speed_mps: float, permille: float) -> float:
+        """Returns the deceleration."""
+        air = self.air
+        self._held = self._held and controls.brake == 1 and not (controls.emergency or speed_mps)
+        level, order_kpa = air.level, air.order_kpa
+        if not self._held:
+            air.step(step_s, controls.brake, controls.emergency)
+        if air.order_kpa < order_kpa:
+            self._forces_mps2 = self._shoes.from_speed(speed_mps)
+        if self._independent and not (self._held or controls.brake or controls.emergency):
+            self._independent = max(self._independent - step_s / _INDEPENDENT_RELEASE_S, 0.0)
+        level = max((level + air.level) / 2, self._independent)
+        return level * self.full_mps2(speed_mps, permille) if level else 0.0
+
+
 class Dynamics:
     """`front_m` is the cab's `along_m`. `speed_mps` is positive the way the cab faces."""
 
     def __init__(
         self, vehicle: Vehicle, terrain: Terrain, front_m: float, facing: int, speed_mps: float
     ) -> None:
-        self.vehicle, self.facing = vehicle, facing
+        self.vehicle, self.terrain, self.facing = vehicle, terrain, facing
         self.front_m, self.speed_mps = front_m, speed_mps
         self.acceleration_mps2 = 0.0
         self.adhesion = 1.0  # the share of the brake that reaches the rail
-        self._terrain = terrain
-        self._service, self._emergency = _Brake(vehicle.service_s), _Brake(vehicle.emergency_s)
+        self.brake = FittedBrake(*vehicle.air) if vehicle.air else PlainBrake(vehicle)
+        self.dynamic = 0.0  # the share of the dynamic brake that has built up
         self._traction = 0.0
         self._cut_for_s = 0.0
 
@@ -90,16 +212,24 @@ class Dynamics:
 
     def hold_brake(self) -> None:
         """As a train that has been standing."""
-        self._service.level = 1.0
+        self.brake.hold()
+
+    def rise(self, ahead_m: float = 0.0) -> float:
+        """The mean gradient under the train, now or further on, the way the cab faces."""
+        height, length_m = self.terrain.height_m, self.vehicle.length_m
+        front_m = self.front_m + self.facing * ahead_m
+        return (height(front_m) - height(front_m - self.facing * length_m)) / length_m
 
     def step(self, step_s: float, controls: Controls) -> None:
-        height = self._terrain.height_m
-        rise = (height(self.front_m) - height(self.rear_m)) / self.vehicle.length_m
-        pushing_mps2 = self._traction_mps2(step_s, controls) - _GRAVITY_MPS2 * rise
-        speed_mps = self.speed_mps
-        holding_mps2 = (
-            self._brake_mps2(step_s, controls) + _ROLLING_MPS2 + _DRAG_PER_M * speed_mps**2
-        )
+        rise, speed_mps = self.rise(), self.speed_mps
+        pushing_mps2 = self._traction_mps2(step_s, controls) - GRAVITY_MPS2 * rise
+        permille = 1000 * (rise if speed_mps > 0 else -rise if speed_mps else -abs(rise))
+        braking_mps2 = self.brake.step(step_s, controls, abs(speed_mps), permille)
+        if controls.dynamic or self.dynamic:
+            change = step_s / _DYNAMIC_RISE_S
+            self.dynamic += min(max(controls.dynamic - self.dynamic, -2 * change), change)
+            braking_mps2 += self.dynamic * self.vehicle.dynamic_mps2(abs(speed_mps))
+        holding_mps2 = self.adhesion * braking_mps2 + resistance_mps2(speed_mps)
         free_mps = speed_mps + pushing_mps2 * step_s
         # Brakes and friction can stop a train but never turn it round.
         held_mps = max(abs(free_mps) - holding_mps2 * step_s, 0.0)
@@ -116,17 +246,13 @@ class Dynamics:
             self._traction = controls.traction
         elif not controls.traction_cut:
             self._traction += min(max(controls.traction - self._traction, -change), change)
-        by_power_mps2 = vehicle.power_w_per_kg / max(abs(self.speed_mps), 0.1)
-        return self._traction * min(vehicle.max_acceleration_mps2, by_power_mps2)
+        return self._traction and self._traction * vehicle.traction_mps2(abs(self.speed_mps))
 
-    def _brake_mps2(self, step_s: float, controls: Controls) -> float:
-        release_s = _RELEASE_SHARE * self.vehicle.service_s
-        self._service.follow(controls.brake, step_s, release_s)
-        self._emergency.follow(float(controls.emergency), step_s, release_s)
-        if not (self._service.level or self._emergency.level):
-            return 0.0
-        speed_mps, rows = abs(self.speed_mps), self.vehicle.brakes
-        _, emergency_mps2, service_mps2 = next((r for r in rows if speed_mps <= r[0]), rows[-1])
-        return self.adhesion * max(
-            self._emergency.level * emergency_mps2, self._service.level * service_mps2
-        )
+
+def _between(xs: Sequence[float], ys: Sequence[float], x: float) -> float:
+    """On straight lines between the points, and level beyond them."""
+    index = bisect_right(xs, x)
+    if not 0 < index < len(xs):
+        return ys[-1] if index else ys[0]
+    share = (x - xs[index - 1]) / (xs[index] - xs[index - 1])
+    return ys[index - 1] + share * (ys[index] - ys[index - 1])

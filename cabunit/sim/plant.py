@@ -56,6 +56,8 @@ class Plant:
         self.injected: dict[Fault, Restriction | DeadBeacon | None] = {}
         self.selector = Selector.FORWARD
         self.handle = 0.0  # 1 is full power, -1 full service brake
+        self.emergency = False  # the driver's own emergency position
+        self.dynamic_brake = 0.0  # 0 to 1; the motors cannot pull meanwhile
         self.cruising = False  # keeps its speed whatever happens, while a unit starts up
         self.sound_wheel_factor: float | None = 1.0  # with no fault; None where there is no sensor
         self._antenna_m = train.antenna_m
@@ -84,10 +86,11 @@ class Plant:
             train.step(step_s, self._controls())
         self.step_lineside(now_s)
         antenna_m = train.front_m - train.facing * self._antenna_m
+        pipe_kpa = train.brake.pipe_kpa if train.vehicle.air else None
         return Ports(
             self.antenna.sentences(now_s, antenna_m, train.facing * train.speed_mps),
             self.lineside.channel.receive(now_s, CAB),
-            self.loco.report(self.selector, train.speed_mps) if self.loco else b"",
+            self.loco.report(self.selector, train.speed_mps, pipe_kpa) if self.loco else b"",
         )
 
     def step_lineside(self, now_s: float, *, seen: bool = True) -> None:
@@ -100,9 +103,11 @@ class Plant:
 
     def _controls(self) -> Controls:
         outputs = self.loco.outputs if self.loco else 0
+        power = 0.0 if self.emergency or self.dynamic_brake else max(self.handle, 0.0)
         return Controls(
-            max(self.handle, 0.0) * _TRACTION_SIGNS[self.selector],
+            power * _TRACTION_SIGNS[self.selector],
             1.0 if outputs & SERVICE else max(-self.handle, 0.0),
-            bool(outputs & EMERGENCY),
+            self.emergency or bool(outputs & EMERGENCY),
             bool(outputs & TRACTION_CUT),
+            self.dynamic_brake,
         )

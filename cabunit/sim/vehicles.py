@@ -2,13 +2,17 @@
 
 from math import inf
 
-from cabunit.core.braking.train import BrakePosition, PercentageBrake, Train
+from cabunit.core.braking.train import BrakePosition, PercentageBrake, Release, TableBrake, Train
+from cabunit.sim.air_brake import EMERGENCY_GAIN
+from cabunit.sim.brake_fit import Cell, fitted
 from cabunit.sim.physics import Vehicle
 
 _FADE = 0.8  # of a block brake above its corner speed
 
 
 def vehicle_of(train: Train) -> Vehicle:
+    if train.table_brake:
+        return _fitted_vehicle(train, train.table_brake)
     if given := train.given_brake:
         working = given.working_pct / 100
         brakes = tuple(
@@ -29,6 +33,25 @@ def vehicle_of(train: Train) -> Vehicle:
         emergency_s,
         service_s,
     )
+
+
+def _fitted_vehicle(train: Train, table: TableBrake) -> Vehicle:
+    cells = frozenset(
+        Cell(stop.gradient_permille, stop.speed_kmh / 3.6, stop.distance_m) for stop in table.stops
+    )
+    pneumatics, shoes = air = fitted(cells, train.length_m, table.release is Release.DIRECT)
+    tops_mps = [train.max_speed_mps * share for share in (0.1, 0.3, 0.6, 1.0)]
+    services = [(top_mps, shoes.full_mps2(top_mps, 0.0)) for top_mps in tops_mps]
+    return Vehicle(
+        train.length_m,
+        train.max_acceleration_mps2,
+        train.power_w_per_kg,
+        train.traction_cut_off_s,
+        tuple((top_mps, EMERGENCY_GAIN * mps2, mps2) for top_mps, mps2 in services),
+        pneumatics.emergency_s,
+        pneumatics.service_s,
+        air,
+    ).with_brake(table.working_pct / 100)
 
 
 def _air_brakes(percentage: float) -> tuple[tuple[float, float, float], ...]:

@@ -1,7 +1,5 @@
 """A scenario's `[real]` table, put into the simulated train."""
 
-from msgspec.structs import replace
-
 from cabunit.core.braking.train import Train
 from cabunit.sim.physics import Vehicle
 from cabunit.sim.plant import Plant
@@ -10,13 +8,7 @@ from cabunit.training.scenario.format import Real
 
 
 def real_vehicle(train: Train, real: Real) -> Vehicle:
-    vehicle, force, delay = vehicle_of(train), real.brake_pct / 100, real.build_up_pct / 100
-    return replace(
-        vehicle,
-        brakes=tuple((top, full * force, service * force) for top, full, service in vehicle.brakes),
-        emergency_s=vehicle.emergency_s * delay,
-        service_s=vehicle.service_s * delay,
-    )
+    return vehicle_of(train).with_brake(real.brake_pct / 100, real.build_up_pct / 100)
 
 
 def fit_sensors(plant: Plant, real: Real) -> None:
