@@ -114,7 +114,7 @@ class CabUnit:
     def _recall(self, kept: Remembered) -> None:
         if kept.stand:
             self._senses.orientation.recall(kept.stand)
-        self.supervisor.recall(kept.lowest)
+        self.supervisor.holding.know((), kept.lowest)
         for protection in self._protections:
             with suppress(KeyError, ValidationError):  # saved by a release that kept other facts
                 protection.recall(kept.facts[type(protection).__name__])
@@ -125,7 +125,7 @@ class CabUnit:
         return Remembered(
             route_mark(self.setup.route),
             self._senses.orientation.stand,
-            self.supervisor.lowest_known,
+            self.supervisor.holding.lowest_known,
             {name: kept for name, kept in facts.items() if kept},
         )
 

@@ -46,7 +46,7 @@ class Host:
         self._stopping = self._cleanly = False
         self._awaits_screen = has_screen
         self._reported: dict[str, Check] = {}
-        self._checked_s = -inf
+        self._checked_s = self._kept_s = -inf
         self._ports: dict[str, LivePort] = {}
         self._recorder: Recorder | None = None
         self._memory_problem = ""
@@ -78,6 +78,7 @@ class Host:
             secrets.randbits(64),
             has_radio=bool(config.radio),
             has_loco=bool(config.loco),
+            remembered=memory.remembered,
         )
         self.unit = CabUnit(setup, signer)
         if plan.record is not None:
@@ -136,11 +137,18 @@ class Host:
             self._ports["radio"].send(at_s, output.radio)
         if self._recorder:
             self._recorder.add(at_s, inputs, output)
-        train = self.unit.supervisor.train
-        if train and train is not self._memory.train:
-            self._memory = replace(self._memory, train=train)
-            self._saver.put(self._memory)
+        if output.events or at_s - self._kept_s >= _CHECK_S:
+            self._keep(at_s)
         return output
+
+    def _keep(self, at_s: float) -> None:
+        """The disk is written only when something has changed."""
+        self._kept_s, unit = at_s, self.unit
+        train = unit.supervisor.train or self._memory.train
+        memory = replace(self._memory, train=train, remembered=unit.remembered())
+        if memory != self._memory:
+            self._memory = memory
+            self._saver.put(memory)
 
     def _changed_checks(self, at_s: float) -> tuple[Check, ...]:
         if at_s - self._checked_s < _CHECK_S:

@@ -1,4 +1,4 @@
-"""What the unit keeps from one run to the next: its address, its train, and how the run ended."""
+"""What the unit keeps from one run to the next: its address, train and bad news, and how it ended."""
 
 import hashlib
 import os
@@ -13,6 +13,7 @@ from msgspec.structs import replace
 from platformdirs import user_state_path
 
 from cabunit.core.braking.train import Train, train_problems
+from cabunit.core.supervision.remembered import Remembered
 from cabunit.errors import InputError
 from cabunit.files.disk import MB, read_bytes, write_atomically
 from cabunit.live.settings.config import Config
@@ -25,6 +26,7 @@ class Memory(Struct, frozen=True):
     train: Train | None = None
     running: bool = False  # found set at a start, the last run did not end cleanly
     version: Literal[1] = 1
+    remembered: Remembered | None = None
 
 
 def memory_folder() -> Path:

@@ -37,7 +37,7 @@ MAX_RESTRICTIONS = 8  # in one answer
 TICKETS = 1 << 64
 SEQUENCES = 1 << 16  # an answer repeats only this much of the ticket; its tag covers the rest
 STAMPS = 1 << 48  # milliseconds
-USUAL_ANSWER_BYTES = 54  # a loop's, the longest without restrictions
+USUAL_ANSWER_BYTES = 50  # about a loop's, the longest without restrictions
 
 _FLAG, _ESCAPE, _ESCAPED_FLAG, _ESCAPED_ESCAPE = b"\xc0", b"\xdb", b"\xdb\xdc", b"\xdb\xdd"
 _BITS_PER_BYTE = 10  # with start and stop bits

@@ -14,7 +14,7 @@ from cabunit.core.supervision.targets import Limit
 from cabunit.route.model import Route
 
 _LEAST_WARNING_M = 1000.0
-_CONTROL_SILENT_S = 90.0  # beyond the time between polls
+_CONTROL_SILENT_S = 60.0  # beyond the time between polls
 
 
 class FedRestrictions(Protection):

@@ -51,7 +51,7 @@ MESSAGES = {
     "trip": _alarm("Passed {} at stop", "Acknowledge at a stand and tell the signaller"),
     "roll_away": _alarm("Rolling away", "Apply the brake, then acknowledge at a stand"),
     "no_train_brake": _alarm("Moving without train data", "Acknowledge at a stand, then enter it"),
-    "too_close": _alarm("Too close to {}", "Acknowledge at a stand to release the brake"),
+    "too_close": _alarm("Too close to {}", "Acknowledge at a stand"),
     "esr_brake": _alarm("Emergency speed restriction", "Acknowledge to cancel the brake"),
     "loco_braking": _alarm("The locomotive is braking", "The brake link is out. Check the cable"),
     "held_blind": Message(

@@ -80,18 +80,21 @@ class Orientation:
         linked: bool,
     ) -> tuple[Whereabouts, ...]:
         """Ahead of the leading end; both ways while it is not known which way the cab faces."""
-        turning = wheel_mps is not None and abs(wheel_mps) > _TURNING_MPS
-        if wheel_mps and turning:
-            self._sense = 1 if wheel_mps > 0 else -1
+        turning = (
+            0 if abs(wheel_mps or 0.0) <= _TURNING_MPS else 1 if (wheel_mps or 0.0) > 0 else -1
+        )
+        # Rolling back a little is roll-away protection's affair, and must not hide a signal.
+        if turning and not (turning < 0 and selector is Selector.FORWARD and self.facing):
+            self._sense = turning
         elif standing or self.facing is None:  # moving the selector does not turn a moving train
             self._sense = _SENSES.get(selector or Selector.NEUTRAL, self._sense)
         if place is None:
             return ()
         if place.trusted:
             self._watch_stand(place.along_m, standing=standing)
-        if way := self._proved_way(place, standing=standing):
+        if way := self._proved_way(place, turning or self._sense, standing=standing):
             if self.facing is None or turning or not (linked and self._proved):
-                self.facing = way if self._sense > 0 else way.opposite
+                self.facing = way if (turning or self._sense) > 0 else way.opposite
             self._sense, self._proved = way * self.facing, True
         if self.facing is None:
             return tuple(self._look(place, way, rear_leads=False) for way in Direction)
@@ -115,11 +118,11 @@ class Orientation:
         elif self._stood_m is None:
             self._stood_m = along_m
 
-    def _proved_way(self, place: Place, *, standing: bool) -> Direction | None:
+    def _proved_way(self, place: Place, sense: int, *, standing: bool) -> Direction | None:
         """Only a real run counts: the direction of the fixes lags behind a change of direction."""
         way, run = place.direction, self._run
-        if standing or not place.trusted or run is None or run[:2] != (way, self._sense):
-            self._run = run = way, self._sense, place.along_m
+        if standing or not place.trusted or run is None or run[:2] != (way, sense):
+            self._run = run = way, sense, place.along_m
         if way and (self.facing is None or way * (place.along_m - run[2]) >= _PROVING_M):
             return way
         return None

@@ -6,7 +6,7 @@ from cabunit.core.loco.brake_air import Air
 from cabunit.core.loco.interface import LocoInterface
 from cabunit.core.loco.protocol import Selector
 from cabunit.core.position.locator import Locator
-from cabunit.core.position.model import Fix
+from cabunit.core.position.model import Fix, GpsState
 from cabunit.core.position.nmea import NmeaReader
 from cabunit.core.supervision.findings import Findings
 from cabunit.core.supervision.modes import SUPERVISED, Mode
@@ -60,12 +60,16 @@ class Senses:
         position = self.position = self._locator.position(now_s)
         report = self._loco.report if self._loco else None
         lost = self._faults.too_wide(position)
-        motion = self._speed_bound.motion(now_s, position.motion, train, place_lost=lost)
+        measured, by_gps_alone = position.motion, position.wheel_mps is None
+        refinding = by_gps_alone and position.place and position.gps is not GpsState.OFF_ROUTE
+        if lost and refinding and self.situation.motion is None:
+            measured = None  # the first fixes after an outage are not judged on its bound
+        motion = self._speed_bound.motion(now_s, measured, train, place_lost=lost)
         indication_m = self.orientation.indication_m(motion.speed_mps if motion else 0.0)
         outlooks = self.orientation.outlooks(
             position.place,
             report.selector if report else None,
-            report.wheel_mps if report and not position.speed_conflict else None,
+            position.wheel_mps,
             standing=motion is not None and motion.standing,
             linked=self._loco is not None,
         )

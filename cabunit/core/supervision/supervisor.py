@@ -13,17 +13,15 @@ from cabunit.core.supervision.findings import (
     Findings,
     Raised,
 )
+from cabunit.core.supervision.holding import Holding, no_room
 from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.modes import SUPERVISED, Mode, Trigger, transition
 from cabunit.core.supervision.monitor.monitor import Ceiling, Monitor, Verdict
 from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.core.supervision.status import Status
 from cabunit.core.supervision.stops import PassedStops, PassStopSignal
-from cabunit.core.supervision.targets import Front, Limit, Passing, Stop, Target, speed_of
+from cabunit.core.supervision.targets import Limit, Passing, Target
 from cabunit.route.model import Settings
-
-# A train can move this far from a stand before it is seen to move and is stopped again.
-_RESTART_M = 15.0
 
 
 class Application(StrEnum):
@@ -44,9 +42,7 @@ class Supervisor:
         self._passing: PassStopSignal | None = None
         self._last_s = 0.0
         self._esrs: set[tuple[int, float, float]] = set()  # those that have had their brake
-        self._too_close: tuple[int, str] | None = None  # the way, and the stop's cause
-        self._known: Sequence[Target] = ()  # when the train could last be placed
-        self._recalled: tuple[float, str] | None = None
+        self.holding = Holding()
         self.link_out = False  # so the locomotive brakes by itself
         self.hold: Raised | None = None  # why the train is held; Acknowledge does not end it
         self.no_room = ""  # the stop that the train could not be kept from, if it took power
@@ -71,15 +67,6 @@ class Supervisor:
     def faults_shown(self) -> dict[Fault, str]:
         """Those present, and any that has gone but still holds the brake."""
         return {**dict.fromkeys(self.unacknowledged, ""), **self.faults}
-
-    @property
-    def lowest_known(self) -> tuple[float, str] | None:
-        """The speed and cause that bind a train that cannot be placed at all."""
-        known = [(speed_of(each), each.cause) for each in self._known if not each.assumed]
-        return min(known, default=self._recalled)
-
-    def recall(self, lowest: tuple[float, str] | None) -> None:
-        self._recalled = lowest
 
     @property
     def brake_cause(self) -> str:
@@ -157,7 +144,7 @@ class Supervisor:
             settings = self._settings
             self._passing = PassStopSignal(now_s + settings.pass_signal_s, settings.pass_signal_m)
         if trigger is not Trigger.DATA_ENTRY:  # the others are held buttons
-            self._known, self._recalled = (), None
+            self.holding.know(())
         self.fire(trigger)
 
     def can_acknowledge(self, situation: Situation) -> bool:
@@ -194,7 +181,7 @@ class Supervisor:
         if where:
             track = self._ahead(findings.track_targets, where, on_track_data=True)
             wayside = self._ahead(findings.wayside_targets, where, on_track_data=False)
-            self._known, self._recalled = [*track, *wayside], None
+            self.holding.know([*track, *wayside])
         if self.mode not in SUPERVISED:
             return
         if where:
@@ -222,8 +209,8 @@ class Supervisor:
         return self._settings.partial_supervision == "wr1" and self.mode is Mode.PARTIAL_SUPERVISION
 
     def _supervises(self, target: Target, *, on_track_data: bool) -> bool:
-        if self.mode is Mode.SHUNT:  # it may pass a signal, but not hurry over a failed crossing
-            return isinstance(target, Limit)
+        if self.mode is Mode.SHUNT:  # it may pass a signal, but not hit the buffers
+            return isinstance(target, Limit) or not target.passable
         if self.mode is not Mode.PARTIAL_SUPERVISION:
             return True
         if on_track_data:
@@ -281,31 +268,18 @@ class Supervisor:
             targets,
             situation.air,
         )
-        self.no_room = _no_room(targets, front) if front else ""
+        self.no_room = no_room(targets, front) if front else ""
         if verdict.too_close and front:
-            self._too_close = front.direction, verdict.too_close
+            self.holding.stopped_too_close(front, verdict.too_close)
             if Application.TRIP not in self.applications:
                 self.applications[Application.TOO_CLOSE] = verdict.too_close
-        self.hold = self._hold(situation)
+        speed_lost = Fault.SPEED_UNKNOWN in self.faults
+        self.hold = self.holding.reason(situation, targets, speed_lost=speed_lost)
         if self.hold or Application.TRIP in self.applications:  # no speed at all is permitted
             verdict = replace(verdict, permitted_mps=None, intervention_mps=None, penalty_s=None)
             if Application.TRIP in self.applications:
                 verdict = replace(verdict, shown=None)
         self.verdict = verdict
-
-    def _hold(self, situation: Situation) -> Raised | None:
-        where = situation.where
-        if where and self._too_close and self._too_close[0] == where.front.direction:
-            # Or a driver could creep on, a few metres for each Acknowledge.
-            if _no_room(self.targets, where.front, 2 * _RESTART_M) == self._too_close[1]:
-                return "held_short", self._too_close[1]
-            self._too_close = None
-        lowest = self.lowest_known if situation.motion is None or not situation.outlooks else None
-        if lowest and not lowest[0] and self.mode is not Mode.SHUNT:
-            return "held_blind", f"{lowest[1]} may be near"
-        if Fault.SPEED_UNKNOWN in self.faults and situation.has_brake:
-            return "held_blind", "no speed to supervise"
-        return None
 
     def _ceiling(self, situation: Situation) -> Ceiling:
         assert self.train
@@ -317,14 +291,6 @@ class Supervisor:
             ceilings.append((settings.pass_signal_mps, "passing a stop signal"))
         if situation.reversing:
             ceilings.append((settings.shunt_mps, "reversing"))
-        if not situation.outlooks and (lowest := self.lowest_known) and lowest[0]:
+        if not situation.outlooks and (lowest := self.holding.lowest_known) and lowest[0]:
             ceilings.append(lowest)
         return Ceiling(*min(ceilings, key=lambda ceiling: ceiling[0]))
-
-
-def _no_room(targets: Sequence[Target], front: Front, room_m: float = _RESTART_M) -> str:
-    """A stop that a train could overrun as it started. A given release speed allows that."""
-    for stop in targets:
-        if isinstance(stop, Stop) and not stop.release_mps and stop.danger_m - front.max_m < room_m:
-            return stop.cause
-    return ""

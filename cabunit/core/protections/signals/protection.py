@@ -34,7 +34,7 @@ class Signals(Protection):
         self._restrictive: dict[str, Aspect] = {}  # each signal's last aspect, unless proceed
         self._watches: dict[str, Watch] = {}
         self._in_view: list[Watch] = []
-        self._missed, self._missed_s = "", -inf  # the signal whose telegram did not come
+        self._missed, self._missed_s = "", -inf  # whose telegram did not come; until the next
 
     def remembered(self) -> Any:
         return {name: aspect.value for name, aspect in self._restrictive.items()}
@@ -55,13 +55,7 @@ class Signals(Protection):
             self._restrictive.pop(name, None)
         else:
             self._restrictive[name] = status.aspect
-        # A missed telegram is made good at the next beacon, once its own signal has been read.
-        unheard = self._watches.get(self._missed)
-        if (
-            on_time
-            and now_s - self._missed_s >= _LEAST_FAULT_S
-            and not (unheard and unheard.unread)
-        ):
+        if on_time and now_s - self._missed_s >= _LEAST_FAULT_S:
             self._missed = ""
 
     def follow(self, situation: Situation) -> None:

@@ -34,6 +34,7 @@ class Watch:
         self._reached = False  # the front may be at the signal, and is not drawn up to it
         self._listening_since_s = inf
         self._hurried = False
+        self._unasked_s = 0.0  # for how long a proceed stands with no further question
         # A train that joins beyond a beacon is told what it said.
         self.unread = self._beacons_behind > 0
         self.due_s = inf  # since when a telegram has been owed
@@ -84,6 +85,9 @@ class Watch:
         silent_s = now_s - max(self._heard_s, self._listening_since_s)
         oldest_s = self._settings.telegram_age_s
         self._hurried = (at_foot and not situation.standing) or silent_s > oldest_s / 2
+        # A passing train puts the signal back, which must not be taken for bad news.
+        going_by = front.x_m >= self.x_m and not situation.standing
+        self._unasked_s = oldest_s / 2 if going_by else _NOT_ASKED_AT_FOOT_S * self._reached
         self._show(None if silent_s > oldest_s and self._told is not Aspect.DANGER else self._told)
 
     @property
@@ -96,9 +100,7 @@ class Watch:
             return Request(self._device, Poll(), 0.0, hurried=True)
         if self._listening_since_s == inf:
             return None
-        # A passing train puts the signal back, so a fresh proceed is not asked about again.
-        proceeding = self._reached and self.aspect not in (None, Aspect.DANGER)
-        if proceeding and now_s - self._heard_s < _NOT_ASKED_AT_FOOT_S:
+        if self.aspect not in (None, Aspect.DANGER) and now_s - self._heard_s < self._unasked_s:
             return None
         if self._hurried or self.unread:
             return Request(self._device, Poll(), 0.5, hurried=True)

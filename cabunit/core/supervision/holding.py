@@ -1,0 +1,55 @@
+"""Holding a train that no braking curve could protect. Acknowledge ends none of this."""
+
+from collections.abc import Sequence
+
+from cabunit.core.supervision.findings import Raised
+from cabunit.core.supervision.situation import Situation
+from cabunit.core.supervision.targets import Front, Stop, Target, speed_of
+
+# A train can move this far from a stand before it is seen to move and is stopped again.
+_RESTART_M = 15.0
+
+Lowest = tuple[float, str]  # m/s, and the cause
+
+
+def no_room(targets: Sequence[Target], front: Front, room_m: float = _RESTART_M) -> str:
+    """A stop that a train could overrun as it started. A given release speed allows that."""
+    for stop in targets:
+        if isinstance(stop, Stop) and not stop.release_mps and stop.danger_m - front.max_m < room_m:
+            return stop.cause
+    return ""
+
+
+class Holding:
+    def __init__(self) -> None:
+        self._too_close: tuple[int, str] | None = None  # the way, and the stop's cause
+        self._known: Sequence[Target] = ()  # when the train could last be placed
+        self._recalled: Lowest | None = None
+
+    @property
+    def lowest_known(self) -> Lowest | None:
+        """What binds a train that cannot be placed at all: it may be anywhere among them."""
+        known = ((speed_of(each), each.cause) for each in self._known if not each.assumed)
+        return min(known, default=self._recalled)
+
+    def know(self, targets: Sequence[Target], recalled: Lowest | None = None) -> None:
+        self._known, self._recalled = targets, recalled
+
+    def stopped_too_close(self, front: Front, cause: str) -> None:
+        self._too_close = front.direction, cause
+
+    def reason(
+        self, situation: Situation, supervised: Sequence[Target], *, speed_lost: bool
+    ) -> Raised | None:
+        where = situation.where
+        if where and self._too_close and self._too_close[0] == where.front.direction:
+            # Or a driver could creep on, a few metres for each Acknowledge.
+            if no_room(supervised, where.front, 2 * _RESTART_M) == self._too_close[1]:
+                return "held_short", self._too_close[1]
+            self._too_close = None
+        lowest = self.lowest_known if situation.motion is None or not situation.outlooks else None
+        if lowest and not lowest[0]:
+            return "held_blind", f"{lowest[1]} may be near"
+        if speed_lost and situation.has_brake:
+            return "held_blind", "no speed to supervise"
+        return None
