@@ -1,4 +1,4 @@
-"""What the unit keeps from one run to the next: its address, train and bad news, and how it ended."""
+"""What the unit keeps between runs: its address, train and bad news, and how the run ended."""
 
 import hashlib
 import os
