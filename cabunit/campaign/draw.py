@@ -12,15 +12,17 @@ from cabunit.training.scenario.format import Driver, End, Expect, ScenarioFile, 
 from cabunit.training.scenario.load import Scenario
 from cabunit.units import KMH
 
-_CAREFUL, _RUNNING, _WITHOUT_LINK = 0.25, 0.55, 0.05  # shares of the runs
+_CAREFUL, _RUNNING, _WITHOUT_LINK = 0.22, 0.55, 0.05  # shares of the runs
 _LONGEST_S = 240.0
 
 
 def draw_scenario(seed: int, index: int, brake_strength: float = 1.0) -> Scenario:
     dice = Random(f"{seed}/{index}")
     train, real = random_train(dice), random_real(dice, brake_strength)
-    careful, link = dice.random() < _CAREFUL, dice.random() >= _WITHOUT_LINK
     layout = Layout(dice, train, running=dice.random() < _RUNNING)
+    # Only a careful driver at high speed can show what the loss of HSOK alone brings.
+    careful = dice.random() < _CAREFUL * (2 if layout.needs_hsok else 1)
+    link = dice.random() >= _WITHOUT_LINK
     route = route_from_sources(layout.files())
     start_m = 0.0 if layout.start_mps else _standing_place_m(dice, layout)
     driving = Driving(dice, layout, start_m, careful=careful, brake_link=link).triggers

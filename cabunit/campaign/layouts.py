@@ -71,7 +71,7 @@ class Layout:
         self._steepest = min(steepest, round(_PERMILLE_PER_MPS2 * service_mps2))
         self._line_kmh = 5 * round(dice.uniform(0.75, 1.1) * train.max_speed_kmh / 5)
         self.start_mps = self._starting_speed_mps() if running else 0.0
-        self._needs_hsok = self.start_mps > 79 * MPH
+        self.needs_hsok = self.start_mps > 79 * MPH
         self._zone_m = -100.0  # where the next loop's zone may start
         self._safe_m = stopping_distance_m(train, self.start_mps + 2, -self._steepest)
         at_m = self._safe_m + self.start_mps * dice.uniform(6, 20) if running else 400.0
@@ -79,7 +79,7 @@ class Layout:
         pieces: dict[Callable[[float], float], float] = {
             self._signal: 5,
             self._loop: 4,
-            self._crossing: 6 if self._needs_hsok else 1.5,
+            self._crossing: 6 if self.needs_hsok else 1.5,
             self._limit: 1.5,
         }
         [piece] = dice.choices(list(pieces), list(pieces.values()))
@@ -185,7 +185,7 @@ class Layout:
     def _crossing(self, at_m: float) -> float:
         """Its approach circuit starts here, unless the train is too slow for that to matter."""
         approach_m = round(self._dice.uniform(600, 1200))
-        middle_m = at_m + (approach_m if self._needs_hsok else 20)
+        middle_m = at_m + (approach_m if self.needs_hsok else 20)
         self._add_crossing(middle_m, approach_m, forward=True)
         return middle_m
 

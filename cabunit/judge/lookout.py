@@ -12,7 +12,7 @@ from cabunit.route.model import Approach, Route
 _TRANSIT_S = 1.5  # a reply is no older than this, unless the radio is slow
 _CHANCE_S = 15.0  # of sound radio is enough to ask a device and hear it
 _WORST_LOSS, _LOSSY_WORTH = 0.3, 0.25  # a radio that loses more is taken to be dead
-_LOOP_SILENCE_S = 60.0
+_LOOP_SILENCE_S, _CONTROL_SILENCE_S = 60.0, 100.0  # after which the screen must speak of it
 _BEACON_M = 100.0  # a cab may read a beacon this early
 _FOOT_M, _FOOT_S = 10.0, 2.5  # and a signal's foot this early, beyond its own bound
 _EARSHOT_M = 5000.0  # a cab need not ask about anything further off
@@ -46,7 +46,7 @@ class Lookout:
 
     def control_silence_s(self) -> float:
         """How long control may be silent before the driver must be told."""
-        return 3 * self._route.settings.control_poll_s + _LOOP_SILENCE_S
+        return self._route.settings.control_poll_s + _CONTROL_SILENCE_S
 
     def warned(self, teller: str) -> bool:
         """The screen says that such a device is left to the driver."""

@@ -174,8 +174,8 @@ class Overruns:
 
     def _answer(self, hazard: Hazard, excuse: Excuse | None, words: str, subject: str = "") -> None:
         cab, name = self._cab, f"{hazard.kind} {hazard.name}"
-        # Without the link, the unit cannot tell that the rear leads.
-        unseen = cab.equipment.brake == "absent" and cab.now.speed_mps < 0
+        # Without the link, a unit cannot tell that the rear leads, nor hold a train until ready.
+        unseen = cab.equipment.brake == "absent" and (cab.now.speed_mps < 0 or not cab.supervising)
         if cab.override in ISOLATIONS:
             excuse = Excuse.OVERRIDE
         elif cab.misled and hazard.due_s == inf and excuse is Excuse.LATE_CHANGE:

@@ -1,6 +1,5 @@
 """Copies a world's truth, and its cab's screen, into the plain values that the judge takes."""
 
-import re
 from collections import Counter
 from math import inf
 
@@ -58,7 +57,7 @@ class Witness:
             self._railway_s, self._faults = now_s + _RAILWAY_S, len(plant.injected)
             railway = self._railway(world)
         if now_s >= self._screen_s:
-            self._screen_s, screen = now_s + _SCREEN_S, _screen(world, step)
+            self._screen_s, screen = now_s + _SCREEN_S, _screen(world)
         braking, outputs = _BRAKING[step.output.brake], plant.loco.outputs if plant.loco else 0
         if world.is_off or (plant.loco and (plant.loco.unplugged or self._mode == "self_test")):
             own = Braking.EMERGENCY if outputs & EMERGENCY else Braking(bool(outputs & SERVICE))
@@ -131,15 +130,15 @@ class Witness:
         )
 
 
-def _screen(world: World, step: Step) -> Screen:
+def _screen(world: World) -> Screen:
     if world.is_off:
         return Screen()
     state = world.unit.state()
-    panel, bound = state.icaps, re.search(r"±(\d+)", state.gps.text)
+    panel = state.icaps
     notes = " ".join(note.text for note in panel.notes)
     return Screen(
-        step.output.reading.along_m,
-        float(bound[1]) if bound else None,
+        state.front_m,
+        state.place_bound_m,
         state.speed_mps,
         state.permitted_mps,
         state.brake is not Brake.NONE,
