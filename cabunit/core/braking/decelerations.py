@@ -3,7 +3,6 @@
 from math import inf
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from cabunit.core.braking.stop_table import StopTable, stop_table
 from cabunit.core.braking.train import BrakePosition, GivenBrake, PercentageBrake, Train
@@ -34,20 +33,17 @@ class Brakes(Struct, frozen=True):
     # With a table the curves come from that alone, and the figures above are only estimates.
     table: StopTable | None = None
     share: float = 1.0  # of the table's brake that works
-
-    def weakened(self, share: float) -> "Brakes":
-        safe, expected = _scaled(self.safe, share), _scaled(self.expected, share)
-        return replace(self, safe=safe, expected=expected, share=self.share * share)
+    spent: float = 0.0  # of its air, where 1 is a full service application
 
 
 def brakes_of(train: Train) -> Brakes:
     if train.table_brake:
         table = stop_table(train.table_brake.stops)
-        steps, build_up_s = ((inf, table.full_mps2),), table.build_up_s
         share = train.table_brake.working_pct / 100
         if train.reduced_adhesion:
             share = min(share, _REDUCED_ADHESION_MPS2 / table.full_mps2)
-        return Brakes(steps, steps, build_up_s, build_up_s, table=table).weakened(share)
+        steps, build_up_s = ((inf, table.full_mps2 * share),), table.build_up_s
+        return Brakes(steps, steps, build_up_s, build_up_s, table=table, share=share)
     if train.given_brake:
         brakes = _given(train.given_brake)
     else:

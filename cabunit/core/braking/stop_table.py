@@ -15,6 +15,7 @@ from cabunit.units import KMH
 _LEAN_SHARE, _LEAN_M = 0.02, 1.5
 _STEEPER_FACTOR = 1.5  # on the trend of the two steepest falls, to go beyond them
 _BUILD_UP_AT_MPS = 30 * KMH  # a stop from here takes about as far as running for the build-up
+_OVER_HELD = 1.25  # a brake that stops a train on a fall is stronger than the fall
 _LEAST_HARDEST_MPS2 = 1.2
 
 
@@ -75,7 +76,8 @@ class StopTable:
         self.hardest_mps2 = max(self.top_mps**2 / top_m, _LEAST_HARDEST_MPS2)
         self.build_up_s = easiest.distance_m(_BUILD_UP_AT_MPS) / _BUILD_UP_AT_MPS
         braking_m = max(top_m - self.top_mps * self.build_up_s, top_m / 2)
-        self.full_mps2 = self.top_mps**2 / (2 * braking_m)
+        held_mps2 = -self.steepest_permille * MPS2_PER_PERMILLE
+        self.full_mps2 = max(self.top_mps**2 / (2 * braking_m), _OVER_HELD * held_mps2)
 
     def __deepcopy__(self, memo: object) -> "StopTable":
         return self

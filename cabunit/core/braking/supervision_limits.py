@@ -62,9 +62,7 @@ class EndOfAuthority(_Timed):
     def __init__(self, train: Train, brakes: Brakes, slope: Slope, x_m: float) -> None:
         super().__init__(train, brakes, 1.0)
         self._curve = (
-            TableCurve(brakes.table, brakes.share, slope, x_m)
-            if brakes.table
-            else Curve(brakes.expected, slope, x_m)
+            TableCurve(brakes, slope, x_m) if brakes.table else Curve(brakes.expected, slope, x_m)
         )
 
     def limits(self, motion: Motion, distance_m: float = 0.0) -> Limits:
@@ -95,7 +93,7 @@ class Guarded(_Timed):
         self._service_floor_mps = speed_mps + margins.service_mps if speed_mps else 0.0
         at_target_mps = speed_mps + margins.emergency_mps if speed_mps else 0.0
         self._curve = (
-            TableCurve(brakes.table, brakes.share, slope, x_m, at_target_mps)
+            TableCurve(brakes, slope, x_m, at_target_mps)
             if brakes.table
             else Curve(brakes.safe, slope, x_m, at_target_mps, speed_mps)
         )

@@ -8,8 +8,10 @@ taken to have, from the start, all the speed that the dip will give it.
 from bisect import bisect_left
 from math import floor, inf, sqrt
 
+from cabunit.core.braking.decelerations import Brakes
 from cabunit.core.braking.gradient_profile import MPS2_PER_PERMILLE, Slope
-from cabunit.core.braking.stop_table import StopTable
+from cabunit.core.braking.stop_table import Column
+from cabunit.core.braking.weakened_brake import weakened_column
 
 _EDGES_M = (0.0, *(25 * 1.08**step for step in range(100)))  # out to 50 km
 _SAMPLES = 12  # of the height, over one stop
@@ -18,32 +20,22 @@ _SAMPLES = 12  # of the height, over one stop
 class _Stretch:
     """The places between two edges, judged on the worse of the two."""
 
-    def __init__(
-        self, table: StopTable, share: float, permille: float, dip_m: float, speed_mps: float
-    ) -> None:
-        # A weakened brake on a fall is the whole brake on a steeper one, with every force scaled.
-        self._column = table.column(min(permille, permille / share))
-        self._share = share
+    def __init__(self, column: Column, dip_m: float, beyond_m: float) -> None:
+        self._column, self._beyond_m = column, beyond_m
         self._dip_square = 2000 * MPS2_PER_PERMILLE * dip_m
-        # A train that would stop this far beyond a limit cannot be too fast where it begins.
-        hardest_mps2 = table.hardest_mps2 + MPS2_PER_PERMILLE * max(permille, 0.0)
-        self._beyond_m = speed_mps**2 / (2 * hardest_mps2)
 
     def distance_m(self, speed_mps: float) -> float:
-        stop_m = self._column.distance_m(sqrt(speed_mps**2 + self._dip_square))
-        return stop_m / self._share - self._beyond_m
+        return self._column.distance_m(sqrt(speed_mps**2 + self._dip_square)) - self._beyond_m
 
     def speed_mps(self, distance_m: float) -> float:
-        speed_mps = self._column.speed_mps((distance_m + self._beyond_m) * self._share)
+        speed_mps = self._column.speed_mps(distance_m + self._beyond_m)
         return sqrt(max(speed_mps**2 - self._dip_square, 0.0))
 
 
 class TableCurve:
-    def __init__(
-        self, table: StopTable, share: float, slope: Slope, x_m: float, speed_mps: float = 0
-    ) -> None:
-        """Passes `x_m` at no more than `speed_mps`, with this share of the table's brake."""
-        self._table, self._share, self._slope = table, share, slope
+    def __init__(self, brakes: Brakes, slope: Slope, x_m: float, speed_mps: float = 0) -> None:
+        """Passes `x_m` at no more than `speed_mps`."""
+        self._brakes, self._slope = brakes, slope
         self._x_m, self._speed_mps = x_m, speed_mps
         self._stretches: list[_Stretch] = []  # worked out as far back as they are needed
         self._clear_mps: list[float] = []  # up to this speed, each needs no brake at all
@@ -67,12 +59,21 @@ class TableCurve:
         index = min(max(bisect_left(_EDGES_M, distance_m) - 1, 0), len(_EDGES_M) - 2)
         for next_index in range(len(self._stretches), index + 1):
             near, far = self._last_edge, self._ground(_EDGES_M[next_index + 1])
-            permille, dip_m = min(near[0], far[0]), max(near[1], far[1])
-            stretch = _Stretch(self._table, self._share, permille, dip_m, self._speed_mps)
+            stretch = self._stretch(min(near[0], far[0]), max(near[1], far[1]))
             self._last_edge = far
             self._stretches.append(stretch)
             self._clear_mps.append(stretch.speed_mps(_EDGES_M[next_index]) or -inf)
         return index
+
+    def _stretch(self, permille: float, dip_m: float) -> _Stretch:
+        table, share, spent = self._brakes.table, self._brakes.share, self._brakes.spent
+        assert table
+        # A train that would stop this far beyond a limit cannot be too fast where it begins.
+        hardest_mps2 = table.hardest_mps2 + MPS2_PER_PERMILLE * max(permille, 0.0)
+        beyond_m = self._speed_mps**2 / (2 * hardest_mps2)
+        if spent:  # these are drawn often, so coarsely
+            permille = floor(2 * permille) / 2
+        return _Stretch(weakened_column(table, permille, share, spent), dip_m, beyond_m)
 
     def _ground(self, distance_m: float) -> tuple[float, float]:
         """The mean gradient over this distance before the target, and the deepest dip below it."""

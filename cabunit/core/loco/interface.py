@@ -5,7 +5,6 @@ from math import inf
 
 from cabunit.core.gestures import Gestures
 from cabunit.core.inputs import Button, Check
-from cabunit.core.loco.brake_air import Reservoirs
 from cabunit.core.loco.brake_demand import Brake
 from cabunit.core.loco.protocol import (
     BUTTON_BITS,
@@ -41,7 +40,6 @@ class LocoInterface:
         self._test_ends_s = inf
         self.report: Report | None = None  # None while the link is down
         self.failure = ""
-        self.reservoirs = Reservoirs()
 
     def receive(self, now_s: float, data: bytes) -> tuple[Report | None, list[Button]]:
         """The newest fresh report in these bytes, and the presses they complete."""
@@ -55,11 +53,6 @@ class LocoInterface:
         if self.report and now_s - self._heard_s > SILENCE_S:
             self.report, self._buttons, self._ignored_since_s = None, None, inf
             self._gestures = Gestures()
-        if last := self.report:
-            demanded = bool(last.outputs & (SERVICE | EMERGENCY))
-            self.reservoirs.update(now_s, last.brake_pipe_kpa, demanded=demanded)
-        elif self._heard_s > -inf:  # a link that has gone silent applies the brakes
-            self.reservoirs.update(now_s, None, demanded=True)
         if self._buttons:
             presses += self._gestures.poll(now_s)
         return newest, presses

@@ -48,6 +48,10 @@ class Report(Struct, frozen=True):
     fault: bool = False
     brake_pipe_kpa: float | None = None  # at the locomotive, above the atmosphere
 
+    @property
+    def braking(self) -> bool:
+        return bool(self.outputs & (SERVICE | EMERGENCY))
+
 
 def encode_demand(demand: Demand) -> bytes:
     return _line(b"CU1,%d,%d" % (demand.count, demand.outputs))

@@ -1,8 +1,8 @@
 """From the receiver and the locomotive to the train's situation, and the faults of both."""
 
+from cabunit.core.braking.reservoirs import Reservoirs
 from cabunit.core.braking.train import Train
 from cabunit.core.inputs import Button
-from cabunit.core.loco.brake_air import Air
 from cabunit.core.loco.interface import LocoInterface
 from cabunit.core.loco.protocol import Selector
 from cabunit.core.position.locator import Locator
@@ -27,6 +27,8 @@ class Senses:
         self._faults = SensorFaults(route.settings.position_bound_m)
         self._speed_bound = SpeedBound(self.orientation.steepest_permille)
         self._roll_away = RollAway(route.settings.roll_away_m)
+        self._reservoirs = Reservoirs()
+        self._loco_heard = False
         self.first_fix_s: float | None = None
         self.last_fix: tuple[float, Fix] | None = None
         self.position = self._locator.position(0.0)
@@ -44,10 +46,16 @@ class Senses:
         report, presses = self._loco.receive(now_s, loco)
         if report and report.wheel_mps is not None:
             self._locator.add_wheel_speed(now_s, report.wheel_mps)
+        if last := self._loco.report:
+            self._loco_heard = True
+            self._reservoirs.update(now_s, last.brake_pipe_kpa, demanded=last.braking)
+        elif self._loco_heard:  # a link that has gone silent applies the brakes
+            self._reservoirs.update(now_s, None, demanded=True)
         return presses
 
     def use_train(self, train: Train) -> None:
         self.orientation.set_train(train)
+        self._reservoirs.fit(train)
         self._locator.use_train(train.length_m - 2 * train.antenna_m)
 
     def doubt_facing(self) -> None:
@@ -82,7 +90,7 @@ class Senses:
             self._has_radio,
             self._loco is not None,
             self.orientation.reversing,
-            self._loco.reservoirs.air if self._loco else Air(),
+            self._reservoirs.air,
         )
         return self.situation
 

@@ -2,8 +2,8 @@
 
 from msgspec import Struct
 
+from cabunit.core.braking.reservoirs import Air
 from cabunit.core.braking.train import Train
-from cabunit.core.loco.brake_air import Air
 from cabunit.core.position.model import Motion, Place
 from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.targets import Front

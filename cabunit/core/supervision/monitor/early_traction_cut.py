@@ -10,6 +10,7 @@ from cabunit.core.braking.supervision_limits import WARNING_S
 from cabunit.core.braking.train import Train
 from cabunit.core.position.model import Motion
 from cabunit.core.supervision.monitor.excess import unusual_error_mps
+from cabunit.core.supervision.monitor.forecast import Forecast
 from cabunit.core.supervision.monitor.verdict import Ceiling
 from cabunit.core.supervision.targets import Front, Limit, Target
 from cabunit.route.model import Settings
@@ -52,12 +53,9 @@ class Overshoot:
         front: Front | None,
         ceiling: Ceiling,
         targets: Sequence[Target],
-        falling_mps: float,
+        forecast: Forecast | None,
     ) -> str | None:
-        """The limit that traction could carry the train too far above, even if it were cut now.
-
-        `falling_mps` is what a fall can add before power has gone and the brake is on.
-        """
+        """The limit that traction could carry the train too far above, even if it were cut now."""
         cut_off_s, doubt_mps = self._train.traction_cut_off_s, unusual_error_mps(motion)
         speed_mps = motion.speed_mps + doubt_mps
         pulling_mps2 = self._train.pulling_mps2(motion.speed_mps)
@@ -67,6 +65,7 @@ class Overshoot:
             gain_mps = max(gain_mps, pulling_mps2 * (cut_off_s + _UNSEEN_S))
         gaining = self._rising(now_s, motion.speed_mps) or motion.acceleration_mps2 > 0
         # A train that is too slow to be braked for the fall must be able to move off on it.
+        falling_mps = forecast.free_mps2 * cut_off_s + forecast.free_mps if forecast else 0.0
         falling_mps = min(falling_mps, motion.speed_mps)
         worst_mps = speed_mps + pulling_mps2 * (cut_off_s + _NOTICED_S) + falling_mps
         if (gaining or wary or speed_mps > ceiling.speed_mps) and self._too_fast(

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from cabunit.core.braking.decelerations import brakes_of, weakest_mps2
 from cabunit.core.braking.gradient_profile import Slope
 from cabunit.core.braking.margins import margins_at
+from cabunit.core.braking.reservoirs import Air
 from cabunit.core.braking.supervision_limits import steady
 from cabunit.core.braking.train import Release, Train
-from cabunit.core.loco.brake_air import Air
 from cabunit.core.loco.brake_demand import Brake
 from cabunit.core.position.model import Motion
 from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.monitor.brake_commands import Commands
-from cabunit.core.supervision.monitor.direct_release import ReleaseCheck, brake_share, needs_venting
+from cabunit.core.supervision.monitor.direct_release import ReleaseCheck
 from cabunit.core.supervision.monitor.displayed_target import Choice
 from cabunit.core.supervision.monitor.early_traction_cut import Overshoot
 from cabunit.core.supervision.monitor.excess import Excess, excess_of, most_for, speed_gain_mps
@@ -32,6 +32,8 @@ _JITTER_M = 10.0  # a limit that has been reached does not turn back into a targ
 # A train can move this far from a stand before it is seen to move and is stopped again.
 _RESTART_M = 15.0
 _LATE_S, _LATE_M = 2.0, 10.0  # a stop first met this far inside its curve came without notice
+_SHORT_OF_AIR = 0.4  # with more spent, venting the pipe can only help
+_TOLD_SPENT = 0.1
 _CHARGED = Air()
 
 
@@ -92,25 +94,35 @@ class Monitor:
             motion = steady(0.0, motion.error_mps)
         air = air if self._direct else _CHARGED
         watches, commands = self._watches, self._commands
-        watches.weaken(brake_share(air.spent))
+        watches.weaken(air.spent)
         ceilings = self._ceilings(ceiling, front, targets)
         ceiling = ceilings[-1]
-        found, forecast, objection, falling_mps = [], None, "", 0.0
+        found, forecast, objection = [], None, "" if motion.standing else self.verdict.keep_applied
         if front:
             slope, braked_s = self._slopes[front.direction], commands.braked_s(now_s)
             forecast = watches.forecaster.forecast(motion, slope, front.x_m, braked_s)
-            falling_mps = watches.forecaster.free_gain_mps(
-                motion.speed_mps, slope, front.x_m, self._train.traction_cut_off_s
-            )
             ahead = [each for each in targets if _lies_ahead(each, front, ceiling)]
             watches.watch(ahead, front.direction)
             found = [watch.assess(front, motion, forecast) for watch in watches.current.values()]
-            objection = self._release_check.objection(air, motion, front, ceiling, ahead)
+            objection = self._release_check.objection(
+                air,
+                motion,
+                front,
+                ceiling,
+                ahead,
+                braking=self._direct and commands.brake is not Brake.NONE,
+            )
         marks = marks_of(ceiling, margins_at(ceiling.speed_mps, self._profile), motion, found)
         monitored = self._choice.monitored(found, watches.current, marks.permitted_mps)
 
         excess, cause = self._worst(motion, ceilings, found, forecast, air)
-        cut_for = self._overshoot.threatened(now_s, motion, front, ceiling, targets, falling_mps)
+        cut_for = self._overshoot.threatened(now_s, motion, front, ceiling, targets, forecast)
+        if (
+            monitored
+            and air.spent > _SHORT_OF_AIR
+            and monitored.to_indication_m < 0 <= motion.speed_mps - monitored.speed_mps
+        ):
+            cut_for = monitored.target.cause  # its curves count on the time to recharge
         warned_and_cut = excess is Excess.WARNING and cut_for == cause == ceiling.cause
         if self._overshoot.unheeded(now_s, warned_and_cut=warned_and_cut and not monitored):
             excess = Excess.SERVICE
@@ -121,7 +133,7 @@ class Monitor:
             excess = max(excess, Excess.MARGINAL)
         elif objection and air.demanded and not motion.standing and excess < Excess.SERVICE:
             excess, cause = Excess.SERVICE, objection  # applied for a fault, it must stay on too
-        if self._direct and any(map(_brakes_for_a_stop, found)):
+        if air.demanded and any(map(_brakes_for_a_stop, found)):
             commands.service_to_a_stand = True
         commands.update(now_s, excess, cause, cut_for=cut_for, standing=motion.standing)
         self._braking_needed = monitored is not None and (
@@ -140,10 +152,8 @@ class Monitor:
             service_mps = (
                 ceiling.speed_mps + margins_at(ceiling.speed_mps, self._profile).service_mps
             )
-            gauge_mps = max(
-                min(gauge_mps, service_mps - forecast.warned_mps + motion.speed_mps), 0.0
-            )
-            intervention_mps = min(intervention_mps, service_mps - forecast.gain_mps)
+            gauge_mps = max(min(gauge_mps, service_mps - forecast.warned_mps), 0.0)
+            intervention_mps = min(intervention_mps, service_mps - forecast.service_mps)
         brake, moving = commands.brake, not motion.standing
         counting = monitored and brake is Brake.NONE and 0 <= marks.penalty_s <= _PENALTY_SHOWN_S
         held_on = brake is not Brake.NONE and (bool(objection) or commands.service_to_a_stand)
@@ -162,7 +172,7 @@ class Monitor:
             penalty_s=marks.penalty_s if counting else None,
             too_close=_too_close(found) if commands.until_standstill and moving else "",
             cut_for=commands.cut_for or "",
-            recharging=watches.brakes.share < self._brakes.share,
+            recharging=air.spent > _TOLD_SPENT,
             keep_applied=objection if moving else "",
             to_a_stand=held_on,
             awaits_acknowledge=held_on and not moving,
@@ -197,7 +207,7 @@ class Monitor:
         return excess, cause
 
     def _service_is_not_enough(self, motion: Motion, found: list[Assessment], air: Air) -> bool:
-        if self._direct and (needs_venting(air.spent) or not self._train.service_brake):
+        if self._direct and (air.spent > _SHORT_OF_AIR or not self._train.service_brake):
             return True
         if self._brakes.table is None or self._commands.brake is not Brake.NONE:
             return False

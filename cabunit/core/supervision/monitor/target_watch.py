@@ -51,7 +51,7 @@ def _service_will_do(brakes: Brakes, motion: Motion, target_mps: float, distance
     """A table gives both brakes one limit. The emergency brake is for a train that falls behind."""
     if brakes.table is None:
         return False
-    full_mps2 = _FULL_BRAKE_FACTOR * brakes.share * brakes.table.full_mps2
+    full_mps2 = _FULL_BRAKE_FACTOR * brakes.share * brakes.table.full_mps2 * (1 - brakes.spent)
     return motion.speed_mps**2 - target_mps**2 < 2 * full_mps2 * distance_m
 
 

@@ -1,6 +1,9 @@
 """The targets that are being watched, each with its curves for one strength of brake."""
 
 from collections.abc import Iterable, Mapping
+from math import ceil
+
+from msgspec.structs import replace
 
 from cabunit.core.braking.decelerations import Brakes
 from cabunit.core.braking.gradient_profile import Slope
@@ -10,20 +13,24 @@ from cabunit.core.supervision.monitor.target_watch import LimitWatch, StopWatch,
 from cabunit.core.supervision.targets import Limit, Target
 from cabunit.route.model import Direction, Settings
 
+_AIR_STEP = 0.025  # less than this is within the error of a gauge
+
 
 class Watches:
     def __init__(
         self, train: Train, brakes: Brakes, settings: Settings, slopes: Mapping[Direction, Slope]
     ) -> None:
-        self._train, self._charged, self._settings, self.slopes = train, brakes, settings, slopes
-        self._share, self._direction = 1.0, Direction.INCREASING
+        self._train, self._settings, self.slopes = train, settings, slopes
+        self._direction = Direction.INCREASING
         self.brakes = brakes
         self.forecaster = Forecaster(train, brakes)
         self.current: dict[Target, Watch] = {}
 
-    def weaken(self, share: float) -> None:
-        if share != self._share:
-            self._share, self.brakes, self.current = share, self._charged.weakened(share), {}
+    def weaken(self, spent: float) -> None:
+        """In steps, so that the curves are not drawn afresh at every moment."""
+        spent = ceil(spent / _AIR_STEP) * _AIR_STEP if spent > _AIR_STEP else 0.0
+        if spent != self.brakes.spent:
+            self.brakes, self.current = replace(self.brakes, spent=spent), {}
             self.forecaster = Forecaster(self._train, self.brakes)
 
     def watch(self, targets: Iterable[Target], direction: Direction) -> None:

@@ -7,11 +7,16 @@ from math import exp, inf
 
 from msgspec import Struct
 
+from cabunit.core.braking.stop_table import stop_table
+from cabunit.core.braking.train import Train
+from cabunit.core.braking.weakened_brake import RECHARGE_S
+
 _FULL_SERVICE = 0.29  # of the charged pressure: here reservoir and cylinder have equalised
 _RELEASING = 0.02  # a pipe this much above the reservoirs has released the brake
 _LEAST = 0.4  # what repeated emergency applications are taken to leave
-_RECHARGE_S = 360.0  # the slowest time constant reported, and the lag of a long train's pipe
-_UNGAUGED_DRAW_S = 8.0  # faster than the pipe of any long train
+_VENTED = 0.4  # the pipe, in an emergency application
+_VENTED_DRAW_S = 1.0
+_BRAKING_S = 8.0  # the part of a table's build-up time that is not the pipe's
 
 
 class Air(Struct, frozen=True):
@@ -29,6 +34,11 @@ class Reservoirs:
         self._before_applying = 1.0
         self._last_s = inf
         self._demanded = False
+        self._draw_s = 30.0  # the wagons follow the locomotive's pipe with this time constant
+
+    def fit(self, train: Train) -> None:
+        if train.table_brake:
+            self._draw_s = max(stop_table(train.table_brake.stops).build_up_s - _BRAKING_S, 1.0)
 
     @property
     def air(self) -> Air:
@@ -44,13 +54,13 @@ class Reservoirs:
             self._charged_kpa = pipe_kpa
         if pipe_kpa is None or not self._charged_kpa:
             pipe = 1 - _FULL_SERVICE if demanded else 1.0
-            drawn = 1 - exp(-elapsed_s / _UNGAUGED_DRAW_S)
         else:
-            pipe, drawn = pipe_kpa / self._charged_kpa, 1.0
+            pipe = pipe_kpa / self._charged_kpa
         if pipe < self._level:
+            drawn = 1 - exp(-elapsed_s / (_VENTED_DRAW_S if pipe < _VENTED else self._draw_s))
             equalised = max(self._before_applying * (1 - _FULL_SERVICE), _LEAST)
             self._level = max(self._level + drawn * (pipe - self._level), equalised)
             return
-        self._level += (pipe - self._level) * (1 - exp(-elapsed_s / _RECHARGE_S))
+        self._level += (pipe - self._level) * (1 - exp(-elapsed_s / RECHARGE_S))
         if pipe > self._level + _RELEASING or self._level > self._before_applying:
             self._before_applying = self._level
