@@ -156,6 +156,7 @@ class Monitor:
             intervention_mps = min(intervention_mps, service_mps - forecast.service_mps)
         brake, moving = commands.brake, not motion.standing
         counting = monitored and brake is Brake.NONE and 0 <= marks.penalty_s <= _PENALTY_SHOWN_S
+        last_resort = commands.until_standstill or (self._brakes.table and brake is not Brake.NONE)
         held_on = brake is not Brake.NONE and (bool(objection) or commands.service_to_a_stand)
         self.verdict = Verdict(
             commands.status(indicated=self._braking_needed),
@@ -170,7 +171,7 @@ class Monitor:
             to_indication_m=None if monitored else marks.to_indication_m,
             to_permitted_m=marks.to_permitted_m,
             penalty_s=marks.penalty_s if counting else None,
-            too_close=_too_close(found) if commands.until_standstill and moving else "",
+            too_close=_too_close(found) if last_resort and moving else "",
             cut_for=commands.cut_for or "",
             recharging=air.spent > _TOLD_SPENT,
             keep_applied=objection if moving else "",
