@@ -1,14 +1,17 @@
 """A route as the unit sees it. Every place is `along_m`: metres from the line's first vertex."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 from typing import Literal
 
 from msgspec import Struct
 
 from cabunit.route.direction import Direction as Direction
 from cabunit.route.posts import Posts
+from cabunit.route.signs import Sign, Territory
+from cabunit.route.signs_survey import LoopPlaces, territory_of
 from cabunit.route.track import Track
 from cabunit.route.zones import Zone
 from cabunit.units import KMH, MPH, Units
@@ -40,6 +43,24 @@ class Approach(Struct, frozen=True):
     @property
     def label(self) -> str:
         return f"{self.name} {self.end} END".upper()
+
+
+def loop_places(approaches: Iterable[Approach]) -> dict[str, LoopPlaces]:
+    """By case-folded name. A loop with one row ends where its length does."""
+    ends: dict[str, list[Approach]] = {}
+    for approach in approaches:
+        ends.setdefault(approach.name.casefold(), []).append(approach)
+    places = {}
+    for key, (first, *others) in ends.items():
+        far_m = [each.points_m for each in others if each.direction is not first.direction]
+        low_m, *_, high_m = sorted(
+            (
+                first.points_m,
+                *(far_m or [first.points_m + first.direction * (first.loop_length_m or 0)]),
+            )
+        )
+        places[key] = LoopPlaces(first.name, (low_m, high_m), first.loop_length_m)
+    return places
 
 
 class SpeedLimit(Struct, frozen=True):
@@ -127,6 +148,12 @@ class Route:
     demo_train: str = "freight"
     demo_start_m: float | None = None
     sources: Mapping[str, bytes] = field(default_factory=dict)  # its files, for the recorder
+    signs: tuple[Sign, ...] = ()
+
+    @cached_property
+    def territory(self) -> Territory | None:
+        """Where trains need orders; None on a route with no yard limits."""
+        return territory_of(self.signs, loop_places(self.approaches))
 
     def __deepcopy__(self, memo: object) -> "Route":
         return self

@@ -14,7 +14,16 @@ from cabunit.formats.routes.report import Report
 from cabunit.resources import GEODATA_DIR
 
 MAX_TABLE_BYTES = 20 * MB
-TABLES = ("loops", "speeds", "restrictions", "gradients", "signals", "buffer_stops", "crossings")
+TABLES = (
+    "loops",
+    "speeds",
+    "restrictions",
+    "gradients",
+    "signals",
+    "buffer_stops",
+    "crossings",
+    "signs",
+)
 FILE_LIMITS = {
     "route.toml": MAX_TOML_BYTES,
     "track.geojson": MAX_FILE_BYTES,

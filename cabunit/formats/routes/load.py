@@ -15,6 +15,7 @@ from cabunit.formats.routes.tables.lineside import read_buffer_stops, read_cross
 from cabunit.formats.routes.tables.loops import read_loops
 from cabunit.formats.routes.tables.posts import read_posts
 from cabunit.formats.routes.tables.reader import Reader
+from cabunit.formats.routes.tables.signs import read_signs
 from cabunit.formats.routes.tables.stretches import read_gradients, read_restrictions, read_speeds
 from cabunit.route.model import Route
 
@@ -85,6 +86,7 @@ def _build(
     speeds, restrictions = read_speeds(reader), read_restrictions(reader)
     gradients, crossings = read_gradients(reader), read_crossings(reader)
     signals, buffer_stops = read_signals(reader), read_buffer_stops(reader)
+    signs = read_signs(reader, approaches)
     if reader.track is None:
         return None
     own_name = sources.get(OWN_NAME, b"route").decode(errors="replace")
@@ -101,6 +103,7 @@ def _build(
         signals=signals,
         buffer_stops=buffer_stops,
         crossings=crossings,
+        signs=signs,
         illustrative=config.illustrative,
         demo_train=config.demo_train,
         demo_start_m=_demo_start_m(reader, config_name),
