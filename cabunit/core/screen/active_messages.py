@@ -58,7 +58,9 @@ def raised_alerts(
 
 def _of_monitor(verdict: Verdict, cut_for: str, *, advisory: bool) -> list[Raised]:
     raised = [("recharging", "")] if verdict.recharging else []
-    if verdict.awaits_acknowledge and not advisory:
+    if verdict.would_run_away:
+        raised.append(("held_on_fall" if verdict.to_a_stand else "secure_train", ""))
+    elif verdict.awaits_acknowledge and not advisory:
         raised.append(("brake_held", verdict.cause))
     elif verdict.brake is not Brake.NONE:
         direct = verdict.to_a_stand and verdict.brake is Brake.SERVICE

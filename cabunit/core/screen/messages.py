@@ -70,6 +70,9 @@ MESSAGES = {
         "Too fast for {}", "The brake stays on: it would not recharge", Level.ALARM, Sound.TONE
     ),
     "brake_held": _caution("Brake held for {}", "Apply your own brake, then acknowledge"),
+    "held_on_fall": _caution(
+        "Brake held: no air for the fall", "Secure the train, then isolate to recharge"
+    ),
     "brake_now": _alarm("Too fast for {}", "Brake now: this unit cannot brake the train"),
     "warning": _alarm("Too fast for {}", "Brake now"),
     "fault_brake": _alarm("Fault {}", "Acknowledge to release the brake and go on in Partial"),
@@ -79,6 +82,12 @@ MESSAGES = {
     ),
     "keep_applied": Message(
         "Keep the brake applied", "It would not recharge for {}", Level.CAUTION, Sound.NONE
+    ),
+    "secure_train": Message(
+        "Secure the train before releasing",
+        "The brake must recharge first",
+        Level.CAUTION,
+        Sound.NONE,
     ),
     "cannot_hold": _caution("Brakes may not hold the gradient ahead", "Check the train data"),
     "E01": _caution("E01 Beacon missed for {}", "Obey the signals. Clears at the next beacon"),

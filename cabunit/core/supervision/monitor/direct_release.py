@@ -1,6 +1,8 @@
-"""Whether a direct-release brake may be let off."""
+"""When a direct-release brake may be let off, and when it must be given time to recharge."""
 
 from collections.abc import Sequence
+
+from msgspec import Struct
 
 from cabunit.core.braking.gradient_profile import MPS2_PER_PERMILLE
 from cabunit.core.braking.margins import margins_at
@@ -10,9 +12,17 @@ from cabunit.core.position.model import Motion
 from cabunit.core.supervision.monitor.excess import Excess
 from cabunit.core.supervision.monitor.verdict import Ceiling
 from cabunit.core.supervision.monitor.watches import Watches
-from cabunit.core.supervision.targets import Front, Stop, Target
+from cabunit.core.supervision.targets import Front, Stop, Target, speed_of
 
-_NOTICEABLE = 0.05  # of a full service application: more than the self test draws
+SHORT_OF_AIR = 0.4  # of a full service application
+_NOTICEABLE = 0.05  # more than the self test draws
+_UNNOTICED_MPS = 2.5  # what a train can gain before it is seen to, and its power has gone
+_ROLLS_MPS2 = 0.01  # a gentler fall does not start a standing train
+
+
+class Objection(Struct, frozen=True):
+    cause: str  # what the brake would not come back in time for
+    runs_away: bool = False  # even from a stand
 
 
 class ReleaseCheck:
@@ -30,26 +40,38 @@ class ReleaseCheck:
         ahead: Sequence[Target],
         *,
         braking: bool,
-    ) -> str:
-        """What the brake would not come back in time for. Empty if there is nothing."""
+    ) -> Objection | None:
         if air.spent_if_released - air.spent < _NOTICEABLE and not braking:
-            return ""
+            return None
         watches, slope = self._watches, self._watches.slopes[front.direction]
         watches.weaken(air.spent_if_released)
         watches.watch(ahead, front.direction)
         falling_mps2 = max(-slope.mean_permille(front.x_m) * MPS2_PER_PERMILLE, 0.0)
-        free = Motion(motion.speed_mps, motion.error_mps, falling_mps2, standing=False)
+        rolls = motion.standing and falling_mps2 > _ROLLS_MPS2
+        speed_mps = _UNNOTICED_MPS if rolls else motion.speed_mps
+        free = Motion(speed_mps, motion.error_mps, falling_mps2, standing=not speed_mps)
         forecast = watches.forecaster.forecast(free, slope, front.x_m)
         for target, watch in watches.current.items():
             if watch.assess(front, free, forecast).excess >= Excess.OVERSPEED:
-                return target.cause
-            # The unit asks more of itself than of a driver who is awake: a known stop counts
-            # from where it would be announced at the train's highest speed.
-            if air.demanded and isinstance(target, Stop):
-                tried = free if target.assumed else steady(self._top_mps)
-                if watch.assess(front, tried).to_indication_m < 0:
-                    return target.cause
+                return Objection(target.cause, rolls)
         margins = margins_at(ceiling.speed_mps)
         if forecast and forecast.excess(ceiling.speed_mps, margins) >= Excess.WARNING:
-            return ceiling.cause
-        return ""
+            return Objection(ceiling.cause, rolls)
+        # The unit asks more of itself than of a driver who is awake: a known stop counts from
+        # where it would be announced at the train's highest speed.
+        for target, watch in watches.current.items() if air.demanded else ():
+            tried = free if target.assumed else steady(self._top_mps)
+            if isinstance(target, Stop) and watch.assess(front, tried).to_indication_m < 0:
+                return Objection(target.cause)
+        return None
+
+
+def needs_time(watches: Watches, motion: Motion, front: Front) -> str | None:
+    """A target whose curve counts on time to recharge, which power would take away."""
+    if watches.brakes.spent <= SHORT_OF_AIR:
+        return None
+    faster = steady(motion.speed_mps + _UNNOTICED_MPS, motion.error_mps)
+    for target, watch in watches.current.items():
+        if faster.speed_mps > speed_of(target) and watch.assess(front, faster).to_indication_m < 0:
+            return target.cause
+    return None

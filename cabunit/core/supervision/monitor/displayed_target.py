@@ -21,6 +21,9 @@ class Choice:
         self, found: list[Assessment], watches: Mapping[Target, Watch], permitted_mps: float
     ) -> Assessment | None:
         """The target being braked to. Slowing down does not undo an indication."""
+        if not found:
+            self._indicated, self._last = [], None
+            return None
         indicated = [
             each
             for each in _as_far_as_a_stop(found)
@@ -44,6 +47,9 @@ class Choice:
         self, found: list[Assessment], permitted_mps: float, ceiling_mps: float
     ) -> Assessment | None:
         """The target to show before any indication point: the one whose indication comes first."""
+        if not found:
+            self._worthy = []
+            return None
         # Once worth showing, always so: a target on the threshold would come and go.
         worthy = [
             each

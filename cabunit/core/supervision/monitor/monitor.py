@@ -12,12 +12,17 @@ from cabunit.core.loco.brake_demand import Brake
 from cabunit.core.position.model import Motion
 from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.monitor.brake_commands import Commands
-from cabunit.core.supervision.monitor.direct_release import ReleaseCheck
+from cabunit.core.supervision.monitor.direct_release import (
+    SHORT_OF_AIR,
+    Objection,
+    ReleaseCheck,
+    needs_time,
+)
 from cabunit.core.supervision.monitor.displayed_target import Choice
 from cabunit.core.supervision.monitor.early_traction_cut import Overshoot
 from cabunit.core.supervision.monitor.excess import Excess, excess_of, most_for, speed_gain_mps
 from cabunit.core.supervision.monitor.forecast import Forecast
-from cabunit.core.supervision.monitor.gauge import marks_of, steadied_mps
+from cabunit.core.supervision.monitor.gauge import Marks, marks_of, steadied_mps
 from cabunit.core.supervision.monitor.target_watch import Assessment, Watch
 from cabunit.core.supervision.monitor.verdict import Ceiling, Verdict
 from cabunit.core.supervision.monitor.watches import Watches
@@ -32,7 +37,6 @@ _JITTER_M = 10.0  # a limit that has been reached does not turn back into a targ
 # A train can move this far from a stand before it is seen to move and is stopped again.
 _RESTART_M = 15.0
 _LATE_S, _LATE_M = 2.0, 10.0  # a stop first met this far inside its curve came without notice
-_SHORT_OF_AIR = 0.4  # with more spent, venting the pipe can only help
 _TOLD_SPENT = 0.1
 _CHARGED = Air()
 
@@ -68,6 +72,7 @@ class Monitor:
         self._overshoot = Overshoot(self._train, self._brakes, self._settings)
         self._choice = Choice()
         self._braking_needed = False
+        self._objection: Objection | None = None
         self._in_force: list[Limit] = []
         self.verdict = Verdict()
 
@@ -97,48 +102,36 @@ class Monitor:
         watches.weaken(air.spent)
         ceilings = self._ceilings(ceiling, front, targets)
         ceiling = ceilings[-1]
-        found, forecast, objection = [], None, "" if motion.standing else self.verdict.keep_applied
+        found, forecast, cut_for = [], None, None
         if front:
             slope, braked_s = self._slopes[front.direction], commands.braked_s(now_s)
             forecast = watches.forecaster.forecast(motion, slope, front.x_m, braked_s)
             ahead = [each for each in targets if _lies_ahead(each, front, ceiling)]
             watches.watch(ahead, front.direction)
-            found = [watch.assess(front, motion, forecast) for watch in watches.current.values()]
-            objection = self._release_check.objection(
-                air,
-                motion,
-                front,
-                ceiling,
-                ahead,
-                braking=self._direct and commands.brake is not Brake.NONE,
-            )
+            found = watches.assess(front, motion, forecast, ceiling.speed_mps)
+            if self._direct:
+                self._objection = self._release_check.objection(
+                    air, motion, front, ceiling, ahead, braking=commands.brake is not Brake.NONE
+                )
+                cut_for = needs_time(watches, motion, front)
+        elif motion.standing:  # with no place an objection stands, but cannot last for ever
+            self._objection = None
         marks = marks_of(ceiling, margins_at(ceiling.speed_mps, self._profile), motion, found)
         monitored = self._choice.monitored(found, watches.current, marks.permitted_mps)
 
         excess, cause = self._worst(motion, ceilings, found, forecast, air)
-        cut_for = self._overshoot.threatened(now_s, motion, front, ceiling, targets, forecast)
-        if (
-            monitored
-            and air.spent > _SHORT_OF_AIR
-            and monitored.to_indication_m < 0 <= motion.speed_mps - monitored.speed_mps
-        ):
-            cut_for = monitored.target.cause  # its curves count on the time to recharge
+        cut_for = cut_for or self._overshoot.threatened(
+            now_s, motion, front, ceiling, targets, forecast
+        )
         warned_and_cut = excess is Excess.WARNING and cut_for == cause == ceiling.cause
         if self._overshoot.unheeded(now_s, warned_and_cut=warned_and_cut and not monitored):
             excess = Excess.SERVICE
         if excess >= Excess.WARNING:
             self._overshoot.note_warning(now_s)
             cut_for = cause if monitored or ceiling.ahead_m > 0 else cut_for
-        if objection and commands.brake is not Brake.NONE:
-            excess = max(excess, Excess.MARGINAL)
-        elif objection and air.demanded and not motion.standing and excess < Excess.SERVICE:
-            excess, cause = Excess.SERVICE, objection  # applied for a fault, it must stay on too
-        if air.demanded and any(map(_brakes_for_a_stop, found)):
-            commands.service_to_a_stand = True
+        if self._direct:
+            excess, cause = self._kept_on(excess, cause, motion, found, air)
         commands.update(now_s, excess, cause, cut_for=cut_for, standing=motion.standing)
-        self._braking_needed = monitored is not None and (
-            self._braking_needed or motion.speed_mps > monitored.speed_mps
-        )
 
         gauge_mps = marks.permitted_mps
         if monitored and front:
@@ -147,18 +140,38 @@ class Monitor:
                 self.verdict, curves, gauge_mps, motion, front, ceiling, monitored
             )
             gauge_mps = max(gauge_mps, min(monitored.speed_mps, marks.permitted_mps))
-        intervention_mps = marks.intervention_mps
+        self.verdict = self._verdict(motion, ceiling, found, monitored, marks, gauge_mps, forecast)
+        return self.verdict
+
+    def _verdict(
+        self,
+        motion: Motion,
+        ceiling: Ceiling,
+        found: list[Assessment],
+        monitored: Assessment | None,
+        marks: Marks,
+        gauge_mps: float,
+        forecast: Forecast | None,
+    ) -> Verdict:
+        commands, objection, intervention_mps = (
+            self._commands,
+            self._objection,
+            marks.intervention_mps,
+        )
+        self._braking_needed = monitored is not None and (
+            self._braking_needed or motion.speed_mps > monitored.speed_mps
+        )
         if forecast:  # the marks come down to meet a train that a fall is carrying up to them
-            service_mps = (
-                ceiling.speed_mps + margins_at(ceiling.speed_mps, self._profile).service_mps
-            )
-            gauge_mps = max(min(gauge_mps, service_mps - forecast.warned_mps), 0.0)
-            intervention_mps = min(intervention_mps, service_mps - forecast.service_mps)
+            top_mps = ceiling.speed_mps + margins_at(ceiling.speed_mps, self._profile).service_mps
+            gauge_mps = max(min(gauge_mps, top_mps - forecast.warned_mps), 0.0)
+            intervention_mps = min(intervention_mps, top_mps - forecast.service_mps)
         brake, moving = commands.brake, not motion.standing
-        counting = monitored and brake is Brake.NONE and 0 <= marks.penalty_s <= _PENALTY_SHOWN_S
-        last_resort = commands.until_standstill or (self._brakes.table and brake is not Brake.NONE)
-        held_on = brake is not Brake.NONE and (bool(objection) or commands.service_to_a_stand)
-        self.verdict = Verdict(
+        braking = brake is not Brake.NONE
+        counting = monitored and not braking and 0 <= marks.penalty_s <= _PENALTY_SHOWN_S
+        last_resort = commands.until_standstill or (braking and self._brakes.table)
+        held_on = braking and (objection is not None or commands.service_to_a_stand)
+        runs_away = braking and objection is not None and objection.runs_away
+        return Verdict(
             commands.status(indicated=self._braking_needed),
             brake,
             commands.traction_cut,
@@ -173,12 +186,25 @@ class Monitor:
             penalty_s=marks.penalty_s if counting else None,
             too_close=_too_close(found) if last_resort and moving else "",
             cut_for=commands.cut_for or "",
-            recharging=air.spent > _TOLD_SPENT,
-            keep_applied=objection if moving else "",
+            recharging=self._watches.brakes.spent > _TOLD_SPENT,
+            keep_applied=objection.cause if objection and moving else "",
             to_a_stand=held_on,
-            awaits_acknowledge=held_on and not moving,
+            awaits_acknowledge=held_on and not moving and not runs_away,
+            would_run_away=objection is not None and objection.runs_away,
         )
-        return self.verdict
+
+    def _kept_on(
+        self, excess: Excess, cause: str, motion: Motion, found: list[Assessment], air: Air
+    ) -> tuple[Excess, str]:
+        """A direct-release brake is not let off on the way to a stop."""
+        commands, objection = self._commands, self._objection
+        if air.demanded and any(map(_brakes_for_a_stop, found)):
+            commands.service_to_a_stand = True
+        if objection and commands.brake is not Brake.NONE:
+            return max(excess, Excess.MARGINAL), cause
+        if objection and air.demanded and not motion.standing and excess < Excess.SERVICE:
+            return Excess.SERVICE, objection.cause  # applied for a fault, it must stay on too
+        return excess, cause
 
     def _worst(
         self,
@@ -189,6 +215,9 @@ class Monitor:
         air: Air,
     ) -> tuple[Excess, str]:
         """The greatest excess and its cause. Among equals, that is the slowest."""
+        top_mps = motion.speed_mps + motion.error_mps + (forecast.warned_mps if forecast else 0.0)
+        if top_mps <= ceilings[-1].speed_mps and not any(each.excess for each in found):
+            return Excess.NONE, ceilings[-1].cause
         build_up_s = 0.0 if self._brakes.table else self._brakes.emergency_s * self._brakes.kto
         judged = []
         for ceiling in ceilings:
@@ -208,8 +237,8 @@ class Monitor:
         return excess, cause
 
     def _service_is_not_enough(self, motion: Motion, found: list[Assessment], air: Air) -> bool:
-        if self._direct and (air.spent > _SHORT_OF_AIR or not self._train.service_brake):
-            return True
+        if self._direct and (air.spent > SHORT_OF_AIR or not self._train.service_brake):
+            return True  # venting the pipe is given no credit, but can only help
         if self._brakes.table is None or self._commands.brake is not Brake.NONE:
             return False
         late_m = _LATE_M + _LATE_S * motion.speed_mps

@@ -31,8 +31,9 @@ class Verdict(Struct, frozen=True):
     penalty_s: float | None = None
     too_close: str = ""  # the stop for which a train is being braked with no room to start again
     cut_for: str = ""  # the cause of a traction cut
-    # These four concern a direct-release brake.
+    # These five concern a direct-release brake.
     recharging: bool = False  # it has less air than it should, and the curves allow for that
     keep_applied: str = ""  # released now, it would not come back in time for this
     to_a_stand: bool = False  # the unit's own application is held for that reason
     awaits_acknowledge: bool = False  # and the train now stands
+    would_run_away: bool = False  # it stands on a fall, and must be secured to recharge
