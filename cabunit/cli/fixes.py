@@ -35,6 +35,7 @@ def run(args: argparse.Namespace) -> int:
         for row in with_bar(rows, " fixes", prints=True):
             print(row)
             count += 1
+    sys.stdout.flush()  # rows that could not be written must not be counted
     print(
         f"{log.name}: fixes {count}, epochs without a fix {log.invalid}, "
         f"lines skipped {log.skipped}",

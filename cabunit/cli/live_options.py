@@ -17,7 +17,7 @@ def add_live_options(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument
     add("--route", metavar="R", help=ROUTE_HELP)
-    add("--gps", metavar="PORT", help="the receiver, or gpsd://HOST:PORT")
+    add("--gps", metavar="PORT", help="the receiver, or gpsd://HOST[:PORT][/DEVICE]")
     add("--radio", metavar="PORT", help="the radio modem")
     add(
         "--loco", metavar="PORT", help="the locomotive interface; without one the unit only advises"

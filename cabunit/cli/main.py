@@ -1,13 +1,13 @@
 """The `cabunit` command. Only the chosen command's module is imported, so most never load Qt."""
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from cabunit import __version__
+from cabunit.cli.streams import OutputError, guarded_streams
 from cabunit.errors import InputError
 
 # Each is a module of this package with `configure(parser)` and `run(args) -> int`.
@@ -49,21 +49,26 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not crash an ASCII terminal
-        sys.stdout.reconfigure(errors="backslashreplace")
     # No matrix is ever multiplied, and NumPy would start a spinning thread for each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    with guarded_streams():
+        try:
+            return _run(words)
+        except (InputError, OutputError) as error:
+            print(f"cabunit: {error}", file=sys.stderr)
+            return 2
+        except BrokenPipeError:  # the reader has all it wants, as with `| head`
+            return 0
+        except KeyboardInterrupt:
+            return 130
+
+
+def _run(words: list[str]) -> int:
     try:
         args = _parser(words[0] if words else None).parse_args(words)
         status = int(args.run(args))
+    except SystemExit:  # after --help
         sys.stdout.flush()
-    except InputError as error:
-        print(f"cabunit: {error}", file=sys.stderr)
-        return 2
-    except BrokenPipeError:
-        # The reader has all it wants, as with `| head`. Keep Python's last flush quiet too.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    except KeyboardInterrupt:
-        return 130
+        raise
+    sys.stdout.flush()
     return status

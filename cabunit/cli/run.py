@@ -37,8 +37,7 @@ def run(args: argparse.Namespace) -> int:
         return _run_cab(plan)
     from cabunit.live.headless import run_headless
 
-    run_headless(plan)
-    return 0
+    return 0 if run_headless(plan) else 2
 
 
 def _stored(args: argparse.Namespace, path: Path | None) -> Config:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from cabunit.files.text import harmless
+
 _MOST_TOLD = 5
 
 
@@ -12,6 +14,6 @@ def tell(assumptions: Sequence[str]) -> None:
     import logging  # most files need no guess
 
     for assumption in assumptions[:_MOST_TOLD]:
-        logging.getLogger("cabunit").warning("cabunit: %s", assumption)
+        logging.getLogger("cabunit").warning("cabunit: %s", harmless(assumption))
     if (more := len(assumptions) - _MOST_TOLD) > 0:
         logging.getLogger("cabunit").warning("cabunit: and %d more", more)

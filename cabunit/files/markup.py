@@ -3,8 +3,12 @@
 from html import escape
 
 
+def printable(text: object) -> str:
+    return "".join(char if char.isprintable() else " " for char in str(text))
+
+
 def safe(text: object) -> str:
-    return escape("".join(char if char.isprintable() else " " for char in str(text)))
+    return escape(printable(text))
 
 
 def svg_text(x: float, y: float, content: object, style: str = "") -> str:

@@ -1,6 +1,7 @@
 """Bytes to text, however the file was saved."""
 
 import codecs
+import re
 import unicodedata
 
 from cabunit.errors import InputError
@@ -23,6 +24,8 @@ _NOT_TEXT = (
     (b"\x1f\x8b", "a gzip archive"),
     (b"SQLite format 3", "a database"),
 )
+# Controls but tab and line feed, and the marks that make a line read in another order.
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def unicode_encoding(head: bytes) -> str | None:
@@ -65,6 +68,24 @@ def decode(data: bytes, name: str, code_page: str = WINDOWS_WESTERN) -> str:
 def folded(name: str) -> str:
     """A typed name without its case, its spacing, or the way that its accents were stored."""
     return unicodedata.normalize("NFC", " ".join(name.split()).casefold())
+
+
+def harmless(text: str) -> str:
+    """With nothing that a terminal would obey. The escapes are JSON's, so JSON stays the same."""
+    return _CONTROL.sub(lambda control: f"\\u{ord(control[0]):04x}", text)
+
+
+def guessed_code_page(data: bytes, name: str) -> list[str]:
+    """What to say if `decode` had to guess, with the first word that the guess affects."""
+    if unicode_encoding(data + b"\n"):
+        return []
+    words = data.decode(WINDOWS_WESTERN, "replace").replace('"', " ").split(" ")
+    word = next(word for word in words if not word.isascii())
+    word = next(part for part in word.split("\n") if not part.isascii()).rstrip("\r")
+    return [
+        f"{name}: not UTF-8, so its code page was guessed as Windows Western ({WINDOWS_WESTERN}); "
+        f"if {shown(word)} is wrong, save it as UTF-8"
+    ]
 
 
 def shown(text: str) -> str:

@@ -12,8 +12,9 @@ import msgspec
 from msgspec import inspect
 
 from cabunit.errors import InputError
+from cabunit.files.assumptions import tell
 from cabunit.files.disk import MB, read_bytes, too_new
-from cabunit.files.text import decode, shown
+from cabunit.files.text import decode, guessed_code_page, shown
 
 MAX_TOML_BYTES = 1 * MB
 
@@ -46,6 +47,7 @@ def parse_toml(data: bytes, name: str, type: type[T], *, version: int = 1) -> T:
     A file whose `version` key is above `version` is refused as too new.
     """
     document, problems = check_toml(data, name, type, version=version)
+    tell(guessed_code_page(data, name))
     if problems:
         raise InputError("\n".join(problems))
     try:

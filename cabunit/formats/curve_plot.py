@@ -11,6 +11,7 @@ from cabunit.core.braking.single_target import SingleTarget
 from cabunit.core.braking.train import StoppingDistance
 from cabunit.errors import InputError
 from cabunit.files.disk import write_atomically
+from cabunit.files.markup import printable
 from cabunit.units import KMH
 
 _FORMATS = ("png", "svg", "pdf")
@@ -59,7 +60,7 @@ def plot_curves(
     axes.axvline(0, color="#999999", linewidth=0.8)
     axes.invert_xaxis()
     axes.set(xlabel="Distance before the target (m)", ylabel="Speed (km/h)", ylim=(0, None))
-    axes.set_title(title, parse_math=False)
+    axes.set_title(printable(title), parse_math=False)
     axes.grid(alpha=0.3)
     axes.legend(loc="lower left")
     picture = BytesIO()

@@ -16,6 +16,7 @@ from cabunit.core.inputs import Check, HostChecks, Input
 from cabunit.core.loco.protocol import HEARTBEAT_S
 from cabunit.core.unit import CabUnit, Output, Setup
 from cabunit.errors import InputError
+from cabunit.files.text import harmless
 from cabunit.formats.routes.load import load_route
 from cabunit.formats.trains import load_train, shipped_trains
 from cabunit.live.clock import now_s
@@ -174,7 +175,7 @@ class Host:
             self._memory_problem = str(error)
 
     def _say(self, text: str) -> None:
-        self._messages.put(os.fsencode(f"cabunit: {text}\n"))
+        self._messages.put(os.fsencode(f"cabunit: {harmless(text)}\n"))
 
 
 @contextmanager
@@ -192,6 +193,8 @@ def _port_check(role: str, port: LivePort) -> Check:
     if problem:
         # An adapter that is slow to appear at boot must not fail the brake test for good.
         return Check(name, False, f"{problem}, still trying {address}", awaited=role == "loco")
+    if trouble := port.trouble:
+        return Check(name, False, f"{address}: {trouble}")
     if port.blocked:
         return Check(name, False, f"cannot send on {address}")
     return Check(name, True, address if port.name.is_url else f"{address}@{port.listener.baud}")

@@ -3,13 +3,12 @@
 from collections import deque
 from threading import Event
 
-from cabunit.core.inputs import GpsBytes, GpsFix, HostChecks, Input, LocoBytes, RadioBytes
+from cabunit.core.inputs import GpsBytes, HostChecks, Input, LocoBytes, RadioBytes
 from cabunit.live.clock import now_s
 
 STALE_S = 0.5  # the core takes every input as new, so it is never given one older than this
 _MOST_ITEMS = 4096
 _MOST_BYTES = 16_384  # from one port in one step, which bounds the time a step takes
-_MOST_FIXES = 50
 
 
 class Inbox:
@@ -31,7 +30,6 @@ class Inbox:
         waiting = [self._items.popleft() for _ in range(len(self._items))]
         taken_s = now_s()
         streams: dict[type[GpsBytes | RadioBytes | LocoBytes], bytes] = {}
-        fixes: list[Input] = []
         others: list[Input] = []
         for at_s, item in waiting:
             if taken_s - at_s > STALE_S and not isinstance(item, HostChecks):
@@ -40,6 +38,6 @@ class Inbox:
                 kind = type(item)
                 streams[kind] = (streams.get(kind, b"") + item.data)[-_MOST_BYTES:]
             else:
-                (fixes if isinstance(item, GpsFix) else others).append(item)
+                others.append(item)
         joined = [kind(data) for kind, data in streams.items()]
-        return taken_s, [*joined, *fixes[-_MOST_FIXES:], *others]
+        return taken_s, [*joined, *others]

@@ -3,7 +3,6 @@
 import os
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from threading import Event, Thread
 from typing import Generic, TypeVar
@@ -40,16 +39,21 @@ class Outlet(Generic[T]):
                 self._deliver(self._items.popleft())
 
 
-def stream_outlet(descriptor: int, backlog: int) -> Outlet[bytes]:
+def stream_outlet(
+    descriptor: int, backlog: int, on_error: Callable[[OSError], None] | None = None
+) -> Outlet[bytes]:
     """Unbuffered, because Python aborts at exit if a thread is blocked inside a buffered file."""
     # Were a standard stream closed, a port would get its number, and this output with it.
     while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
         pass
     os.close(spare)
-    return Outlet(partial(_write_all, descriptor), backlog)
+    return Outlet(partial(_write_all, descriptor, on_error), backlog)
 
 
-def _write_all(descriptor: int, data: bytes) -> None:
-    with suppress(OSError):  # a reader that has gone is no reason to stop supervising
+def _write_all(descriptor: int, on_error: Callable[[OSError], None] | None, data: bytes) -> None:
+    try:
         while data:
             data = data[os.write(descriptor, data) :]
+    except OSError as error:  # a reader that has gone is no reason to stop supervising
+        if on_error:
+            on_error(error)

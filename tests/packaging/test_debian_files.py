@@ -1,5 +1,6 @@
 """What the Debian package ships. packaging/check-deb tries the package itself."""
 
+import os
 import re
 import shlex
 import shutil
@@ -45,7 +46,9 @@ def test_the_service_is_unprivileged_and_can_write_in_its_home():
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd is not installed")
 def test_systemd_understands_every_line_of_the_service(tmp_path):
     unit = tmp_path / "cabunit.service"
-    unit.write_text(UNIT.replace("/usr/bin/cage", "/bin/true").replace("Requires=", "Wants="))
+    unit.write_text(
+        UNIT.replace("/usr/libexec/cabunit/kiosk", "/bin/true").replace("Requires=", "Wants=")
+    )
     done = subprocess.run(
         ["systemd-analyze", "verify", "--man=no", unit], capture_output=True, text=True
     )
@@ -61,6 +64,34 @@ def test_each_launcher_gives_a_real_command_and_flags(line, capsys):
     with pytest.raises(SystemExit, match="0"):
         main([command, "--help"])
     assert set(flags) <= set(capsys.readouterr().out.split())
+
+
+def _stand_in(folder, name, script):
+    (folder / name).write_text(f"#!/bin/sh\n{script}\n")
+    (folder / name).chmod(0o755)
+
+
+@pytest.mark.parametrize(
+    ("has_r", "settings", "expected"),
+    [
+        (True, {"SCREEN_ROTATION": "180"}, ["cage -d -s -r -r"]),
+        (True, {"CAGE_OPTIONS": "-sr -m last"}, ["cage -d -s -m last -r"]),
+        (False, {}, ["cage -d -s"]),
+        (False, {"SCREEN_ROTATION": "left"}, ["cage -d -s"]),
+        (False, {"SCREEN_ROTATION": "90"}, ["cage -d -s", "--output DSI-1 --transform 90"]),
+        (False, {"CAGE_OPTIONS": "-r -srr"}, ["cage -d -s", "--output DSI-1 --transform 270"]),
+    ],
+)
+def test_the_screen_is_turned_in_the_way_that_this_cage_knows(tmp_path, has_r, settings, expected):
+    usage = " -r\t Rotate the output" if has_r else " -s\t Allow VT switching"
+    cage = f"""[ "$1" = -h ] && exec echo '{usage}'
+        printf cage; while [ "$1" != -- ]; do printf ' %s' "$1"; shift; done; echo; shift; "$@" """
+    _stand_in(tmp_path, "cage", cage)
+    randr = """[ $# = 0 ] && printf 'DSI-1 "A panel"\\n  Enabled: yes\\n' || echo "$@" """
+    _stand_in(tmp_path, "wlr-randr", randr)
+    env = {"PATH": f"{tmp_path}:{os.defpath}", "CAGE_OPTIONS": "-s"} | settings
+    done = subprocess.run([DEB / "kiosk", "echo", "unit"], env=env, capture_output=True, text=True)
+    assert done.stdout.splitlines() == [*expected, "unit"]
 
 
 def test_no_qt_module_that_is_used_is_left_out():

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from cabunit.core.inputs import GpsBytes, GpsFix, Input, LocoBytes, RadioBytes
+from cabunit.core.inputs import GpsBytes, Input, LocoBytes, RadioBytes
 from cabunit.core.link.auth import Signer
 from cabunit.core.link.cab import CabLink
 from cabunit.core.link.messages import CONTROL, Device, Kind, Poll, Request
@@ -17,13 +17,15 @@ from cabunit.core.position.nmea import NmeaReader
 from cabunit.files.disk import exists
 from cabunit.live.clock import now_s
 from cabunit.live.doctor.finding import Finding, Verdict
+from cabunit.live.ports.exclusive import holders, is_pseudo_terminal, listed
 from cabunit.live.ports.listeners import LOCO_BAUD
-from cabunit.live.ports.naming import PortError, PortName, PortTakenError
+from cabunit.live.ports.naming import PortBusyError, PortError, PortName, PortTakenError
 from cabunit.live.ports.port import LivePort
 from cabunit.route.model import Route
 from cabunit.route.track import GEOD
 
 _STEP_S = 0.1
+_STOP_IT = "stop the program that has it: a running unit, gpsd, ModemManager or a terminal"
 _ASKED = 3  # of the nearest devices
 
 
@@ -50,10 +52,16 @@ def check_port(role: str, port: LivePort) -> Finding:
         remedy = "plug it in, and compare its name with `cabunit ports`"
         if isinstance(error, PortTakenError):
             remedy = "stop the running unit first"
+        elif isinstance(error, PortBusyError):
+            remedy = _STOP_IT
         elif port.name.is_url:
             remedy = "check the address, and that the server is running"
         return Finding(f"{role} port", Verdict.FAIL, f"{port.name.address}: {error}", remedy)
     port.start()
+    device = port.name.device  # whoever made a pseudo-terminal has it open too, and does no harm
+    if not (port.name.is_url or is_pseudo_terminal(device)) and (others := holders(device)):
+        detail = f"{port.name.address} is open, but also in {listed(others)}"
+        return Finding(f"{role} port", Verdict.WARN, detail, _STOP_IT)
     return Finding(f"{role} port", Verdict.OK, f"{port.name.address} is open")
 
 
@@ -73,12 +81,13 @@ def await_fix(port: LivePort, wait_s: float) -> tuple[Finding, Fix | None]:
     for at_s, inputs in _steps(port, wait_s):
         data = _joined(inputs)
         heard |= bool(data)
-        fixes = [fix for _, fix in reader.feed(at_s, data)]
-        for fix in (*fixes, *(item.fix for item in inputs if isinstance(item, GpsFix))):
+        for _, fix in reader.feed(at_s, data):
             rate = "" if port.name.is_url else f" at {port.listener.baud} baud"
             return Finding("fix", Verdict.OK, f"{fix.lat:.5f}, {fix.lon:.5f}{rate}"), fix
-    if port.name.is_gpsd:
-        detail, remedy = "gpsd gives no fix", "check its device with `gpspipe -w`, and the antenna"
+    if port.listener.problem:
+        detail, remedy = port.listener.problem, "name one of those after gpsd://HOST:PORT/"
+    elif port.name.is_gpsd and not reader.sentences:
+        detail, remedy = "gpsd gives no fix", "check its device with `gpspipe -r`, and the antenna"
     elif reader.sentences:
         detail = "the receiver is talking, but has no fix"
         remedy = "give the antenna a clear view of the sky; a cold start takes minutes"

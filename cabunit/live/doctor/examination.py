@@ -116,10 +116,14 @@ def _ports(
             yield permission
             if permission.verdict is Verdict.FAIL:
                 continue
-        port = LivePort(name, listener_for(role, name, Inbox(), settings.radio_bit_rate))
+        try:
+            port = LivePort(name, listener_for(role, name, Inbox(), settings.radio_bit_rate))
+        except InputError as error:
+            yield Finding(f"{role} port", Verdict.FAIL, str(error), "raise the rate at both ends")
+            continue
         opened.callback(port.close)
         finding = devices.check_port(role, port)
         yield finding
-        if finding.verdict is Verdict.OK:
+        if finding.verdict is not Verdict.FAIL:
             ports[role] = port
     return ports

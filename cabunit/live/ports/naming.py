@@ -3,22 +3,23 @@
 import errno
 import os
 import select
+import socket
 import time
 from contextlib import suppress
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import serial
 from msgspec import Struct
 
 from cabunit.errors import InputError
+from cabunit.live.ports.exclusive import Claim, holders, listed
+from cabunit.live.ports.gpsd import GPSD, split_url
 
-GPSD = "gpsd://"
-_GPSD_PORT = 2947
 _BAUDS = range(300, 4_000_001)
 _LONGEST_WRITE_BYTES = 80
 _POLL_S = 0.005
 _CHUNK_BYTES = 4096
+_KEEPALIVE = {"TCP_KEEPIDLE": 5, "TCP_KEEPINTVL": 2, "TCP_KEEPCNT": 3}  # seconds, seconds, tries
 _STABLE_LINKS = (("/dev/cabunit", "*"), ("/dev", "cabunit-*"), ("/dev/serial/by-id", "*"))
 
 
@@ -26,12 +27,16 @@ class PortError(InputError):
     """A port that cannot be opened. The message is the cause alone."""
 
 
-class PortTakenError(PortError):
-    """Another process holds its lock."""
+class PortBusyError(PortError):
+    """Another program has it, perhaps only for a moment, as ModemManager does at boot."""
+
+
+class PortTakenError(PortBusyError):
+    """Another unit has it, or a program that locks ports as a unit does."""
 
 
 class PortName(Struct, frozen=True):
-    address: str  # a device, a pyserial URL or gpsd://HOST:PORT
+    address: str  # a device, a pyserial URL or gpsd://HOST:PORT/DEVICE
     baud: int | None = None
 
     @property
@@ -42,6 +47,10 @@ class PortName(Struct, frozen=True):
     def device(self) -> str:
         """The same for every link to one device."""
         return self.address if self.is_url else os.path.realpath(self.address)
+
+    @property
+    def is_network(self) -> bool:
+        return self.address.lower().startswith((GPSD, "socket://", "rfc2217://"))
 
     @property
     def is_gpsd(self) -> bool:
@@ -65,7 +74,7 @@ class Connection:
 
     def __init__(self, name: PortName, baud: int) -> None:
         try:
-            url = _gpsd_socket(name.address) if name.is_gpsd else name.address
+            url = split_url(name.address)[0] if name.is_gpsd else name.address
             self._port = serial.serial_for_url(url, baud, timeout=0, do_not_open=True)
             self._port.exclusive = True
             if not url.lower().startswith("rfc2217"):  # which refuses one
@@ -76,6 +85,13 @@ class Connection:
         self._selectable = False
         with suppress(OSError):  # loop:// and Windows ports have no descriptor, and are polled
             self._selectable = self._port.fileno() >= 0
+        self._claim: Claim | None = None
+        if self._selectable:
+            with suppress(Exception):  # a system that cannot do this still has pyserial's lock
+                if name.is_network:
+                    _keep_alive(self._port.fileno())
+                else:
+                    self._claim = Claim(self._port.fileno())
 
     def sending_s(self, length: int) -> float:
         """By when this many bytes have left a port that works."""
@@ -84,6 +100,15 @@ class Connection:
     def set_baud(self, baud: int) -> None:
         with suppress(ValueError):  # an adapter need not have every rate
             self._port.baudrate = baud
+        if self._claim:
+            self._claim.accept_settings()
+
+    def restore_settings(self) -> bool:
+        """True if another program had changed them."""
+        disturbed = self._claim is not None and self._claim.disturbed
+        if disturbed:
+            self.set_baud(self._port.baudrate)  # pyserial applies all of its settings again
+        return disturbed
 
     def read(self, wait_s: float) -> bytes:
         """What has arrived, after waiting at most this long for any."""
@@ -120,21 +145,29 @@ class Connection:
         with suppress(Exception):
             if self.unsent:  # or closing would wait for it, and send it late
                 self.discard_output()
+        if self._claim:
+            self._claim.release()
+            self._claim = None
         with suppress(Exception):
             self._port.close()
 
 
-def _gpsd_socket(address: str) -> str:
-    parts = urlsplit(address)
-    host = parts.hostname or "localhost"
-    return f"socket://{f'[{host}]' if ':' in host else host}:{parts.port or _GPSD_PORT}"
+def _keep_alive(descriptor: int) -> None:
+    """So that an end which only listens learns that its peer has restarted."""
+    with socket.socket(fileno=os.dup(descriptor)) as link:
+        link.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        for option, value in _KEEPALIVE.items():
+            link.setsockopt(socket.IPPROTO_TCP, getattr(socket, option), value)
 
 
 def _explained(name: PortName, error: Exception) -> PortError:
     cause = error.__context__ or error
     number = cause.errno if isinstance(cause, OSError) else None
-    if number == errno.EWOULDBLOCK:
-        return PortTakenError("in use by another program, perhaps another cabunit")
+    if number in (errno.EWOULDBLOCK, errno.EBUSY):
+        others = holders(name.device)
+        taken = number == errno.EWOULDBLOCK or "cabunit" in dict(others)
+        cause_text = f"in use by another program{': ' * bool(others)}{listed(others)}"
+        return PortTakenError(cause_text) if taken else PortBusyError(cause_text)
     if number == errno.ENOENT:
         return PortError("no such device")
     if isinstance(cause, OSError) and cause.strerror:

@@ -2,6 +2,7 @@
 
 import time
 from contextlib import suppress
+from math import inf
 from threading import Event, Lock, Thread
 
 from cabunit.live.clock import now_s
@@ -15,6 +16,8 @@ _GATHER_S = 0.003  # between reads, so that a flood cannot take the whole proces
 _REOPEN_S = 0.5
 _LATE_S = 0.2  # what has waited this long to be written is dropped
 _DRAIN_POLL_S = 0.002
+_SETTINGS_CHECK_S = 0.25
+_DISTURBANCE_SHOWN_S = 5.0
 
 
 class LivePort:
@@ -23,11 +26,19 @@ class LivePort:
         self.listener = listener
         self.problem = "not open"
         self.blocked = False  # the last write did not go
+        self._disturbed_s = -inf
         self._connection: Connection | None = None
         self._writing = Lock()  # a descriptor closed under a write could become another port's
         self._closing = Event()
         self._reader = Thread(target=self._keep_reading, daemon=True)
         self._writer: Outlet[tuple[float, bytes]] = Outlet(self._write)
+
+    @property
+    def trouble(self) -> str:
+        """What is wrong with it although it is open."""
+        if now_s() - self._disturbed_s < _DISTURBANCE_SHOWN_S:
+            return "another program changed its settings, which were put back"
+        return self.listener.problem
 
     def open(self) -> None:
         try:
@@ -55,28 +66,36 @@ class LivePort:
 
     def _keep_reading(self) -> None:
         while not self._closing.is_set():
+            pause_s = _REOPEN_S
             if self._connection:
                 try:
                     self._read(self._connection)
+                    pause_s = 0.0
                 except Exception:  # OSError, termios.error, or whatever a driver likes
                     self.problem = "connection lost"
                 self._disconnect()
-            if not self._closing.wait(_REOPEN_S):
+            if not self._closing.wait(pause_s):
                 with suppress(PortError):
                     self.open()
         self._disconnect()
 
     def _read(self, connection: Connection) -> None:
+        """Until closed, or until a network peer is silent: one that restarts says nothing."""
         self.listener.opened(connection)
-        looked_s = now_s()
-        while not self._closing.is_set():
+        silence_s = self.listener.silence_s if self.name.is_network else inf
+        looked_s = heard_s = checked_s = now_s()
+        while not self._closing.is_set() and looked_s - heard_s < silence_s:
             data, at_s = connection.read(_READ_S), now_s()
             if at_s - looked_s > STALE_S:  # frozen or suspended: these bytes may be of any age
                 connection.discard_input()
             elif data:
                 self.listener.heard(connection, at_s, data)
                 time.sleep(_GATHER_S)
-            looked_s = at_s
+            looked_s, heard_s = at_s, at_s if data else heard_s
+            if at_s - checked_s >= _SETTINGS_CHECK_S:
+                checked_s = at_s
+                if connection.restore_settings():
+                    self._disturbed_s = at_s
 
     def _disconnect(self) -> None:
         with self._writing:

@@ -15,7 +15,7 @@ from cabunit.core.position.locator import Locator
 from cabunit.formats.logs.read import read_fixes
 from cabunit.route.track import Track
 
-# How many rows differ from gpsd's, and how. docs/positioning.md gives each reason.
+# How many rows differ from gpsd's, and how. docs/logs.md gives each reason.
 DIFFERENCES = {
     "bt451": {"extra": 2},
     "bundg_zeus_9": {"extra": 1, "position": 38, "speed": 49},

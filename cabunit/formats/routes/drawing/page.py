@@ -1,8 +1,6 @@
 """The whole drawing, as one file that needs nothing else."""
 
-from html import escape
-
-from cabunit.files.markup import svg_text
+from cabunit.files.markup import safe, svg_text
 from cabunit.formats.routes.drawing import svg
 from cabunit.formats.routes.drawing.diagram import STRIP_HEIGHT, draw_strips
 from cabunit.formats.routes.drawing.map import draw_map
@@ -40,7 +38,7 @@ def route_svg(route: Route) -> str:
 def route_html(route: Route) -> str:
     return (
         f'<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
-        f"<title>{escape(route.name)}</title>\n"
+        f"<title>{safe(route.name)}</title>\n"
         "<style>svg { display: block; margin: auto; max-width: 100%; height: auto }</style>\n"
         f"{route_svg(route)}</html>\n"
     )
