@@ -18,6 +18,7 @@ _COUNTS = (
 )
 _GROUPS = ("mode", "fault", "device")
 _INDICES_SHOWN = 12
+_RANKS = {"least_s": 0.0, "p5_s": 0.05, "median_s": 0.5, "p95_s": 0.95, "most_s": 1.0}
 
 
 def totals(tally: Tally) -> dict[str, Any]:
@@ -34,6 +35,15 @@ def totals(tally: Tally) -> dict[str, Any]:
         "failures": dict(sorted(failures.items())),
         "excuses": {excuse.value: tally.excuses.get(excuse, 0) for excuse in Excuse},
         "reached": reached,
+        "crossing_warnings": _spread(sorted(tally.warnings_s)),
+    }
+
+
+def _spread(times_s: list[int]) -> dict[str, int]:
+    ranks = _RANKS if times_s else {}
+    return {
+        "count": len(times_s),
+        **{name: times_s[round(rank * (len(times_s) - 1))] for name, rank in ranks.items()},
     }
 
 
@@ -44,6 +54,8 @@ def lines(figures: dict[str, Any]) -> Iterator[str]:
         yield f"excused: {excuse}".ljust(42 - len(str(count))) + str(count)
     for group, counts in figures["reached"].items():
         yield f"{group} reached".ljust(34) + f"{len(counts):>8}"
+    for name, figure in figures["crossing_warnings"].items():
+        yield f"crossing warnings: {name.replace('_', ' ')}".ljust(34) + f"{figure:>8}"
     for kind, indices in figures["failures"].items():
         more = f" and {len(indices) - _INDICES_SHOWN} more" if indices[_INDICES_SHOWN:] else ""
         yield f"{kind}: runs {' '.join(map(str, indices[:_INDICES_SHOWN]))}{more}"

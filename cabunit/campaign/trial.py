@@ -31,6 +31,7 @@ class Tally(Struct):
     excuses: dict[str, int] = field(default_factory=dict)
     reached: dict[str, int] = field(default_factory=dict)
     failures: list[tuple[int, Failure]] = field(default_factory=list)  # each with its run's index
+    warnings_s: list[int] = field(default_factory=list)  # at each level crossing reached
 
     def add(self, other: "Tally") -> None:
         for own, more in (
@@ -41,6 +42,7 @@ class Tally(Struct):
             for key, count in more.items():
                 own[key] = own.get(key, 0) + count
         self.failures += other.failures
+        self.warnings_s += other.warnings_s
 
 
 def play(scenario: Scenario) -> Played:
@@ -78,4 +80,5 @@ def _tally_of(index: int, played: Played, *, reckless: bool) -> Tally:
         dict(Counter(excuse.value for excuse, _ in found.excused)),
         {" + ".join(each): 1 for each in reached},
         [(index, failure) for failure in found.failures],
+        [round(time_s) for time_s in played.judge.warnings.times_s],
     )

@@ -26,6 +26,7 @@ class Device(Struct, frozen=True):
     state: str  # an aspect; main, stop or loop; or ok, no_hsok or unhealthy
     silent: bool = False
     points: str | None = None  # normal, reverse, moving or failed
+    warning_s: float | None = None  # for how long a crossing has been warning the road
 
 
 class Equipment(Struct, frozen=True):

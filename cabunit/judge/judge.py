@@ -10,6 +10,7 @@ from cabunit.judge.lies import Lies
 from cabunit.judge.lookout import Lookout
 from cabunit.judge.needless import Needless
 from cabunit.judge.overruns import Overruns
+from cabunit.judge.road_warnings import RoadWarnings
 from cabunit.route.model import Route
 
 _NEAR_M = 150.0
@@ -25,6 +26,7 @@ class Judge:
         self._overruns = Overruns(route.settings, train, cab, lookout, found)
         self._lies = Lies(route, train, cab, lookout, found)
         self._needless = Needless(route, train, cab, lookout, found)
+        self.warnings = RoadWarnings(route, cab, found)
         self._present: list[str] = []
         self.watch(first)
 
@@ -33,6 +35,7 @@ class Judge:
         if moment.railway:
             self._lookout.look(moment.railway)
         self._overruns.watch()
+        self.warnings.watch()
         self._needless.watch(self._overruns.rolled_s)
         if moment.screen:
             self._lies.look(moment.screen)

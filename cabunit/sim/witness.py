@@ -104,7 +104,10 @@ class Witness:
     def _railway(self, world: World) -> Railway:
         wayside = world.plant.lineside.wayside
         return Railway(
-            {f"{v.kind} {v.name}": Device(v.state, v.silent, v.points) for v in wayside.views()},
+            {
+                f"{v.kind} {v.name}": Device(v.state, v.silent, v.points, v.warning_s)
+                for v in wayside.views()
+            },
             tuple((each.from_m, each.to_m, each.speed_mps) for each in wayside.restrictions),
             self._equipment(world),
         )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from cabunit.core.gestures import GUARDED, HOLD_S
 from cabunit.core.inputs import Button, EnterTrain, Press, RadioBytes
+from cabunit.core.link.messages import Kind
 from cabunit.core.link.words import describe
 from cabunit.core.loco.protocol import Selector
 from cabunit.core.supervision.data_entry import braking_of
@@ -154,6 +155,13 @@ class Cab:
     def device_state(self, device: str) -> str:
         """What a signal, crossing or loop end really shows, whatever the cab believes."""
         return self._plant.lineside.wayside.view(device).state
+
+    def warning_s(self, crossing: str) -> float:
+        """For how long a level crossing has really been warning the road, or 0."""
+        view = self._plant.lineside.wayside.view(crossing)
+        if view.kind is not Kind.CROSSING:
+            raise InputError(f"{crossing!r} is a {view.kind}, not a level crossing")
+        return view.warning_s or 0.0
 
     def distance_to(self, place: str | float) -> float:
         """True metres from the front of the train; negative once the place is passed."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from math import inf
 
 from cabunit.core.link.messages import CrossingStatus, Kind
 from cabunit.route.model import Crossing, Settings
@@ -60,6 +61,8 @@ class LevelCrossing:
         self._failure: str | None = None  # latched
         self._active_since_s: float | None = None
         self._no_train_since_s: float | None = None  # while active
+        self._behind_m = inf  # to the nearest rear on the circuit, of a train that faces away
+        self._setting_back = False
         self._now_s = 0.0
 
     @property
@@ -134,19 +137,28 @@ class LevelCrossing:
         words += [f"advance start for train {train}" for train in self._advances]
         name, along_m = self._crossing.name, self._crossing.along_m
         text = ", ".join(words)
-        return DeviceView(name, Kind.CROSSING, along_m, None, state, text, silent, warning=warning)
+        warning_s = self._elapsed_s(self._active_since_s) if warning else None
+        return DeviceView(
+            name, Kind.CROSSING, along_m, None, state, text, silent, warning_s=warning_s
+        )
 
     def _detect(self, trains: Trains) -> tuple[bool, bool]:
         """Whether a train is coming on the approach circuit or on the island; and on the island."""
-        crossing = self._crossing
+        crossing, behind_m = self._crossing, inf
         present = on_island = False
         for front_m, rear_m in trains:
             sign = 1 if front_m >= rear_m else -1
-            if sign * (rear_m - crossing.along_m) <= crossing.island_m:
+            past_m = sign * (rear_m - crossing.along_m)
+            if past_m <= crossing.island_m:
                 to_go_m = sign * (crossing.along_m - front_m)
                 present |= to_go_m <= crossing.approach_m
                 on_island |= to_go_m <= crossing.island_m
-        return present or on_island, on_island
+            elif past_m <= crossing.approach_m:
+                behind_m = min(behind_m, past_m)
+        if behind_m != self._behind_m:
+            self._setting_back = behind_m < self._behind_m < inf
+            self._behind_m = behind_m
+        return present or on_island or self._setting_back, on_island
 
     def _over(self, advance: _Advance, seen: bool) -> bool:
         if self._now_s - advance.heard_s > COMMUNICATION_S:

@@ -24,4 +24,8 @@ class DeviceView(Struct, frozen=True):
     release_left_s: float | None = None
     door_open: bool = False
     lights: tuple[str, ...] = ()  # lit in the control box
-    warning: bool = False  # a crossing's lights and gates are working
+    warning_s: float | None = None  # for how long a crossing's lights and gates have been working
+
+    @property
+    def warning(self) -> bool:
+        return self.warning_s is not None

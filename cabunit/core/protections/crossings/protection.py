@@ -1,31 +1,22 @@
-"""The crossings ahead: when to ask each for an advance start, and how often to hear from it."""
+"""The level crossings about the train, and the limits that their last statuses give (ITCS)."""
 
 from typing import Any
 
 import msgspec
 
-from cabunit.core.braking.train import Train
-from cabunit.core.link.messages import Kind, Reply, Request
-from cabunit.core.protections.crossings.approach import (
-    CrossingApproach,
-    Standing,
-    earliest_arrival_s,
-)
+from cabunit.core.link.messages import CrossingStatus, Kind, Reply, Request, Sent
+from cabunit.core.protections.crossings.watch import Standing, Watch
 from cabunit.core.protections.protection import Protection
 from cabunit.core.screen.drawing import RANGE_M, Drawing
 from cabunit.core.screen.state import Feature, Level, Symbol
-from cabunit.core.supervision.findings import (
-    NOTHING,
-    Findings,
-)
+from cabunit.core.supervision.findings import NOTHING, Findings, Raised
 from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.core.supervision.targets import Limit
-from cabunit.route.itcs import ADVANCE_START_MPS
-from cabunit.route.model import Route
+from cabunit.route.model import Crossing, Route
 
-_WITHDRAW_MPS = 0.9 * ADVANCE_START_MPS  # a gap, so that a train at 20 mph does not flap the gates
-_EXCHANGE_BITS = 700  # a question and its answer, roughly
-_ANY_TRAIN = Train("unknown", 20, 250)  # for timing crossings before Data Entry
+_KEPT_S = 30.0  # once out of view: a bound that widens may bring a crossing back ahead
+_NOTICE_S = 10.0  # a long warning at high speed is due from beyond the horizon
+_TROUBLES = (Standing.NO_HSOK, Standing.UNHEALTHY)
 _SHOWN = {
     Standing.HSOK: ("HSOK", Level.OK),
     Standing.WAITING: ("", Level.OFF),
@@ -37,17 +28,9 @@ _SHOWN = {
 class Crossings(Protection):
     def __init__(self, route: Route) -> None:
         super().__init__(route)
-        settings = route.settings
-        exchange_s = 2 * settings.radio_key_up_s + _EXCHANGE_BITS / settings.radio_bit_rate
-        # A slow link asks less often, to leave room for other trains, and earlier, for retries.
-        self._every_s = min(max(2.0, 15 * exchange_s), settings.crossing_status_age_s / 4)
-        self._lead_s = max(10.0, 45 * exchange_s)
-        self._approaches: dict[str, CrossingApproach] = {}
         self._unhealthy: dict[str, None] = {}  # outlives a reversal, a passage or a restart
-        self.wants: list[Request] = []
-        self.targets: list[Limit] = []
-        self.troubles: list[tuple[str, str]] = []  # standing and name, nearest first
-        self.waiting = False  # a crossing in reach has not answered yet
+        self._watches: dict[str, Watch] = {}
+        self._in_view: dict[str, Watch] = {}  # nearest first
 
     def remembered(self) -> Any:
         return list(self._unhealthy)
@@ -55,20 +38,65 @@ class Crossings(Protection):
     def recall(self, facts: Any) -> None:
         self._unhealthy = dict.fromkeys(msgspec.convert(facts, list[str]))
 
-    def standing(self, name: str) -> Standing:
-        approach = self._approaches.get(name)
-        return approach.standing if approach else Standing.WAITING
+    def hear(self, now_s: float, reply: Reply) -> None:
+        name = reply.device.name
+        for status in reply.answer.statuses:
+            if isinstance(status, CrossingStatus):
+                if status.healthy:
+                    self._unhealthy.pop(name, None)
+                else:
+                    self._unhealthy[name] = None
+                if watch := self._watches.get(name):
+                    watch.hear(now_s, reply, status)
+
+    def follow(self, situation: Situation) -> None:
+        if not self._route.crossings:
+            return
+        now_s, known, self._in_view = situation.now_s, situation.where, {}
+        warned_m = (self._settings.crossing_warning_s + _NOTICE_S) * situation.speed_mps
+        for where in situation.outlooks:
+            span_m = where.front.min_m, where.front.max_m + max(where.horizon_m, warned_m)
+            for crossing in where.line.crossings.between(*span_m):
+                if crossing.name not in self._in_view:
+                    watch = self._watches.get(crossing.name) or self._meet(crossing, where)
+                    watch.follow(where, situation)
+                    self._in_view[crossing.name] = watch
+        for name in [name for name in self._watches if name not in self._in_view]:
+            watch = self._watches[name]
+            if situation.standing or (known and known.front.direction is not watch.direction):
+                watch.advance.withdraw(now_s)
+            watch.want = watch.withdrawal(now_s)
+            if not situation.outlooks:
+                watch.seen_s = now_s
+            elif now_s - watch.seen_s > _KEPT_S and not watch.want:
+                del self._watches[name]
+
+    def _meet(self, crossing: Crossing, where: Whereabouts) -> Watch:
+        watch = self._watches[crossing.name] = Watch(crossing, self._settings, where)
+        if crossing.name in self._unhealthy:
+            watch.status = CrossingStatus(healthy=False, high_speed_enabled=False, hsok=False)
+        return watch
 
     def findings(self, situation: Situation) -> Findings:
-        if not self._route.crossings:
+        if not self._watches:
             return NOTHING
-        self.update(situation, situation.train or _ANY_TRAIN, situation.indication_m)
-        return Findings(
-            wayside_targets=self.targets,
-            waiting=self.waiting,
-            wants=self.wants,
-            messages=self.troubles,
-        )
+        wants: list[Request] = [watch.want for watch in self._watches.values() if watch.want]
+        limits: list[Limit] = []
+        troubles: list[Raised] = []
+        waiting = False
+        for name, watch in self._in_view.items():
+            if watch.standing is not Standing.HSOK:
+                limits += watch.limits
+                waiting |= watch.waiting
+                if watch.standing in _TROUBLES:
+                    troubles.append((watch.standing.value, name))
+        if situation.where is None:
+            return Findings(waiting=waiting, wants=wants)
+        return Findings(wayside_targets=limits, waiting=waiting, wants=wants, messages=troubles)
+
+    def sent(self, now_s: float, sent: Sent) -> None:
+        if sent.device.kind is Kind.CROSSING and (watch := self._watches.get(sent.device.name)):
+            watch.advance.sent(now_s, sent.question)
 
     def drawing(self, situation: Situation) -> Drawing:
         where, features = situation.where, []
@@ -76,81 +104,10 @@ class Crossings(Protection):
             return Drawing()
         front = where.front
         for crossing in where.line.crossings.between(front.x_m, front.max_m + RANGE_M):
-            name, standing = crossing.name, self.standing(crossing.name)
+            name, watch = crossing.name, self._in_view.get(crossing.name)
+            standing = watch.standing if watch else Standing.WAITING
             ahead_m = front.short_of_m(front.direction * crossing.along_m)
             features.append(
                 Feature(Symbol.CROSSING, ahead_m, name, standing.value, *_SHOWN[standing])
             )
         return Drawing(features)
-
-    def hear(self, now_s: float, reply: Reply) -> None:
-        if reply.device.kind is Kind.CROSSING:
-            self.receive(reply)
-
-    def receive(self, reply: Reply) -> None:
-        if approach := self._approaches.get(reply.device.name):
-            approach.receive(reply)
-            if approach.unhealthy:
-                self._unhealthy[reply.device.name] = None
-            else:
-                self._unhealthy.pop(reply.device.name, None)
-
-    def update(self, situation: Situation, train: Train, indication_m: float) -> None:
-        """`indication_m` is how far out a stop would be announced at the present speed."""
-        now_s, where = situation.now_s, situation.where
-        self.wants, self.targets, self.troubles, self.waiting = [], [], [], False
-        if where:
-            self._meet(where)
-        for name, approach in list(self._approaches.items()):
-            ahead = where is not None and where.front.direction is approach.direction
-            if situation.standing or (where and not ahead):
-                approach.withdraw(now_s)
-            if where and ahead:
-                if where.front.min_m >= approach.x_m:
-                    del self._approaches[name]
-                    continue
-                self._work(approach, situation, where, train, indication_m)
-            elif approach.withdrawing(now_s):
-                self.wants.append(approach.want(now_s, self._every_s))
-            elif where:
-                del self._approaches[name]
-
-    def _meet(self, where: Whereabouts) -> None:
-        front = where.front
-        for crossing in where.line.crossings.between(front.x_m, front.max_m + where.horizon_m):
-            known = self._approaches.get(crossing.name)
-            if known is None or known.direction is not front.direction:
-                unhealthy = crossing.name in self._unhealthy
-                self._approaches[crossing.name] = CrossingApproach(
-                    crossing, front.direction, self._settings, unhealthy=unhealthy
-                )
-
-    def _work(
-        self,
-        approach: CrossingApproach,
-        situation: Situation,
-        where: Whereabouts,
-        train: Train,
-        indication_m: float,
-    ) -> None:
-        now_s, motion = situation.now_s, situation.motion
-        distance_m = approach.island_m - where.front.max_m
-        # A train with weak brakes must hear sooner than the warning time alone would need.
-        braking_m = indication_m + self._lead_s * situation.speed_mps
-        in_reach = approach.requesting or distance_m <= approach.crossing.approach_m + braking_m
-        if motion and not motion.standing:
-            arrival_s = earliest_arrival_s(distance_m, motion, train)
-            in_reach |= arrival_s <= self._settings.crossing_warning_s + self._lead_s
-            outside = distance_m > approach.crossing.approach_m
-            if outside and motion.speed_mps < _WITHDRAW_MPS:
-                approach.withdraw(now_s)
-            elif approach.requesting or (in_reach and motion.speed_mps > ADVANCE_START_MPS):
-                approach.request(now_s, arrival_s)
-        approach.judge(now_s)
-        self.targets += approach.limits
-        if approach.standing in (Standing.NO_HSOK, Standing.UNHEALTHY):
-            self.troubles.append((approach.standing.value, approach.crossing.name))
-        if in_reach or approach.withdrawing(now_s) or approach.standing is Standing.UNHEALTHY:
-            self.wants.append(approach.want(now_s, self._every_s))
-            approach.expect(now_s + self._lead_s)
-            self.waiting |= approach.unanswered

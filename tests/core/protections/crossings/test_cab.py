@@ -1,15 +1,17 @@
 """ITCS from the cab. X1 is at 10 km: its approach circuit is 1,100 m and its island 20 m."""
 
 import pytest
-from support.lines import MPH, UP, brakes, front_m, km, line, sent, stop, values
+from msgspec.structs import replace
+from support.lines import MPH, brakes, front_m, km, line, sent, stop, values
 
-from cabunit.core.braking.train import Train
-from cabunit.core.link.messages import AdvanceStart, Answer, CrossingStatus, Reply
-from cabunit.core.position.model import Motion
-from cabunit.core.protections.crossings.approach import CrossingApproach, earliest_arrival_s
-from cabunit.route.model import Crossing, Settings
+from cabunit.errors import InputError
+from cabunit.formats.trains import load_train
+from cabunit.route.model import Crossing
 from cabunit.sim.drivers import named_driver
 from cabunit.units import Units
+
+FLOOR_S = 1080 / (79 * MPH)
+STRONGEST = replace(load_train("passenger"), max_acceleration_mps2=1.5, power_w_per_kg=50)
 
 
 @pytest.fixture
@@ -29,7 +31,7 @@ def run(make_cab):
 
 
 def warning(cab, name="X1"):
-    return cab._world.plant.lineside.wayside.view(name).warning
+    return cab.warning_s(name) > 0
 
 
 def standings(cab):
@@ -37,42 +39,85 @@ def standings(cab):
 
 
 def warning_time_s(cab):
-    cab.wait_until(lambda: warning(cab))
-    began_s = cab.elapsed_s
     cab.drive_to(km(9980))
-    return cab.elapsed_s - began_s
+    return cab.warning_s("X1")
 
 
-@pytest.mark.parametrize("setting_s", [80, 50])
-def test_a_healthy_crossing_warns_in_time_and_costs_nothing(run, setting_s):
-    cab = run(settings={"crossing_warning_s": setting_s})
-    assert setting_s <= warning_time_s(cab) < setting_s * 1.2
+@pytest.mark.parametrize(
+    ("setting_s", "mph", "train"),
+    [
+        (80, 109, "passenger"),
+        (80, 60, "passenger"),
+        (80, 35, STRONGEST),
+        (80, 45, "freight"),
+        (50, 109, "passenger"),
+        (50, 75, STRONGEST),
+        (180, 109, "passenger"),
+    ],
+)
+def test_a_steady_train_gets_the_setting_and_is_not_slowed(run, setting_s, mph, train):
+    start_m = round(10_000 - (setting_s + 15) * mph * MPH)
+    cab = run(start_m=start_m, speed=mph, train=train, settings={"crossing_warning_s": setting_s})
+    assert cab.warning_s("X1") == 0
+    assert setting_s <= warning_time_s(cab) < setting_s + 10
     cab.drive_to(km(10_200))
-    assert (cab.events("status"), cab.events("target"), cab.screen.alerts) == ([], [], ())
+    assert (cab.events("status"), cab.screen.alerts) == ([], ())
 
 
-def test_a_train_that_gains_speed_refreshes_its_request(run):
-    cab = run(start_m=5500, speed=75)
+def test_a_setting_below_the_floor_is_raised_to_it_for_a_fast_train(run):
+    cab = run(start_m=6000, settings={"crossing_warning_s": 20})
+    assert FLOOR_S <= warning_time_s(cab) < FLOOR_S + 10
+    assert cab.events("status") == []
+
+
+@pytest.mark.parametrize("mph", [25, 50, 70])
+def test_a_careful_driver_who_gains_speed_is_not_braked(run, mph):
+    cab = run(start_m=7200, speed=mph, driver="careful")
+    assert warning_time_s(cab) >= FLOOR_S
+    assert (values(cab, "status", "status"), cab.true_speed > 85) == ([], True)
+
+
+@pytest.mark.parametrize("radio", ["radio_loss", None])
+@pytest.mark.parametrize(
+    ("mph", "start_m", "setting_s"),
+    [(22, 8600, 80), (35, 8300, 80), (60, 7800, 40), (90, 7000, 20)],
+)
+def test_flat_out_after_the_request_does_not_beat_the_floor(run, mph, start_m, setting_s, radio):
+    settings = {"crossing_warning_s": setting_s}
+    cab = run(start_m=start_m, speed=mph, train=STRONGEST, settings=settings)
     cab.wait_until(lambda: sent(cab, "advance_start"))
+    cab.wait(1)
+    if radio:
+        cab.inject(radio)
+    cab.set_driver("careful")  # full power, up to whatever the screen permits
+    assert warning_time_s(cab) >= FLOOR_S
+
+
+def test_a_start_that_the_crossing_will_drop_in_a_long_silence_covers_nothing(run):
+    cab = run(start_m=5500, speed=100, train=STRONGEST)
+    cab.wait_until(lambda: warning(cab))
+    cab.inject("radio_loss")
+    silent_s = cab.elapsed_s
+    cab._world.driver = named_driver("steady", 20 * MPH)
+    cab.wait_until(lambda: cab.elapsed_s - silent_s > 120)
     cab.set_driver("careful")
-    assert warning_time_s(cab) >= 80
+    assert warning_time_s(cab) >= FLOOR_S
+    assert brakes(cab) == []
 
 
-def test_the_arrival_estimate_assumes_full_traction_up_to_the_maximum():
-    def arrival_s(distance_m, speed_mps, top_mps, mps2, w_per_kg):
-        train = Train(
-            "t", 100, (top_mps - 2) * 3.6, max_acceleration_mps2=mps2, power_w_per_kg=w_per_kg
-        )
-        return earliest_arrival_s(distance_m, Motion(speed_mps - 1, 1, 0, False), train)
+def test_a_train_that_sets_back_towards_a_crossing_is_warned_of(run):
+    cab = run(start_m=10_600, speed=10)
+    stop(cab)
+    assert cab.warning_s("X1") == 0
+    cab.set_selector("reverse")
+    cab.set_handle(0.3)
+    cab.wait(20)
+    assert 10 < cab.warning_s("X1") <= 20
 
-    assert arrival_s(1000, 50, 40, 1, 50) == pytest.approx(20)
-    assert arrival_s(600, 20, 50, 1, 50) == pytest.approx(20)
-    assert arrival_s(1000, 20, 30, 1, 50) == pytest.approx(10 + 750 / 30)
-    assert arrival_s(1000, 10, 50, 1, 50) == pytest.approx(10 + 850 / 20)  # twice its speed
-    # At 10 W/kg, 10 to 20 m/s takes 15 s and 7000 / 30 m.
-    assert arrival_s(7000 / 30, 10, 50, 1.5, 10) == pytest.approx(15)
-    assert arrival_s(7000 / 30 + 100, 10, 20, 1.5, 10) == pytest.approx(20)
-    assert arrival_s(-5, 25, 50, 1, 10) == pytest.approx(0, abs=1e-9)
+
+def test_only_a_crossing_has_a_warning_time(run):
+    with pytest.raises(InputError, match="not a level crossing"):
+        run().warning_s("CONTROL")
 
 
 @pytest.mark.parametrize(("mph", "asks"), [(19, False), (21.5, True)])
@@ -260,30 +305,7 @@ def test_an_unhealthy_report_outlasts_a_reversal(run):
     assert cab.screen.target_speed == 15
 
 
-@pytest.mark.parametrize(
-    ("sooner_s", "standing", "urgent"),
-    [(2, "hsok", False), (14, "hsok", True), (16, "waiting", True)],
-)
-def test_hsok_is_void_for_a_train_that_will_come_much_sooner_than_was_acknowledged(
-    sooner_s, standing, urgent
-):
-    approach = CrossingApproach(Crossing("X1", 10_000, 1100, 20), UP, Settings())
-    approach.request(0, 90)
-    approach.receive(
-        Reply(approach.device, AdvanceStart(90), 0, Answer((CrossingStatus(True, True, True),)))
-    )
-    approach.request(10, 80 - sooner_s)
-    approach.judge(10)
-    assert approach.want(10, 4.9).urgent
-    want = approach.want(10, 5)
-    assert (approach.standing, want.question, want.urgent) == (
-        standing,
-        AdvanceStart(80 - sooner_s),
-        urgent,
-    )
-
-
-def test_a_request_first_heard_under_20_seconds_out_earns_no_high_speed(run):
+def test_a_request_first_heard_too_late_for_the_floor_earns_no_high_speed(run):
     cab = run(start_m=4000, speed=70)
     cab.inject("radio_loss")
     cab.drive_to(km(9450))
