@@ -153,7 +153,8 @@ def test_a_crossing_is_a_target_from_the_horizon_until_the_front_has_surely_pass
 
 
 def test_a_crossing_that_a_wider_bound_brings_back_keeps_its_hsok():
-    run = Run().at(0, 17_000).answer(HSOK).at(60, 20_005).at(61, 20_010, bound_m=50)
+    run = Run().at(0, 17_000).answer(HSOK).at(59, 19_955).at(60, 20_005)
+    run.at(61, 20_010, bound_m=50)
     assert (run.targets, run.asks) == ([], [AdvanceStart])
     assert run.at(92, 21_000).at(93, 19_990).standing == "waiting"
 
