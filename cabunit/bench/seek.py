@@ -1,4 +1,4 @@
-"""How long a seek takes in a long recording, and how large the recording is."""
+"""How long the desk takes to open a long recording and to seek in it, and its size."""
 
 import random
 import time
@@ -10,12 +10,12 @@ from msgspec import Struct
 
 from cabunit.formats.routes.load import load_route
 from cabunit.formats.trains import load_train
-from cabunit.record.playback import open_recording
-from cabunit.record.writer import Recorder
+from cabunit.record.simulated import RunRecorder
 from cabunit.sim.drivers import CarefulDriver, Hands
 from cabunit.sim.plant import Start
 from cabunit.sim.world import World
-from cabunit.training.desk.timeline import Timeline
+from cabunit.training.desk.desk import Desk
+from cabunit.training.desk.opening import open_source
 
 _SEEKS = 50
 
@@ -24,7 +24,7 @@ class SeekFigures(Struct, frozen=True):
     recorded_s: float
     steps: int
     file_bytes: int
-    open_s: float  # reading the file and running it through once
+    open_s: float  # until the desk has its first picture
     median_seek_s: float
     worst_seek_s: float
 
@@ -38,21 +38,21 @@ def measure_seek(
     """
     with TemporaryDirectory() as folder:
         path = Path(folder, "long.sqlite")
-        _record(path, hours * 3600, step_s, lambda share: progress(share / 2))
+        _record(path, hours * 3600, step_s, progress)
         began_s = time.perf_counter()
-        run = open_recording(path)
-        timeline = Timeline(run)
-        timeline.index(lambda now_s: progress((1 + now_s / run.end_s) / 2))
+        desk = Desk(open_source(str(path)))
+        desk.frame(), desk.devices()
         open_s, file_bytes = time.perf_counter() - began_s, path.stat().st_size
     dice, seeks_s = random.Random(0), []
     for _ in range(_SEEKS):
         began_s = time.perf_counter()
-        timeline.seek(dice.uniform(0, run.end_s))
-        timeline.run.unit.state()
+        desk.seek(dice.uniform(0, desk.end_s))
+        desk.frame(), desk.devices()
         seeks_s.append(time.perf_counter() - began_s)
     seeks_s.sort()
-    steps = run.recording.steps
-    return SeekFigures(run.end_s, steps, file_bytes, open_s, seeks_s[_SEEKS // 2], seeks_s[-1])
+    assert desk.playback is not None
+    steps = desk.playback.recording.steps
+    return SeekFigures(desk.end_s, steps, file_bytes, open_s, seeks_s[_SEEKS // 2], seeks_s[-1])
 
 
 def _record(path: Path, end_s: float, step_s: float, progress: Callable[[float], object]) -> None:
@@ -60,11 +60,11 @@ def _record(path: Path, end_s: float, step_s: float, progress: Callable[[float],
     driver = CarefulDriver(Hands(takes_loops=True, acknowledges=True))
     driver.top_mps = 0.9 * route.track.length_m / end_s  # so that the route lasts the whole run
     world = World(route, train, Start(train.length_m), driver=driver, step_s=step_s)
-    recorder = Recorder(path, world.unit.setup, blocking=True)
+    recorder = RunRecorder(path, world)
     try:
         while world.now_s < end_s and not world.finished:
             step = world.step()
-            recorder.add(step.now_s, step.inputs, step.output)
+            recorder.add_step(world, step)
             if step.now_s % 60 < step_s:
                 progress(min(step.now_s / end_s, 1.0))
     finally:

@@ -8,7 +8,7 @@ from cabunit.bench.line import START_M, Fitted, write_route
 from cabunit.bench.process import printed, resident_mb
 from cabunit.formats.routes.load import load_route
 from cabunit.formats.trains import load_train
-from cabunit.record.writer import Recorder
+from cabunit.record.simulated import RunRecorder
 from cabunit.sim.drivers import CarefulDriver, Hands
 from cabunit.sim.plant import Start
 from cabunit.sim.world import World
@@ -44,11 +44,11 @@ def _drive(route_path: str, end_s: float) -> None:
     train, driver = load_train("passenger"), CarefulDriver(Hands(acknowledges=True))
     world = World(load_route(route_path), train, Start(START_M), driver=driver)
     screen = CabWindow(world.send, sound=False, watchdog=False, clock=lambda: world.now_s)
-    recorder = Recorder(None, world.unit.setup, blocking=True)
+    recorder = RunRecorder(None, world)
     for sample in range(1, _SAMPLES + 1):
         while world.now_s < end_s * sample / _SAMPLES:
             step = world.step()
-            recorder.add(step.now_s, step.inputs, step.output)
+            recorder.add_step(world, step)
             if step.now_s % _FRAME_S == 0:
                 screen.show_state(world.unit.state())
                 screen.window.grabWindow()

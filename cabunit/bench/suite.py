@@ -17,6 +17,7 @@ from cabunit.bench.touch import measure_touch
 
 _LINKS = ((9600, 0.05), (4800, 0.05), (1200, 0.3))  # bit rate and key-up time
 _RADIO_SEEDS = 20
+_RECORDING_MB = 4 * 2.62  # version 1 of the same eight hours took 2.62
 
 
 class Benchmark(Struct, frozen=True):
@@ -50,8 +51,8 @@ def _seek(shop: Workshop) -> list[Figure]:
     hours, median = f"{found.recorded_s / 3600:.2g}", f"median {found.median_seek_s:.2f} s"
     return [
         Figure(f"Worst seek in {hours} recorded hours", found.worst_seek_s, "s", None, 1, median),
-        Figure("Opening that recording", found.open_s, "s"),
-        Figure("Size of that recording", found.file_bytes / 1e6, "MB"),
+        Figure("Opening that recording", found.open_s, "s", under=1),
+        Figure("Size of that recording", found.file_bytes / 1e6, "MB", under=_RECORDING_MB),
     ]
 
 

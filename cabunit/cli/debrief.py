@@ -15,8 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    recording = Recording(args.file)
-    journey = Journey(recording, recording.entries_with_bar())
+    journey = Journey(Recording(args.file))
     output = args.output or str(args.file.with_suffix(".html"))
     write_output(output, debrief_page(journey).encode(errors="replace"), force=args.force)
     for flaw in journey.flaws:

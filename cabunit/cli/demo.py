@@ -21,7 +21,7 @@ def run(args: argparse.Namespace) -> int:
     trains = stored_trains(args.train or route.demo_train)
     window = wants_window(args)
     demo = Demo(route, trains, scripted=not window)
-    with recorded(args, demo.unit.setup) as keeper:
+    with recorded(args, demo) as keeper:
         if window:
             from cabunit.qt.player import Player
 

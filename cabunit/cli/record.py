@@ -64,7 +64,9 @@ def _listed(folder: Path) -> Iterator[tuple[object, ...]]:
 def _verify(args: argparse.Namespace) -> int:
     try:
         recording = Recording(args.file)
-        journey = Journey(recording, recording.entries_with_bar())
+        journey = Journey(recording)
+        for _ in recording.entries_with_bar():  # every step must unpack, not only the journal
+            pass
         flaws = journey.flaws
         if not recording.damage and (fault := structure_fault(args.file)):
             flaws = [*flaws, f"damaged: {fault}"]

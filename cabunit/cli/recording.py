@@ -11,9 +11,8 @@ from cabunit.cli.output import say
 from cabunit.core.inputs import Check
 
 if TYPE_CHECKING:  # the screen's process of `run` takes its flags from here, and loads no core
-    from cabunit.core.unit import Setup
-    from cabunit.record.writer import Recorder
-    from cabunit.sim.run import Step
+    from cabunit.record.simulated import RunRecorder
+    from cabunit.sim.run import Run, Step
 
 
 def add_record_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,13 +29,13 @@ def add_record_arguments(parser: argparse.ArgumentParser) -> None:
 class Keeper:
     """Records a simulated run, and says on standard error when that fails."""
 
-    def __init__(self, recorder: "Recorder | None") -> None:
-        self._recorder = recorder
+    def __init__(self, run: "Run", recorder: "RunRecorder | None") -> None:
+        self._run, self._recorder = run, recorder
         self._said = ""
 
     def add(self, step: "Step", notes: Sequence[str] = ()) -> None:
         if self._recorder:
-            self._recorder.add(step.now_s, step.inputs, step.output, notes)
+            self._recorder.add_step(self._run, step, notes)
             if step.output.events:
                 self.checks()
 
@@ -51,14 +50,16 @@ class Keeper:
 
 
 @contextmanager
-def recorded(args: argparse.Namespace, setup: "Setup", scenario: str = "") -> Iterator[Keeper]:
-    from cabunit.record.writer import Recorder
+def recorded(
+    args: argparse.Namespace, run: "Run", scenario: str = "", *, frame_s: float = 0.0
+) -> Iterator[Keeper]:
+    from cabunit.record.simulated import RunRecorder
 
     if args.no_record:
-        yield Keeper(None)
+        yield Keeper(run, None)
         return
-    recorder = Recorder(args.record, setup, blocking=True, scenario=scenario)
-    keeper = Keeper(recorder)
+    recorder = RunRecorder(args.record, run, scenario=scenario, frame_s=frame_s)
+    keeper = Keeper(run, recorder)
     try:
         yield keeper
     finally:

@@ -19,8 +19,10 @@ from cabunit.formats.logs.read import read_log
 from cabunit.formats.progress import steps_with_bar
 from cabunit.formats.routes.load import load_route
 from cabunit.formats.status_file import read_status_file
-from cabunit.record.playback import is_recording, open_recording
+from cabunit.record.reader import is_recording
 from cabunit.sim.log_run import LogRun
+
+_UNWATCHED_FRAME_S = 1.0  # drawing the screen at every step would halve a headless replay's speed
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -48,8 +50,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _replay_log(args: argparse.Namespace) -> int:
     replay = _log_run(args)
-    with recorded(args, replay.unit.setup) as keeper:
-        if wants_window(args):
+    window = wants_window(args)
+    with recorded(args, replay, frame_s=0.0 if window else _UNWATCHED_FRAME_S) as keeper:
+        if window:
             from cabunit.qt.player import Player
 
             Player(replay, "REPLAY", keeper.add, checks=keeper.checks).play()
@@ -65,6 +68,8 @@ def _replay_log(args: argparse.Namespace) -> int:
 
 
 def _replay_recording(args: argparse.Namespace) -> int:
+    from cabunit.record.playback import open_recording
+
     for flag in ("press", "status", "record"):
         if getattr(args, flag):
             raise InputError(
@@ -74,19 +79,15 @@ def _replay_recording(args: argparse.Namespace) -> int:
     if args.route or args.train:
         say("a recording has its own route and train, and those are used")
     if wants_window(args):
-        from cabunit.qt.player import Player
+        from cabunit.qt.player import RecordingPlayer
 
-        Player(replay, "REPLAY").play()
+        RecordingPlayer(replay).play()
     else:
-        for step in steps_with_bar(replay, replay.end_s):
-            print_events(step.output.events)
-            if replay.difference:
-                break
-    if replay.difference:
-        release = replay.recording.header.release
-        say(f"{args.log}, made by cabunit {release}: {replay.difference}")
-    elif replay.shortfall:
-        say(f"{args.log}: the replay ends early: {replay.shortfall}")
+        print_events(replay.events)
+    if difference := replay.finish_comparing():
+        say(f"{args.log}, made by cabunit {replay.recording.header.release}: {difference}")
+    if replay.shortfall:
+        say(f"{args.log}: the recording is incomplete: {replay.shortfall}")
     return 1 if replay.difference or replay.shortfall else 0
 
 

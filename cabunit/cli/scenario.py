@@ -56,7 +56,7 @@ def _check(args: argparse.Namespace) -> int:
 
 def _run(args: argparse.Namespace) -> int:
     played = ScenarioRun(load_scenario(args.scenario))
-    with recorded(args, played.unit.setup, played.scenario.title) as keeper:
+    with recorded(args, played, played.scenario.title) as keeper:
         for step in steps_with_bar(played):
             keeper.add(step, played.take_news())
             print_events(step.output.events)

@@ -8,12 +8,10 @@ from threading import Thread
 from cabunit.core.inputs import EnterTrain, Input, Press
 from cabunit.core.unit import Output
 from cabunit.errors import InputError
-from cabunit.live.host import Host
+from cabunit.live.host import FRAME_S, Host
 from cabunit.live.outlet import stream_outlet
 from cabunit.live.plan import Plan
 from cabunit.live.wire import Entered, Message, Refused, Shown, Stop, messages, pack
-
-_FRAME_S = 0.15  # between states while nothing happens: drawing is most of the program's work
 
 
 def main() -> int:
@@ -35,7 +33,7 @@ def main() -> int:
     def on_step(at_s: float, inputs: Sequence[Input], output: Output) -> None:
         nonlocal shown_s
         answered = any(isinstance(item, Press | EnterTrain) for item in inputs)
-        if answered or output.events or at_s - shown_s >= _FRAME_S:
+        if answered or output.events or at_s - shown_s >= FRAME_S:
             shown_s = at_s
             screen.put(pack(Shown(at_s, host.unit.state())))
 

@@ -29,10 +29,12 @@ from cabunit.live.ports.naming import PortError, PortName, PortTakenError
 from cabunit.live.ports.port import LivePort
 from cabunit.live.settings.config import PORTS
 from cabunit.live.settings.keys import exposure, load_signer
-from cabunit.record.writer import Recorder
+from cabunit.record.frame import frame_of
+from cabunit.record.writer import Recorder, Shot
 
 OnStep = Callable[[float, Sequence[Input], Output], None]
 
+FRAME_S = 0.15  # between screens while nothing happens: drawing is most of the program's work
 _TICK_S = HEARTBEAT_S + 0.0001  # so that the core always finds a heartbeat due
 _CHECK_S = 0.5
 _THREAD_TURN_S = 0.001  # Python's 5 ms would be paid at each hand-over between threads
@@ -83,7 +85,8 @@ class Host:
         )
         self.unit = CabUnit(setup, signer)
         if plan.record is not None:
-            self._recorder = Recorder(Path(plan.record) if plan.record else None, setup)
+            path = Path(plan.record) if plan.record else None
+            self._recorder = Recorder(path, setup, frame_s=FRAME_S)
             self._resources.callback(self._recorder.close)
         self._memory = replace(memory, train=trains[0] if confirmed else memory.train, running=True)
         self._save(self._memory)
@@ -137,7 +140,7 @@ class Host:
         if output.radio:
             self._ports["radio"].send(at_s, output.radio)
         if self._recorder:
-            self._recorder.add(at_s, inputs, output)
+            self._recorder.add(at_s, inputs, output, shoot=lambda: Shot(frame_of(self.unit)))
         if output.events or at_s - self._kept_s >= _CHECK_S:
             self._keep(at_s)
         return output

@@ -1,4 +1,4 @@
-"""Plays a simulated or replayed run on the cab screen, in real time or faster."""
+"""Plays a simulated run, a log or a recording on the cab screen."""
 
 import time
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from cabunit.core.protections.loops.protection import Loops
 from cabunit.core.screen.state import Alert, CabState, Level
 from cabunit.qt.app import application
 from cabunit.qt.cab_window import CabWindow
-from cabunit.record.playback import RecordedRun
+from cabunit.record.playback import Playback
 from cabunit.sim.demo import Demo
 from cabunit.sim.run import Run, Step
 
@@ -71,7 +71,10 @@ class Player:
 
     def _show(self) -> None:
         run = self._run
-        self.screen.show_state(_state(run))
+        state = run.unit.state()
+        self.screen.show_state(
+            _ended(state) if run.finished and not isinstance(run, Demo) else state
+        )
         if isinstance(run, Demo):
             self.screen.set_drive_status(run.handle, _FACTORS[self._factor], run.coaching)
 
@@ -80,8 +83,6 @@ class Player:
         return passage is not None and passage.pressable
 
     def _send(self, item: Input) -> None:
-        if isinstance(self._run, RecordedRun):
-            return
         self._run.send(item)
         if isinstance(item, Press) and not self._run.finished:
             self._on_step(self._run.step())  # a press is answered at once, not at the next step
@@ -104,14 +105,34 @@ class Player:
         self._show()
 
 
-def _state(run: Run) -> CabState:
-    """The unit's own, and above its alerts whatever makes it other than what was happening."""
-    state = run.unit.state()
-    if run.finished and not isinstance(run, Demo):
-        ended = Alert("replay_ended", "End of the replay", "", Level.INFO)
-        state = replace(state, alerts=(ended, *state.alerts), alarm=False)
-    if isinstance(run, RecordedRun) and run.difference:
-        action = f"From {run.difference.t:.0f} s on, this is not what the driver saw"
-        differs = Alert("replay_differs", "Replay differs", action, Level.CAUTION)
-        state = replace(state, alerts=(differs, *state.alerts))
-    return state
+class RecordingPlayer:
+    """In real time. The screen is the driver's own, so nothing is added to it before the end."""
+
+    def __init__(self, playback: Playback, clock: Callable[[], float] = time.monotonic) -> None:
+        self._playback, self._clock = playback, clock
+        self.screen = CabWindow(lambda _: None, banner="REPLAY", watchdog=False, clock=clock)
+        self._offset_s = playback.start_s - clock()
+        self._timer = QTimer(self.screen.window)
+        self._timer.timeout.connect(self.advance)
+        self._timer.start(_FRAME_MS)
+        self.advance()
+
+    def play(self) -> None:
+        """Until the window is closed."""
+        application().exec()
+        self.screen.close()
+
+    def advance(self) -> None:
+        playback = self._playback
+        playback.seek(self._clock() + self._offset_s)
+        state = playback.frame().screen
+        playback.compare()
+        if playback.finished:
+            found = playback.difference
+            state = _ended(state, f"Today's unit differs from {found.t:.0f} s on" if found else "")
+        self.screen.show_state(state)
+
+
+def _ended(state: CabState, remark: str = "") -> CabState:
+    ended = Alert("replay_ended", "End of the replay", remark, Level.INFO)
+    return replace(state, alerts=(ended, *state.alerts), alarm=False)

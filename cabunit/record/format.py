@@ -2,27 +2,32 @@
 
 import hashlib
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import astuple
 
 from cabunit.core.events import Event
-from cabunit.core.inputs import Input
+from cabunit.core.inputs import EnterTrain, Input
 from cabunit.core.screen.instruments import Reading
+from cabunit.record.patches import Patch
 from cabunit.units import Units
 
-VERSION = 1
+_Item = TypeVar("_Item")
+
+VERSION = 2
 APPLICATION_ID = int.from_bytes(b"CABU")
 SUFFIX = ".sqlite"
 HEADER = "header.json"
+SETUP = "setup.msgpack"
 ROUTE = "route/"
 
 SCHEMA = (
     "CREATE TABLE files (name TEXT NOT NULL, data BLOB NOT NULL)",
     "CREATE TABLE head (blocks INTEGER NOT NULL, closed INTEGER NOT NULL, hash BLOB NOT NULL)",
     "CREATE TABLE blocks (number INTEGER PRIMARY KEY, fresh INTEGER NOT NULL,"
-    " steps INTEGER NOT NULL, data BLOB NOT NULL, hash BLOB NOT NULL)",
+    " steps INTEGER NOT NULL, journal BLOB NOT NULL, data BLOB NOT NULL, hash BLOB NOT NULL)",
 )
 
 
@@ -39,15 +44,12 @@ class Header(Struct, frozen=True):
     settings: dict[str, Any]
     trains: tuple[dict[str, Any], ...]
     confirmed: bool
-    address: int
-    nonce: int
-    has_radio: bool
     has_loco: bool
     scenario: str = ""  # its title
 
 
-class Entry(Struct, frozen=True, array_like=True, omit_defaults=True):
-    """One step of the unit."""
+class Entry(Struct, frozen=True, array_like=True):
+    """One step of the unit. Version 1 stored these by position, as far as `notes`."""
 
     now_s: float
     inputs: tuple[Input, ...] = ()
@@ -55,19 +57,66 @@ class Entry(Struct, frozen=True, array_like=True, omit_defaults=True):
     reading: Reading | None = None
     events: tuple[Event, ...] = ()
     lost: int = 0  # steps just before this one that could not be kept
-    notes: tuple[
-        str, ...
-    ] = ()  # what a trainer or a script did to the run; never given to the unit
+    notes: tuple[str, ...] = ()  # what a trainer or a script did; never given to the unit
+    sent: bytes = b""  # by radio
+    devices: dict[str, bytes] = {}  # each `DeviceView` that has changed, encoded
+    frame: bytes = b""  # an encoded `Frame`. Only the writer's entries have one
 
 
-class Block(Struct, frozen=True):
-    """A piece of a deflate stream. Carrying the stream on keeps half a second's steps small."""
+class Mark(Struct, frozen=True, omit_defaults=True, gc=False):
+    """What the journal holds of a step. Opening a recording reads nothing else."""
+
+    step: int  # within its stream, whose first step always has a mark
+    now_s: float
+    reading: Reading | None = None
+    events: tuple[Event, ...] = ()
+    lost: int = 0
+    notes: tuple[str, ...] = ()
+    entered: tuple[EnterTrain, ...] = ()
+    devices: dict[str, bytes] | None = None
+
+
+class Detail(Struct, frozen=True, array_like=True, omit_defaults=True):
+    """The rest of a step, by position."""
+
+    now_s: float
+    frame: Patch | None = None
+    inputs: tuple[Input, ...] = ()
+    verdicts: tuple[bool, ...] = ()
+    sent: bytes = b""
+
+
+class Picture(Struct, frozen=True, array_like=True, gc=False):
+    """The start of a `Detail`, so that showing a run does not depend on reading its inputs."""
+
+    now_s: float
+    frame: Patch | None = None
+
+
+class Block(Struct, frozen=True, array_like=True, gc=False):
+    """A piece of two deflate streams. Carrying them on keeps half a second's steps small."""
 
     number: int  # from 1
-    fresh: int  # 1 where a new stream starts
+    fresh: int  # 1 where new streams start
     steps: int
-    data: bytes
+    journal: bytes  # marks; empty in version 1
+    data: bytes  # details; entries in version 1
     hash: bytes
+
+
+def mark_of(step: int, entry: Entry) -> Mark | None:
+    """None for a step of which the journal has nothing to say."""
+    entered = tuple([item for item in entry.inputs if isinstance(item, EnterTrain)])
+    if step and not (entry.reading or entry.lost or entered or entry.devices):
+        return None
+    said = entry.reading, entry.events, entry.lost, entry.notes
+    return Mark(step, entry.now_s, *said, entered, entry.devices or None)
+
+
+def rounded(reading: Reading) -> Reading:
+    """Readings are only ever looked at, and short figures pack far better."""
+    values = [round(v, 3) if isinstance(v, float) else v for v in astuple(reading)]
+    return Reading(*values)  # type: ignore[arg-type]
 
 
 def _link(previous: bytes, label: str, data: bytes = b"") -> bytes:
@@ -81,8 +130,10 @@ def files_hash(files: Iterable[tuple[str, bytes]]) -> bytes:
     return chain
 
 
-def block_hash(previous: bytes, number: int, fresh: int, steps: int, data: bytes) -> bytes:
-    return _link(previous, f"{number} {fresh} {steps}", data)
+def block_hash(previous: bytes, block: Block) -> bytes:
+    """Of all but its own `hash`."""
+    label, journal = f"{block.number} {block.fresh} {block.steps}", block.journal
+    return _link(previous, f"{label} {len(journal)}" if journal else label, journal + block.data)
 
 
 def head_hash(previous: bytes, blocks: int, closed: int) -> bytes:
@@ -90,14 +141,13 @@ def head_hash(previous: bytes, blocks: int, closed: int) -> bytes:
 
 
 _encoder = msgspec.msgpack.Encoder(enc_hook=float)  # NumPy's numbers
-_decoder = msgspec.msgpack.Decoder(list[Entry])
 
 
-def encode(entry: Entry) -> bytes:
+def encode(value: object) -> bytes:
     try:
-        return _encoder.encode(entry)
+        return _encoder.encode(value)
     except UnicodeEncodeError:  # a message that quotes a file name which is not UTF-8
-        plain = msgspec.to_builtins(entry, builtin_types=(bytes,), enc_hook=float)
+        plain = msgspec.to_builtins(value, builtin_types=(bytes,), enc_hook=float)
         return _encoder.encode(_encodable(plain))
 
 
@@ -109,6 +159,11 @@ def _encodable(value: object) -> object:
     return [_encodable(each) for each in value] if isinstance(value, list | tuple) else value
 
 
-def decode(data: bytes, steps: int) -> list[Entry]:
-    """Entries laid end to end become one array by putting its header in front."""
-    return _decoder.decode(b"\xdd" + steps.to_bytes(4) + data)
+def decode(data: bytes, count: int, kind: type[_Item]) -> list[_Item]:
+    """Items laid end to end become one array by putting its header in front."""
+    return msgspec.msgpack.decode(b"\xdd" + count.to_bytes(4) + data, type=list[kind])  # type: ignore[valid-type]
+
+
+def decode_marks(data: bytes, blocks: int) -> list[Mark]:
+    """Each block that has any holds one array of them."""
+    return [mark for marks in decode(data, blocks, list[Mark]) for mark in marks]

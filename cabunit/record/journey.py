@@ -1,19 +1,17 @@
 """What a recording says happened. It never depends on what today's unit would decide."""
 
-from collections.abc import Iterable
-
 from cabunit.core.events import Event
 from cabunit.core.inputs import EnterTrain
 from cabunit.core.screen.instruments import Reading
-from cabunit.record.format import Entry
+from cabunit.formats.progress import with_bar
+from cabunit.record.format import Mark
 from cabunit.record.reader import Recording
 
 
 class Journey:
     """Never changed, so snapshots share it."""
 
-    def __init__(self, recording: Recording, entries: Iterable[Entry] | None = None) -> None:
-        """`entries` are the recording's own, passed through a progress bar."""
+    def __init__(self, recording: Recording) -> None:
         self.recording, self.header = recording, recording.header
         self.events: list[Event] = []
         self.at_events: list[Reading] = []  # the reading that goes with each event
@@ -21,9 +19,11 @@ class Journey:
         self.entered: list[tuple[float, EnterTrain]] = []  # on the run's clock
         self.notes: list[tuple[Reading, str]] = []
         self.flaws: list[str] = []  # where the record is incomplete, in order
-        self.start_s = self.unbroken_until_s = 0.0
-        self.unbroken_steps = 0
-        self._read(entries or recording.entries())
+        self.devices: dict[str, list[tuple[float, bytes]]] = {}  # each one's encoded views
+        self.streams_s: list[float] = []  # when each of the recording's streams begins
+        for index in with_bar(iter(range(recording.streams)), " parts", recording.streams):
+            for mark in recording.marks(index):
+                self._take(mark)
         if recording.damage:
             self.flaws.append(f"damaged after t = {self.duration_s:.0f} s: {recording.damage}")
 
@@ -34,21 +34,20 @@ class Journey:
     def duration_s(self) -> float:
         return self.trace[-1].t if self.trace else 0.0
 
-    def _read(self, entries: Iterable[Entry]) -> None:
-        for entry in entries:
-            if entry.lost:
-                self.flaws.append(f"{entry.lost} steps were lost after t = {self.duration_s:.0f} s")
-            if not self.flaws:
-                if not self.unbroken_steps:
-                    self.start_s = entry.now_s
-                self.unbroken_steps += 1
-                self.unbroken_until_s = entry.now_s
-            if entry.reading:
-                self.trace.append(entry.reading)
-                self.events += entry.events
-                self.at_events += [entry.reading] * len(entry.events)
-                if entry.notes:
-                    self.notes += [(entry.reading, note) for note in entry.notes]
-            for item in entry.inputs:
-                if isinstance(item, EnterTrain):
-                    self.entered.append((entry.now_s, item))
+    def _take(self, mark: Mark) -> None:
+        if not mark.step:
+            self.streams_s.append(mark.now_s)
+        if mark.lost:
+            self.flaws.append(f"{mark.lost} steps were lost after t = {self.duration_s:.0f} s")
+        if reading := mark.reading:
+            self.trace.append(reading)
+            if mark.events:
+                self.events += mark.events
+                self.at_events += [reading] * len(mark.events)
+            if mark.notes:
+                self.notes += [(reading, note) for note in mark.notes]
+        for item in mark.entered:
+            self.entered.append((mark.now_s, item))
+        if mark.devices:
+            for key, view in mark.devices.items():
+                self.devices.setdefault(key, []).append((mark.now_s, view))

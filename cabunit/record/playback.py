@@ -1,120 +1,136 @@
-"""A recording as a run: the stored inputs go through today's unit, and its events are compared."""
+"""A recording played as it was recorded. What today's unit would do changes nothing in it."""
 
-from dataclasses import replace
-from itertools import zip_longest
+from bisect import bisect_left, bisect_right
+from contextlib import suppress
+from functools import cached_property
+from math import inf
 from pathlib import Path
 
 import msgspec
-from msgspec import Struct
 
-from cabunit.core.braking.train import Train
-from cabunit.core.events import Event
-from cabunit.core.inputs import Input
-from cabunit.core.link.auth import TAG_BYTES
-from cabunit.core.unit import CabUnit, Setup
 from cabunit.errors import InputError
-from cabunit.formats.routes.load import route_from_sources
+from cabunit.formats.progress import with_bar
+from cabunit.record.frame import Frame
 from cabunit.record.journey import Journey
-from cabunit.record.reader import Recording, is_recording
-from cabunit.route.model import Settings
-from cabunit.sim.run import Run, Step
+from cabunit.record.reader import Recording
+from cabunit.record.redrawn import Redrawn
+from cabunit.record.rerun import Comparison, Difference
+from cabunit.record.sketch import Sketch
+from cabunit.sim.wayside.view import DeviceView
 
-__all__ = ["Difference", "RecordedRun", "is_recording", "open_recording"]
+_IDLE_STEPS = 60  # of the comparison, between one picture and the next
+_CATCH_UP_S = 30.0  # a screen that today's unit must draw is waited for if it is this near
 
-
-class Difference(Struct, frozen=True):
-    t: float
-    recorded: Event | None
-    replayed: Event | None
-
-    def __str__(self) -> str:
-        recorded, replayed = (
-            event.as_json() if event else "no event" for event in (self.recorded, self.replayed)
-        )
-        return (
-            f"the replay first differs at t = {self.t:.3f} s\n"
-            f"  recorded: {recorded}\n  replayed: {replayed}"
-        )
+_frames = msgspec.msgpack.Decoder(Frame)
+_devices = msgspec.msgpack.Decoder(DeviceView)
 
 
-class _StoredVerdicts:
-    """Stands in for the key. Frames that the replayed unit sends go nowhere, so need no tag."""
-
-    def __init__(self) -> None:
-        self.due: list[bool] = []
-
-    def sign(self, body: bytes) -> bytes:
-        return bytes(TAG_BYTES)
-
-    def verify(self, body: bytes, tag: bytes) -> bool:
-        return self.due.pop(0) if self.due else False
-
-
-class RecordedRun(Run):
-    """It ends where steps were first lost or damaged: `shortfall` then says so."""
+class Playback:
+    """Times are on the run's clock. It opens at its first step."""
 
     def __init__(self, recording: Recording) -> None:
-        self._signer = _StoredVerdicts()
-        super().__init__(CabUnit(_setup(recording), self._signer), self._signer)
+        if recording.damage and not recording.steps:
+            raise InputError(f"{recording.path}: damaged: {recording.damage}")
         self.recording = recording
-        self.journey = journey = Journey(recording, recording.entries_with_bar())
-        self.now_s, self.end_s = journey.start_s, journey.unbroken_until_s
-        self.difference: Difference | None = None  # the first, once playing has reached it
-        self._left = journey.unbroken_steps
-        self._stream = self._index = 0
-
-    @property
-    def events(self) -> list[Event]:
-        """As recorded, for the whole run."""
-        return self.journey.events
-
-    @property
-    def shortfall(self) -> str:
-        return next(iter(self.journey.flaws), "")
+        self.journey = journey = Journey(recording)
+        self.trace, self.events = journey.trace, journey.events
+        self.start_s = self.now_s = journey.streams_s[0] if recording.steps else 0.0
+        self.end_s = recording.pictures(recording.streams - 1)[0][-1] if recording.steps else 0.0
+        self._comparison = Comparison(recording)
+        self._compared = self._comparison.steps()
+        self._compared_s = -inf
+        self._redrawn = Redrawn() if recording.version == 1 else None
 
     @property
     def finished(self) -> bool:
-        return self._left == 0
+        return self.now_s >= self.end_s
 
-    def send(self, item: Input) -> None:
-        """What has happened cannot be changed."""
+    @property
+    def shortfall(self) -> str:
+        """Where steps were first lost or damaged, if any were."""
+        return next(iter(self.journey.flaws), "")
 
-    def step(self) -> Step:
-        while self._index == len(self.recording.stream(self._stream)):
-            self._stream, self._index = self._stream + 1, 0
-        entry = self.recording.stream(self._stream)[self._index]
-        self._index, self._left = self._index + 1, self._left - 1
-        self._signer.due = list(entry.verdicts)
-        step = self._step_unit(entry.now_s, list(entry.inputs))
-        if self.difference is None and step.output.events != entry.events:
-            pairs = zip_longest(entry.events, step.output.events)
-            recorded, replayed = next(pair for pair in pairs if pair[0] != pair[1])
-            self.difference = Difference((recorded or replayed).t, recorded, replayed)
-        return step
+    @property
+    def difference(self) -> Difference | None:
+        """The first, once the comparison has reached it."""
+        return self._comparison.difference
+
+    def seek(self, at_s: float) -> None:
+        """To the first step at or after this time, or to the last."""
+        if at_s >= self.end_s or not self.recording.steps:
+            self.now_s = self.end_s
+            return
+        index = self._stream_at(at_s)
+        times_s = self.recording.pictures(index)[0]
+        if at_s > times_s[-1]:
+            self.now_s = self.journey.streams_s[min(index + 1, self.recording.streams - 1)]
+        else:
+            self.now_s = times_s[bisect_left(times_s, at_s)]
+
+    def step(self) -> None:
+        self.seek(self.now_s + 1e-6)
+
+    def frame(self) -> Frame:
+        """A sketch, where the recording has no frame that can be read."""
+        data = self._stored() if self._redrawn is None else self._drawn(self._redrawn)
+        if data:
+            with suppress(msgspec.MsgspecError):
+                return _frames.decode(data)
+        return self._sketch.frame(self.now_s)
+
+    def devices(self) -> list[DeviceView]:
+        """The true wayside. Only a simulated run of version 2 or later has one."""
+        views = []
+        for changes in self.journey.devices.values():
+            if count := bisect_right(changes, self.now_s, key=lambda change: change[0]):
+                with suppress(msgspec.MsgspecError):
+                    views.append(_devices.decode(changes[count - 1][1]))
+        return views
+
+    def compare(self, steps: int = _IDLE_STEPS) -> bool:
+        """Take the comparison with today's unit a little further, and say if there is more."""
+        for _ in range(steps):
+            entry, unit = next(self._compared, (None, None))
+            if entry is None or unit is None:
+                self._compared_s = inf
+                return False
+            self._compared_s = entry.now_s
+            if self._redrawn and self._comparison.readings_agree:
+                try:
+                    self._redrawn.add(entry.now_s, unit, eventful=bool(entry.events))
+                except Exception as error:  # a screen that cannot be drawn is a difference too
+                    self._comparison.fail(error)
+        return True
+
+    def finish_comparing(self) -> Difference | None:
+        """With a progress bar. It draws no more screens."""
+        for _ in with_bar(self._compared, " steps", self.recording.steps):
+            pass
+        self._compared_s = inf
+        return self.difference
+
+    @cached_property
+    def _sketch(self) -> Sketch:
+        return Sketch(self.journey)
+
+    def _stream_at(self, at_s: float) -> int:
+        return max(bisect_right(self.journey.streams_s, at_s) - 1, 0)
+
+    def _stored(self) -> bytes | None:
+        """A screen stands until the next, which a live run does not draw at every step."""
+        last = self._stream_at(self.now_s) if self.recording.steps else -1
+        for index in range(last, max(last - 2, -1), -1):
+            times_s, frames = self.recording.pictures(index)
+            count = bisect_right(times_s, self.now_s)
+            if count and (parts := frames[count - 1]):
+                return parts.joined()
+        return None
+
+    def _drawn(self, redrawn: Redrawn) -> bytes | None:
+        while 0 < self.now_s - max(self._compared_s, self.start_s - 1) < _CATCH_UP_S:
+            self.compare(1)
+        return redrawn.at(self.now_s)
 
 
-def open_recording(path: Path | str) -> RecordedRun:
-    return RecordedRun(Recording(path))
-
-
-def _setup(recording: Recording) -> Setup:
-    header, sources = recording.header, recording.route_sources()
-    if recording.damage and not recording.steps:
-        raise InputError(f"{recording.path}: damaged: {recording.damage}")
-    try:
-        settings = msgspec.convert(header.settings, Settings)
-        route = replace(route_from_sources(sources), settings=settings)
-        trains = msgspec.convert(header.trains, tuple[Train, ...])
-    except (InputError, msgspec.ValidationError) as error:
-        raise InputError(
-            f"{recording.path}: made by cabunit {header.release}, and cannot be replayed: {error}"
-        ) from None
-    return Setup(
-        route,
-        trains,
-        header.confirmed,
-        header.address,
-        header.nonce,
-        header.has_radio,
-        header.has_loco,
-    )
+def open_recording(path: Path | str) -> Playback:
+    return Playback(Recording(path))

@@ -1,9 +1,11 @@
 """Reads a recording as far as its hash chain holds. Nothing here runs the unit."""
 
 import sqlite3
+import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import msgspec
@@ -12,11 +14,13 @@ from cabunit.errors import InputError
 from cabunit.files.disk import MAX_FILE_BYTES, open_binary
 from cabunit.formats.progress import with_bar
 from cabunit.record import format as form
-from cabunit.record.format import Block, Entry, Header
+from cabunit.record.format import Block, Detail, Entry, Header, Mark, Picture
+from cabunit.record.patches import Parts, patched
 
 _MAGIC = b"SQLite format 3\0"
 _ROWS = 2000  # at a time, so that a run still being recorded is not locked out for long
 _UNREADABLE = (sqlite3.Error, msgspec.MsgspecError, UnicodeError)
+_UNPACKABLE = (zlib.error, msgspec.MsgspecError, OverflowError, UnicodeError, struct.error)
 
 
 class DamagedError(InputError):
@@ -32,6 +36,17 @@ def is_recording(path: Path | str) -> bool:
     return False
 
 
+@dataclass
+class _Stream:
+    steps: int = 0
+    journal_blocks: int = 0
+    journal: bytearray = field(default_factory=bytearray)
+    data: bytearray = field(default_factory=bytearray)
+
+
+Pictures = tuple[list[float], list[Parts | None]]  # each step's time, and the frame then standing
+
+
 class Recording:
     """Held packed, in about the file's size. Never changed, so snapshots share it."""
 
@@ -40,9 +55,10 @@ class Recording:
         self.steps = 0
         self.closed = False  # the run ended properly
         self.damage = ""  # why reading stopped early
-        self._streams: list[tuple[int, bytearray]] = []  # each with its number of steps
-        self._unpacked: tuple[int, list[Entry]] = (-1, [])
+        self._streams: list[_Stream] = []
+        self._pictures: dict[int, Pictures] = {}  # of the streams last asked for
         with _opened(self.path) as db:
+            self.version: int = db.execute("PRAGMA user_version").fetchone()[0]
             self._files = _read_files(db)
             self.header = _header(self._files)
             self.hash = form.files_hash(self._files)
@@ -58,7 +74,7 @@ class Recording:
     def _read_chain(self, db: sqlite3.Connection) -> str:
         while True:
             db.execute("BEGIN")  # the head must be of the same moment as the last blocks
-            for block in (blocks := _blocks_after(db, self._blocks)):
+            for block in (blocks := _blocks_after(db, self._blocks, self.version)):
                 if fault := self._take(block):
                     return fault
             heads = []
@@ -72,12 +88,16 @@ class Recording:
         number = self._blocks + 1
         if block.number != number:
             return f"block {number} is missing"
-        if block.hash != form.block_hash(self.hash, number, block.fresh, block.steps, block.data):
+        if block.hash != form.block_hash(self.hash, block):
             also = "the route, the trains, the settings or " if number == 1 else ""
             return f"{also}block {number} has been changed"
-        steps, data = (0, bytearray()) if block.fresh or number == 1 else self._streams.pop()
-        data += block.data
-        self._streams.append((steps + block.steps, data))
+        if block.fresh or number == 1:
+            self._streams.append(_Stream())
+        stream = self._streams[-1]
+        stream.steps += block.steps
+        stream.journal_blocks += bool(block.journal)
+        stream.journal += block.journal
+        stream.data += block.data
         self.hash, self._blocks, self.steps = block.hash, number, self.steps + block.steps
         return ""
 
@@ -94,15 +114,52 @@ class Recording:
     def streams(self) -> int:
         return len(self._streams)
 
+    def marks(self, index: int) -> list[Mark]:
+        if self.version == 1:
+            marks = (form.mark_of(*numbered) for numbered in enumerate(self.stream(index)))
+            return [mark for mark in marks if mark]
+        with self._unpacking():
+            stream = self._streams[index]
+            return form.decode_marks(_inflated(stream.journal), stream.journal_blocks)
+
     def stream(self, index: int) -> list[Entry]:
-        if self._unpacked[0] != index:
-            steps, data = self._streams[index]
-            try:
-                entries = form.decode(_inflated(data), steps)
-            except (zlib.error, msgspec.MsgspecError, OverflowError, UnicodeError) as error:
-                raise DamagedError(f"{self.path}: its steps cannot be read: {error}") from None
-            self._unpacked = index, entries
-        return self._unpacked[1]
+        with self._unpacking():
+            stream = self._streams[index]
+            if self.version == 1:
+                return form.decode(_inflated(stream.data), stream.steps, Entry)
+            details = form.decode(_inflated(stream.data), stream.steps, Detail)
+        marks, nothing = {mark.step: mark for mark in self.marks(index)}, Mark(0, 0.0)
+        return [_entry(detail, marks.get(step, nothing)) for step, detail in enumerate(details)]
+
+    def pictures(self, index: int) -> Pictures:
+        if index not in self._pictures:
+            self._pictures = dict(list(self._pictures.items())[-1:])
+            self._pictures[index] = self._read_pictures(index)
+        return self._pictures[index]
+
+    def _read_pictures(self, index: int) -> Pictures:
+        stream = self._streams[index]
+        if self.version == 1:
+            return [entry.now_s for entry in self.stream(index)], [None] * stream.steps
+        frames: list[Parts | None] = []
+        standing = None
+        with self._unpacking():
+            pictures = form.decode(_inflated(stream.data), stream.steps, Picture)
+            for picture in pictures:
+                if picture.frame:
+                    standing = patched(standing or Parts(), picture.frame)
+                frames.append(standing)
+        return [picture.now_s for picture in pictures], frames
+
+    @contextmanager
+    def _unpacking(self) -> Iterator[None]:
+        try:
+            yield
+        except _UNPACKABLE as error:
+            raise DamagedError(f"{self.path}: its steps cannot be read: {error}") from None
+
+    def file(self, name: str) -> bytes:
+        return dict(self._files).get(name, b"")
 
     def entries_with_bar(self) -> Iterator[Entry]:
         return with_bar(self.entries(), " steps", self.steps)
@@ -134,6 +191,11 @@ def structure_fault(path: Path) -> str:
     return "" if verdict == "ok" else " ".join(verdict.split())
 
 
+def _entry(detail: Detail, mark: Mark) -> Entry:
+    said = mark.reading, mark.events, mark.lost, mark.notes
+    return Entry(detail.now_s, detail.inputs, detail.verdicts, *said, detail.sent)
+
+
 def _inflated(data: bytes | bytearray) -> bytes:
     return zlib.decompressobj().decompress(data, MAX_FILE_BYTES)
 
@@ -150,18 +212,19 @@ def _header(files: list[tuple[str, bytes]]) -> Header:
     return msgspec.json.decode(dict(files).get(form.HEADER, b""), type=Header)
 
 
-def _blocks_after(db: sqlite3.Connection, number: int) -> list[Block]:
+def _blocks_after(db: sqlite3.Connection, number: int, version: int) -> list[Block]:
     """The next few. At a damaged page, all that can be had before it."""
-    query = "SELECT number, fresh, steps, data, hash FROM blocks WHERE number "
+    journal = "x''" if version == 1 else "journal"
+    query = f"SELECT number, fresh, steps, {journal}, data, hash FROM blocks WHERE number "
     try:
         rows = db.execute(f"{query} > ? ORDER BY number LIMIT {_ROWS}", (number,)).fetchall()
-        return [_block(row) for row in rows]
+        return _blocks(rows)
     except _UNREADABLE:
-        return [_block(row) for row in db.execute(f"{query} = ?", (number + 1,)).fetchall()]
+        return _blocks(db.execute(f"{query} = ?", (number + 1,)).fetchall())
 
 
-def _block(row: tuple[object, ...]) -> Block:
-    return Block(*msgspec.convert(row, tuple[int, int, int, bytes, bytes], builtin_types=[bytes]))
+def _blocks(rows: list[tuple[object, ...]]) -> list[Block]:
+    return msgspec.convert(rows, list[Block], builtin_types=[bytes])
 
 
 @contextmanager
@@ -169,7 +232,7 @@ def _opened(path: Path) -> Iterator[sqlite3.Connection]:
     open_binary(path).close()  # says why, if it cannot be read at all
     if not is_recording(path):
         empty = path.is_file() and not path.stat().st_size
-        why = ": it is empty, as when a run is killed in its first moment" if empty else ""
+        why = ": it is empty" if empty else ""
         raise InputError(f"{path}: not a recording{why}")
     try:
         with closing(_connect(path)) as db:

@@ -1,16 +1,17 @@
 """Packs entries into chained blocks and commits them, keeping what the disk will not yet take."""
 
-import os
 import sqlite3
 import zlib
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 from msgspec.structs import astuple, replace
 
 from cabunit.record import format as form
-from cabunit.record.format import Block, Entry
+from cabunit.record.disk_file import DiskFile
+from cabunit.record.format import Block, Detail, Entry
+from cabunit.record.patches import Parts, parts_of, patch_between
 
 _STREAM_STEPS = 2000  # a seek unpacks one stream, which is at most twice this
 _HELD_BYTES = 16_000_000  # hours of live running
@@ -21,80 +22,94 @@ class Store:
     """For one thread at a time."""
 
     def __init__(self, path: Path, files: Sequence[tuple[str, bytes]]) -> None:
-        self.path = path
+        self.file = DiskFile(path)
         self._files = files
-        self._claimed = self._made = self._begun = False
         self._db: sqlite3.Connection | None = None
         self._hash = form.files_hash(files)
         self._blocks = 0
         self._held: list[Block] = []
         self._held_bytes = 0
-        self._stream = zlib.compressobj()
+        self._journal, self._details, self._frame = zlib.compressobj(), zlib.compressobj(), Parts()
         self._stream_steps = 0
         self._dropped = 0
+        self._dropped_devices: dict[str, bytes] = {}
         self.lost = 0
-
-    def claim(self) -> None:
-        """Make the file, or take an empty one as from mktemp. Else FileExistsError."""
-        if not self._claimed:
-            with suppress(FileExistsError):  # a file in the folder's place is refused next
-                self.path.parent.mkdir(parents=True, exist_ok=True)
-            if not self._is_empty_file():
-                os.close(os.open(self.path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666))
-                self._made = True
-            self._claimed = True
-
-    def _is_empty_file(self) -> bool:
-        return self.path.is_file() and not self.path.stat().st_size
 
     def add(self, entries: list[Entry]) -> None:
         if self._held_bytes > _HELD_BYTES:
             self._dropped += sum(1 + entry.lost for entry in entries)
             self.lost += len(entries)
+            for entry in entries:
+                self._dropped_devices |= entry.devices
             return
         if entries and self._dropped:
-            entries[0] = replace(entries[0], lost=entries[0].lost + self._dropped)
-            self._dropped = 0
+            lost, devices = entries[0].lost + self._dropped, entries[0].devices
+            entries[0] = replace(entries[0], lost=lost, devices=self._dropped_devices | devices)
+            self._dropped, self._dropped_devices = 0, {}
         for first in range(0, len(entries), _STREAM_STEPS):
             self._pack(entries[first : first + _STREAM_STEPS])
 
     def _pack(self, entries: list[Entry]) -> None:
-        plain = b"".join(map(form.encode, entries))
         if self._stream_steps >= _STREAM_STEPS:
-            self._stream, self._stream_steps = zlib.compressobj(), 0
-        fresh = int(self._stream_steps == 0)
-        data = self._stream.compress(plain) + self._stream.flush(zlib.Z_SYNC_FLUSH)
-        self._stream_steps += len(entries)
+            self._journal, self._details = zlib.compressobj(), zlib.compressobj()
+            self._frame, self._stream_steps = Parts(), 0
+        numbered = enumerate(entries, self._stream_steps)
+        marks = [mark for step, entry in numbered if (mark := form.mark_of(step, entry))]
+        journal = _deflated(self._journal, form.encode(marks)) if marks else b""
+        data = _deflated(self._details, b"".join(map(self._detail, entries)))
         self._blocks += 1
-        self._hash = form.block_hash(self._hash, self._blocks, fresh, len(entries), data)
-        self._held.append(Block(self._blocks, fresh, len(entries), data, self._hash))
-        self._held_bytes += len(data)
+        block = Block(self._blocks, int(not self._stream_steps), len(entries), journal, data, b"")
+        self._stream_steps += len(entries)
+        self._hash = form.block_hash(self._hash, block)
+        self._held.append(replace(block, hash=self._hash))
+        self._held_bytes += len(journal) + len(data)
+
+    def _detail(self, entry: Entry) -> bytes:
+        patch = None
+        if entry.frame:
+            last, self._frame = self._frame, parts_of(entry.frame)
+            patch = patch_between(last, self._frame)
+        return form.encode(Detail(entry.now_s, patch, entry.inputs, entry.verdicts, entry.sent))
 
     def commit(self, *, closing: bool = False) -> None:
         """Raises OSError or sqlite3.Error, after which it may be tried again."""
-        if self._begun and not self._held and not closing:
+        if not self.file.made:
+            self.file.make(self._empty_recording())
+        self._follow()
+        if not self._held and not closing:
             return
         closed = int(closing and not self._dropped)
-        head = self._blocks, closed, form.head_hash(self._hash, self._blocks, closed)
-        try:
-            db = self._db = self._db or self._connect()
-            db.execute("BEGIN IMMEDIATE")
-            if not self._begun:
-                self._begin(db)
-            # A commit that was reported as failed may have reached the disk all the same.
-            insert = "INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?, ?)"
-            db.executemany(insert, map(astuple, self._held))
-            db.execute("UPDATE head SET blocks = ?, closed = ?, hash = ?", head)
-            db.execute("COMMIT")
-        except sqlite3.Error:
+        while True:  # until a commit has been made with the file lying still
+            try:
+                self._commit(closed)
+            except sqlite3.Error:
+                self._disconnect()
+                if not self._follow():
+                    raise
+            else:
+                if not self._follow():
+                    break
+        self._held, self._held_bytes = [], 0
+
+    def _follow(self) -> bool:
+        """SQLite will not write to a file that has moved, since its journal goes by name."""
+        if moved := self.file.follow():
             self._disconnect()
-            raise
-        self._begun, self._held, self._held_bytes = True, [], 0
+        return moved
+
+    def _commit(self, closed: int) -> None:
+        db = self._db = self._db or self._connect()
+        db.execute("BEGIN IMMEDIATE")
+        # A commit that was reported as failed may have reached the disk all the same.
+        insert = "INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?, ?, ?)"
+        db.executemany(insert, map(astuple, self._held))
+        head = self._blocks, closed, form.head_hash(self._hash, self._blocks, closed)
+        db.execute("UPDATE head SET blocks = ?, closed = ?, hash = ?", head)
+        db.execute("COMMIT")
 
     def _connect(self) -> sqlite3.Connection:
-        self.claim()
         db = sqlite3.connect(
-            f"{self.path.absolute().as_uri()}?mode=rw",
+            f"{self.file.path.absolute().as_uri()}?mode=rw",
             _BUSY_S,
             isolation_level=None,
             check_same_thread=False,
@@ -105,13 +120,16 @@ class Store:
         db.execute("PRAGMA synchronous = EXTRA")
         return db
 
-    def _begin(self, db: sqlite3.Connection) -> None:
-        db.execute(f"PRAGMA application_id = {form.APPLICATION_ID}")
-        db.execute(f"PRAGMA user_version = {form.VERSION}")
-        for statement in form.SCHEMA:
-            db.execute(statement)
-        db.executemany("INSERT INTO files VALUES (?, ?)", self._files)
-        db.execute("INSERT INTO head VALUES (0, 0, x'')")
+    def _empty_recording(self) -> bytes:
+        with closing(sqlite3.connect(":memory:", isolation_level=None)) as db:
+            db.execute(f"PRAGMA application_id = {form.APPLICATION_ID}")
+            db.execute(f"PRAGMA user_version = {form.VERSION}")
+            for statement in form.SCHEMA:
+                db.execute(statement)
+            db.executemany("INSERT INTO files VALUES (?, ?)", self._files)
+            head_hash = form.head_hash(form.files_hash(self._files), 0, 0)
+            db.execute("INSERT INTO head VALUES (0, 0, ?)", (head_hash,))
+            return db.serialize()
 
     def _disconnect(self) -> None:
         if self._db:
@@ -121,6 +139,8 @@ class Store:
 
     def close(self) -> None:
         self._disconnect()
-        with suppress(OSError):
-            if self._made and not self._begun and self._is_empty_file():
-                self.path.unlink()
+        self.file.close()
+
+
+def _deflated(stream: "zlib._Compress", plain: bytes) -> bytes:
+    return stream.compress(plain) + stream.flush(zlib.Z_SYNC_FLUSH)

@@ -3,24 +3,23 @@
 import sqlite3
 import threading
 import time
-import zlib
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from math import inf
 from pathlib import Path
 
-import msgspec
-from msgspec.structs import astuple, replace
+from msgspec import Struct
 
-from cabunit import __version__
-from cabunit.core.inputs import Check, Input
+from cabunit.core.inputs import Check, EnterTrain, Input, Press
 from cabunit.core.screen.instruments import Reading, worth_keeping
 from cabunit.core.unit import Output, Setup
 from cabunit.errors import InputError
 from cabunit.files.disk import exists, is_file, is_folder
 from cabunit.record import retention
-from cabunit.record.format import HEADER, ROUTE, Entry, Header
+from cabunit.record.format import Entry, encode, rounded
+from cabunit.record.frame import Frame
+from cabunit.record.setup import setup_files
 from cabunit.record.store import Store
 
 _COMMIT_S = 0.4
@@ -30,18 +29,31 @@ _TIDY_S = 600.0
 _CLOSE_S = 10.0
 
 
+class Shot(Struct, frozen=True):
+    frame: Frame
+    devices: Mapping[str, object] = {}  # the true wayside's views that have changed, by name
+
+
 class Recorder:
     def __init__(
-        self, path: Path | None, setup: Setup, *, blocking: bool = False, scenario: str = ""
+        self,
+        path: Path | None,
+        setup: Setup,
+        *,
+        blocking: bool = False,
+        scenario: str = "",
+        frame_s: float = 0.0,
     ) -> None:
         """With no `path`, a new file in the default folder. InputError if `path` holds anything.
 
         `blocking` is for simulated runs, and marks the recording as one: `add` then waits for the
-        disk rather than lose a step.
+        disk rather than lose a step. A frame is kept after each press or event, and otherwise
+        every `frame_s`.
         """
         started = datetime.now(UTC)
-        self.path = path or retention.new_path(started, simulated=blocking)
+        self._named = path or retention.new_path(started, simulated=blocking)
         self._blocking = blocking
+        self._frame_s, self._shot_s, self._blind = frame_s, -inf, ""
         self._tidy_s = inf if path else -inf
         self._queue: deque[Entry] = deque()
         self._sampled: Reading | None = None
@@ -49,26 +61,30 @@ class Recorder:
         self._closing, self._over_cap = False, False
         self._wake, self._drained = threading.Event(), threading.Event()
         self._round_s = time.monotonic()
-        self._store = Store(self.path, _files(setup, started, scenario, simulated=blocking))
+        self._store = Store(self._named, setup_files(setup, started, scenario, simulated=blocking))
         self._thread = threading.Thread(target=self._work, name="recorder", daemon=True)
         self._problem = _unrecordable(self.path, setup)
         self._open = not self._problem
         if self._open:
-            self._claim()
+            if self._store.file.taken:
+                raise InputError(f"{self.path}: already exists, and was left as it is")
             self._write()
             self._thread.start()
 
-    def _claim(self) -> None:
-        try:
-            self._store.claim()
-        except FileExistsError:
-            raise InputError(f"{self.path}: already exists, and was left as it is") from None
-        except OSError:
-            pass  # every write tries again, and says why it failed
+    @property
+    def path(self) -> Path:
+        """Where the file now is."""
+        return self._store.file.path
 
     def add(
-        self, now_s: float, inputs: Iterable[Input], output: Output, notes: Sequence[str] = ()
+        self,
+        now_s: float,
+        inputs: Iterable[Input],
+        output: Output,
+        notes: Sequence[str] = (),
+        shoot: Callable[[], Shot] | None = None,
     ) -> None:
+        """`shoot` is called at once if this step is to have a frame."""
         while self._blocking and self._open and len(self._queue) >= _QUEUED_STEPS:
             self._drained.clear()
             self._wake.set()
@@ -79,24 +95,26 @@ class Recorder:
             self._dropped += 1
             self._lost += 1
             return
-        reading = None
-        if worth_keeping(output.reading, self._sampled, eventful=bool(output.events or notes)):
-            reading = self._sampled = output.reading
+        reading, given, eventful = None, tuple(inputs), bool(output.events or notes)
+        if worth_keeping(output.reading, self._sampled, eventful=eventful):
+            self._sampled, reading = output.reading, rounded(output.reading)
+        devices, frame = {}, b""
+        if shoot and (eventful or now_s - self._shot_s >= self._frame_s or _pressed(given)):
+            self._shot_s = now_s
+            try:
+                shot = shoot()
+                devices = {key: encode(view) for key, view in shot.devices.items()}
+                frame = encode(shot.frame)
+            except Exception as error:  # supervision goes on, and so does the rest of the record
+                self._blind = f"a screen could not be recorded: {error}"
+        said = reading, output.events, self._dropped, tuple(notes)
         self._queue.append(
-            Entry(
-                now_s,
-                tuple(inputs),
-                output.verdicts,
-                reading,
-                output.events,
-                self._dropped,
-                tuple(notes),
-            )
+            Entry(now_s, given, output.verdicts, *said, output.radio, devices, frame)
         )
         self._dropped = 0
 
     def check(self) -> Check:
-        problem = self._problem
+        problem = self._problem or self._blind
         if self._thread.is_alive() and time.monotonic() - self._round_s > _STALLED_S:
             problem = problem or "the disk is not answering"
         if lost := self._lost + self._store.lost:
@@ -132,11 +150,11 @@ class Recorder:
     def _tidy(self) -> None:
         if time.monotonic() >= self._tidy_s:
             self._tidy_s = time.monotonic() + _TIDY_S
-            self._over_cap = not retention.make_room(self.path, time.time(), retention.CAP_BYTES)
+            self._over_cap = not retention.make_room(self._named, time.time(), retention.CAP_BYTES)
 
     def _write(self, *, closing: bool = False) -> None:
         self._round_s = time.monotonic()
-        self._store.add([_rounded(self._queue.popleft()) for _ in range(len(self._queue))])
+        self._store.add([self._queue.popleft() for _ in range(len(self._queue))])
         self._drained.set()
         try:
             self._store.commit(closing=closing)
@@ -163,34 +181,5 @@ def _unrecordable(path: Path, setup: Setup) -> str:
     return ""
 
 
-def _rounded(entry: Entry) -> Entry:
-    """Readings are only ever looked at, and short figures pack far better."""
-    if entry.reading is None:
-        return entry
-    values = [round(v, 3) if isinstance(v, float) else v for v in astuple(entry.reading)]
-    return replace(entry, reading=Reading(*values))  # type: ignore[arg-type]
-
-
-def _files(
-    setup: Setup, started: datetime, scenario: str, *, simulated: bool
-) -> list[tuple[str, bytes]]:
-    route = setup.route
-    header = Header(
-        release=__version__,
-        started=f"{started:%Y-%m-%dT%H:%M:%SZ}",
-        simulated=simulated,
-        route=route.name,
-        illustrative=route.illustrative,
-        units=route.units,
-        posts=route.posts.posts,
-        settings=msgspec.to_builtins(route.settings, enc_hook=float),
-        trains=tuple(msgspec.to_builtins(train, enc_hook=float) for train in setup.trains),
-        confirmed=setup.confirmed,
-        address=setup.address,
-        nonce=setup.nonce,
-        has_radio=setup.has_radio,
-        has_loco=setup.has_loco,
-        scenario=scenario,
-    )
-    sources = [(ROUTE + name, zlib.compress(data, 1)) for name, data in route.sources.items()]
-    return [(HEADER, msgspec.json.encode(header, enc_hook=float)), *sources]
+def _pressed(inputs: tuple[Input, ...]) -> bool:
+    return bool(inputs) and any(isinstance(item, Press | EnterTrain) for item in inputs)

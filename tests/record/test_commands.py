@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import io
 import json
 import sqlite3
@@ -14,10 +15,12 @@ from msgspec.structs import replace
 from support.record import cabunit, events_of, record, route, world
 
 from cabunit.core.inputs import GpsBytes
+from cabunit.record.reader import Recording
 from cabunit.record.retention import default_folder
+from cabunit.record.setup import route_to_draw
 from cabunit.record.writer import Recorder
 
-SAMPLE = Path(__file__).parents[1] / "samples" / "recording-v1.sqlite"
+SAMPLES = Path(__file__).parents[1] / "samples"
 GPX = "{http://www.topografix.com/GPX/1/1}"
 
 
@@ -106,13 +109,14 @@ def test_verify_passes_an_intact_recording_and_leaves_it_alone(capsys, recording
     [
         "UPDATE blocks SET data = data || x'00' WHERE number = 1",
         "UPDATE blocks SET data = 'text'",
+        "UPDATE blocks SET journal = x''",
         "UPDATE blocks SET steps = steps - 1",
         "UPDATE blocks SET hash = zeroblob(32)",
         "UPDATE blocks SET number = number + 100",
         "DELETE FROM blocks WHERE number = 1",
         "DELETE FROM blocks WHERE number = (SELECT max(number) FROM blocks)",
-        "INSERT INTO blocks SELECT 999, fresh, steps, data, hash FROM blocks LIMIT 1",
-        "INSERT INTO blocks SELECT 0, fresh, steps, data, hash FROM blocks LIMIT 1",
+        "INSERT INTO blocks SELECT 999, fresh, steps, journal, data, hash FROM blocks LIMIT 1",
+        "INSERT INTO blocks SELECT 0, fresh, steps, journal, data, hash FROM blocks LIMIT 1",
         "UPDATE head SET closed = 0",
         "DELETE FROM head",
         "DROP TABLE head",
@@ -153,7 +157,7 @@ def test_what_precedes_damage_is_still_exported(capsys, tmp_path, steps, monkeyp
 
 @pytest.mark.parametrize("command", [["replay"], ["debrief"], ["record", "verify"]])
 def test_other_files_are_refused_by_name(capsys, recording, tmp_path, command):
-    edit(recording, "PRAGMA user_version = 2")
+    edit(recording, "PRAGMA user_version = 3")
     edit(tmp_path / "other", "CREATE TABLE t (x)")
     for path, cause in (
         (recording, "needs a newer cabunit"),
@@ -211,15 +215,38 @@ def test_export_replaces_a_file_only_when_forced_and_a_recording_never(capsys, r
     assert cabunit(capsys, "record", "verify", recording)[0] == 0
 
 
-def test_the_version_1_sample_opens_whatever_the_unit_would_now_decide(capsys, monkeypatch):
-    assert cabunit(capsys, "replay", SAMPLE, "--headless")[0] in (0, 1)
+@pytest.mark.parametrize("name", ["v1", "v1-other-core", "v2"])
+def test_each_sample_opens_whole_and_unchanged_with_no_unit(capsys, monkeypatch, name):
+    before = (sample := SAMPLES / f"recording-{name}.sqlite").read_bytes()
     monkeypatch.delattr("cabunit.core.unit.CabUnit.step")
-    assert cabunit(capsys, "record", "verify", SAMPLE)[0] == 0
-    events = cabunit(capsys, "record", "export", SAMPLE, "--format", "jsonl")[1].splitlines()
-    assert "REQUEST ACKNOWLEDGED" in [json.loads(line).get("text") for line in events]
-    page = cabunit(capsys, "debrief", SAMPLE, "-o", "-")[1]
-    for words in ("Requested ALPHA WEST END", "Take the loop at Alpha", "The script drives"):
-        assert words in page
+    assert cabunit(capsys, "record", "verify", sample)[0] == 0
+    events = cabunit(capsys, "record", "export", sample, "--format", "jsonl")[1]
+    assert "REQUEST ACKNOWLEDGED" in [json.loads(line).get("text") for line in events.splitlines()]
+    status, out, err = cabunit(capsys, "replay", sample, "--headless")
+    assert (status, out, "cannot run it: AttributeError" in err) == (1, events, True)
+    page = cabunit(capsys, "debrief", sample, "-o", "-")[1]
+    assert "Requested ALPHA WEST END" in page
+    assert name != "v1" or ("Take the loop at Alpha" in page and "The script drives" in page)
+    assert sample.read_bytes() == before
+
+
+def test_a_recording_by_a_unit_that_polled_differently_is_printed_to_its_end(capsys):
+    sample = SAMPLES / "recording-v1-other-core.sqlite"
+    status, out, err = cabunit(capsys, "replay", sample, "--headless")
+    assert (status, "first differs" in err) == (1, True)
+    assert out == sample.with_suffix(".jsonl").read_text()  # as that unit printed them
+
+
+def test_a_route_that_today_is_refused_is_a_difference(capsys, tmp_path, steps):
+    sources = {**route().sources, "signals.csv": b"name,km,direction\nS1,12,sideways\n"}
+    setup = replace(world().unit.setup, route=dataclasses.replace(route(), sources=sources))
+    recorder = Recorder(tmp_path / "run", setup, blocking=True)
+    for step in steps:
+        recorder.add(step.now_s, step.inputs, step.output)
+    recorder.close()
+    status, out, err = cabunit(capsys, "replay", recorder.path, "--headless")
+    assert (status, out, "sideways" in err) == (1, lines(events_of(steps)), True)
+    assert route_to_draw(Recording(recorder.path)).approaches[0].name == "ALPHA"
 
 
 def test_these_commands_do_not_import_qt(recording):
@@ -229,9 +256,3 @@ def test_these_commands_do_not_import_qt(recording):
         "main(['record', 'export', path]); sys.exit('PySide6' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code, recording], check=True, capture_output=True)
-
-
-def test_the_file_of_a_run_killed_in_its_first_commit_is_said_to_be_empty(tmp_path, capsys):
-    (path := tmp_path / "run.sqlite").touch()
-    status, _, err = cabunit(capsys, "record", "verify", path)
-    assert (status, "it is empty" in err) == (2, True)

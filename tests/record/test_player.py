@@ -1,11 +1,9 @@
 import pytest
-from msgspec.structs import replace
-from support.record import events_of, world
+from support.record import record, world
 
-from cabunit.core.inputs import Button, Check, Press
-from cabunit.qt.player import Player
+from cabunit.core.inputs import Check
+from cabunit.qt.player import Player, RecordingPlayer
 from cabunit.record.playback import open_recording
-from cabunit.record.writer import Recorder
 
 
 @pytest.fixture
@@ -13,8 +11,8 @@ def played(qapp):
     """Opens a player on a virtual clock, with a function that plays on and reads the screen."""
     players, clock = [], [0.0]
 
-    def start(run, **options):
-        players.append(player := Player(run, "REPLAY", clock=lambda: clock[0], **options))
+    def start(kind, run, **options):
+        players.append(player := kind(run, clock=lambda: clock[0], **options))
 
         def play(seconds):
             clock[0] += seconds
@@ -28,29 +26,21 @@ def played(qapp):
         player.screen.close()
 
 
-def test_a_recording_plays_in_the_window_untouched_and_says_when_it_ends(played, recording, steps):
-    shown = []
-    player, play = played(open_recording(recording), on_step=shown.append)
-    player._send(Press(Button.SHUNT))
-    assert shown == []
-    assert "End of the replay" not in [alert.text for alert in play(10).alerts]
-    play(100)  # it drops to real time at the offer
-    assert play(100).alerts[0].text == "End of the replay"
-    assert events_of(shown) == events_of(steps)
-
-
-def test_the_window_says_when_the_replay_is_not_what_the_driver_saw(played, tmp_path, steps):
-    recorder = Recorder(tmp_path / "run", world().unit.setup, blocking=True)
-    for step in steps:
-        recorder.add(step.now_s, step.inputs, replace(step.output, events=()))
-    recorder.close()
-    _, play = played(open_recording(recorder.path))
-    assert play(5).alerts[0].text == "Replay differs"
+def test_the_window_shows_what_the_driver_saw_to_the_end_whatever_the_unit_does_now(
+    played, tmp_path, monkeypatch
+):
+    seen = {}
+    record(world(), tmp_path / "run", 30, lambda run: seen.update({run.now_s: run.unit.state()}))
+    monkeypatch.delattr("cabunit.core.unit.CabUnit.step")
+    _, play = played(RecordingPlayer, open_recording(tmp_path / "run"))
+    assert [play(7), play(7), play(15)] == [seen[7], seen[14], seen[29]]
+    ended = play(5).alerts[0]
+    assert (ended.text, ended.action) == ("End of the replay", "Today's unit differs from 0 s on")
 
 
 def test_trouble_with_the_recorder_shows_on_the_screen_until_it_is_over(played):
     checks = [Check("Recorder", False, "cannot write: the disk is full")]
-    player, play = played(world(), checks=lambda: tuple(checks))
+    player, play = played(Player, world(), banner="DEMO", checks=lambda: tuple(checks))
     player.poll_checks()
     assert "Recorder: cannot write: the disk is full" in [alert.text for alert in play(5).alerts]
     checks[0] = Check("Recorder", True)

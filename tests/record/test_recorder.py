@@ -1,6 +1,8 @@
+import multiprocessing
 import os
 import random
 import shutil
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -8,34 +10,30 @@ import threading
 import time
 from contextlib import closing
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 import msgspec
 import pytest
-from support.record import TRAIN, cabunit, events_of, record, route, world
+from support.record import TRAIN, cabunit, events_of, record, repeated, route, world
 
 from cabunit.core.inputs import Check, GpsBytes, HostChecks
 from cabunit.core.link.auth import KeySigner
 from cabunit.core.unit import Setup
 from cabunit.errors import InputError
 from cabunit.record import retention, store, writer
-from cabunit.record.format import Entry
+from cabunit.record.format import Entry, encode
+from cabunit.record.frame import frame_of
 from cabunit.record.journey import Journey
 from cabunit.record.playback import open_recording
 from cabunit.record.reader import Recording
+from cabunit.record.setup import setup_files
 from cabunit.record.store import Store
 from cabunit.record.writer import Recorder
 from cabunit.sim.plant import Start
 from cabunit.sim.world import World
 
 SETUP = world().unit.setup
-
-
-def play(run):
-    steps = []
-    while not run.finished:
-        steps.append(run.step())
-    return steps
 
 
 def add(recorder, steps):
@@ -57,10 +55,10 @@ def quick(monkeypatch):
 
 def test_a_recording_replays_every_step_and_event(recording, steps):
     run = open_recording(recording)
-    replayed = play(run)
     assert "REQUEST ACKNOWLEDGED" in [event.fields.get("text") for event in run.events]
-    assert events_of(replayed) == events_of(steps) == run.events
-    assert [(s.now_s, s.inputs) for s in replayed] == [(s.now_s, s.inputs) for s in steps]
+    assert repeated(recording) == events_of(steps) == run.events
+    stored = [(e.now_s, e.inputs, e.sent) for e in run.recording.entries()]
+    assert stored == [(s.now_s, s.inputs, s.output.radio) for s in steps]
     assert (run.difference, run.shortfall, run.end_s) == (None, "", 90)
 
 
@@ -74,7 +72,7 @@ def test_it_is_one_file_and_holds_no_key(tmp_path, monkeypatch):
     contents += (tmp_path / "run.sqlite").read_bytes()
     assert key not in contents
     assert key.hex().encode() not in contents
-    assert events_of(play(open_recording(tmp_path / "run.sqlite"))) == events_of(steps)
+    assert repeated(tmp_path / "run.sqlite") == events_of(steps)
 
 
 def test_frames_that_failed_authentication_fail_it_in_the_replay(tmp_path):
@@ -82,9 +80,7 @@ def test_frames_that_failed_authentication_fail_it_in_the_replay(tmp_path):
     run.unit.radio._witness._signer = Doubting(run.unit.radio._witness._signer)
     steps = record(run, tmp_path / "run.sqlite", 60)
     assert {v for step in steps for v in step.output.verdicts} == {True, False}
-    replay = open_recording(tmp_path / "run.sqlite")
-    assert events_of(play(replay)) == events_of(steps)
-    assert replay.unit.state() == run.unit.state()
+    assert repeated(tmp_path / "run.sqlite") == events_of(steps)
 
 
 class Doubting:
@@ -102,16 +98,17 @@ def test_the_settings_in_force_are_replayed_not_the_defaults(tmp_path):
     steps = record(run, tmp_path / "run.sqlite", 40)
     first, second = (event.t for event in events_of(steps) if event.event == "press")
     assert second - first >= 9
-    assert events_of(play(open_recording(tmp_path / "run.sqlite"))) == events_of(steps)
+    assert repeated(tmp_path / "run.sqlite") == events_of(steps)
 
 
 def test_a_message_that_is_not_unicode_does_not_stop_the_recorder(tmp_path):
     run = world()
     run.send(HostChecks((Check("GPS", False, os.fsdecode(b"/dev/tty\xff")),)))
     record(run, tmp_path / "run.sqlite", 5)
-    replay = open_recording(tmp_path / "run.sqlite")
-    assert "GPS: /dev/tty?" in [event.fields.get("text") for event in events_of(play(replay))]
-    assert replay.difference is None
+    playback = open_recording(tmp_path / "run.sqlite")
+    assert "GPS: /dev/tty?" in [e.fields.get("text") for e in repeated(tmp_path / "run.sqlite")]
+    playback.seek(5)
+    assert "GPS: /dev/tty?" in [alert.text for alert in playback.frame().screen.alerts]
 
 
 @pytest.mark.parametrize("name", ["a b?c#d%20.sqlite", "new/folder/é", "file:x", ":memory:"])
@@ -200,7 +197,7 @@ def test_a_disk_that_stays_full_costs_bounded_memory_and_leaves_a_marked_gap(
     assert Journey(stored).trace[-1].now_s > 89
     status, _, err = cabunit(capsys, "replay", recorder.path, "--headless")
     assert status == 1
-    assert f"ends early: {lost} steps were lost" in err
+    assert f"is incomplete: {lost} steps were lost" in err
 
 
 def test_a_hung_disk_never_holds_up_a_live_run(tmp_path, steps, monkeypatch, quick):
@@ -224,7 +221,7 @@ def test_a_fast_simulated_run_waits_and_loses_nothing(tmp_path, steps, monkeypat
     recorder.close()
     run = open_recording(recorder.path)
     assert run.recording.streams > 5
-    assert [step.inputs for step in play(run)] == [step.inputs for step in steps]
+    assert [step.inputs for step in run.recording.entries()] == [step.inputs for step in steps]
 
 
 def test_a_real_limit_on_file_size_warns_and_the_run_goes_on(tmp_path):
@@ -236,7 +233,7 @@ def test_a_real_limit_on_file_size_warns_and_the_run_goes_on(tmp_path):
         words = [sys.executable, "-c", code, "demo", "--headless", *words]
         return subprocess.run(words, capture_output=True, text=True, check=True)
 
-    full = demo("--record", tmp_path / "run", limit=40_000)
+    full = demo("--record", tmp_path / "run", limit=150_000)
     assert "cannot write: the disk is full" in full.stderr
     assert full.stdout == demo("--no-record").stdout != ""
 
@@ -269,9 +266,86 @@ def test_after_a_kill_the_one_file_opens_and_has_lost_under_a_second(tmp_path, c
         last_s = float([2.3, *child.stdout][-1])
     run = open_recording(shutil.copy(tmp_path / "run", tmp_path / "copy"))
     assert run.end_s >= last_s - 1
-    assert events_of(play(run)) == run.events != []
+    assert repeated(tmp_path / "copy") == run.events != []
     status, out, _ = cabunit(capsys, "record", "verify", tmp_path / "run")
     assert (status, "not closed" in out) == (0, True)
+
+
+def rename(path):
+    return path.rename(path.with_name("incident.sqlite"))
+
+
+def move(path):
+    (folder := path.parent.with_name("kept")).mkdir()
+    return path.rename(folder / path.name)
+
+
+def rename_folder(path):
+    return path.parent.rename(path.parent.with_name("monday")) / path.name
+
+
+def rename_and_replace(path):
+    moved = rename(path)
+    path.write_text("mine")
+    return moved
+
+
+def move_to_another_disk(path):
+    shutil.copy(path, path.parent.with_name("stick"))
+    path.unlink()
+    return path
+
+
+def save_over(path):
+    path.unlink()
+    path.write_text("mine")
+    return path.with_name("run-2.sqlite")
+
+
+@pytest.mark.parametrize("in_commit", [False, True])
+@pytest.mark.parametrize(
+    "act", [rename, move, rename_folder, rename_and_replace, move_to_another_disk, save_over]
+)
+def test_a_file_that_is_moved_during_its_run_loses_nothing(tmp_path, act, in_commit):
+    path, where = tmp_path / "today" / "run.sqlite", []
+    kept = Store(path, setup_files(SETUP, datetime(2020, 1, 1, tzinfo=UTC), "", simulated=True))
+    for number in range(4):
+        kept.add([Entry(float(number))])
+        if number == 2 and in_commit:
+            kept._db.set_trace_callback(lambda sql: sql == "COMMIT" and where.append(act(path)))
+        elif number == 2:
+            where.append(act(path))
+        kept.commit(closing=number == 3)
+    kept.close()
+    stored = Recording(where[0])
+    assert [entry.now_s for entry in stored.entries()] == [0, 1, 2, 3]
+    assert (stored.closed, stored.damage, kept.file.path) == (True, "", where[0])
+    assert act not in (rename_and_replace, save_over) or path.read_text() == "mine"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a hidden draft may be left")
+@pytest.mark.parametrize("call", ["fsync", "link", "close"])
+def test_a_kill_while_the_file_is_made_leaves_no_file_or_a_whole_one(tmp_path, call):
+    def record_until_killed():
+        setattr(os, call, lambda *_, **__: os.kill(os.getpid(), signal.SIGKILL))
+        Recorder(tmp_path / "run", SETUP)
+
+    (child := multiprocessing.get_context("fork").Process(target=record_until_killed)).start()
+    child.join()
+    assert child.exitcode == -signal.SIGKILL
+    left = [open_recording(path) for path in tmp_path.iterdir()]
+    assert [(each.shortfall, each.frame().screen.speed_mps) for each in left] == (
+        [("", None)] if call == "close" else []
+    )
+
+
+def test_a_screen_that_cannot_be_drawn_stops_neither_the_run_nor_the_record(tmp_path, steps):
+    recorder = Recorder(tmp_path / "run", SETUP)
+    for step in steps:
+        recorder.add(step.now_s, step.inputs, step.output, shoot=lambda: 1 / 0)
+    recorder.close()
+    assert "a screen could not be recorded" in recorder.check().detail
+    assert open_recording(recorder.path).events == events_of(steps)
 
 
 def test_a_commit_cut_off_at_any_page_leaves_the_earlier_steps_readable(tmp_path):
@@ -285,10 +359,10 @@ def test_a_commit_cut_off_at_any_page_leaves_the_earlier_steps_readable(tmp_path
     kept = Store(tmp_path / "run", recorder._store._files)
     kept.commit()
     for number in range(30):
-        before = kept.path.read_bytes()
+        before = kept.file.path.read_bytes()
         kept.add([Entry(float(number), (GpsBytes(dice.randbytes(900)),))])
         kept.commit()
-        after = kept.path.read_bytes()
+        after = kept.file.path.read_bytes()
         for cut in range(4096, len(after), 4096) if number > 5 else ():
             (tmp_path / "torn").write_bytes(after[:cut] + before[cut:])
             assert Recording(tmp_path / "torn").steps >= number
@@ -304,18 +378,24 @@ def test_a_commit_cut_short_is_undone_by_its_journal(recording, steps, tmp_path)
     assert Recording(tmp_path / "crashed").steps == len(steps)
 
 
-def test_two_days_of_live_running_fit_in_a_tenth_of_the_cap(tmp_path):
+def test_two_days_of_live_running_fit_in_a_fifth_of_the_cap(tmp_path):
     """Fifty steps a second at uneven times, in blocks as small as a live run's."""
     run, dice = world(step_s=0.02), random.Random(0)
     kept = Store(tmp_path / "run", [])
     for _ in range(100):
-        steps = [run.step() for _ in range(20)]
+        steps, frames = zip(
+            *((run.step(), encode(frame_of(run.unit))) for _ in range(20)), strict=True
+        )
         entries = [Entry(s.now_s + dice.random() / 100, s.inputs, s.output.verdicts) for s in steps]
         entries[0] = msgspec.structs.replace(entries[0], reading=steps[0].output.reading)
+        entries[::7] = [
+            msgspec.structs.replace(e, frame=frame)
+            for e, frame in zip(entries[::7], frames[::7], strict=True)
+        ]
         kept.add(entries)
     kept.commit()
     kept.close()
-    assert kept.path.stat().st_size / run.now_s * 48 * 3600 < retention.CAP_BYTES / 10
+    assert kept.file.path.stat().st_size / run.now_s * 48 * 3600 < retention.CAP_BYTES / 5
 
 
 def test_retention_deletes_old_runs_then_simulated_ones_and_never_two_days_of_live(tmp_path):

@@ -1,4 +1,5 @@
 import random
+from copy import deepcopy
 
 import pytest
 from msgspec import Struct
@@ -6,7 +7,6 @@ from support.record import TRAIN, events_of, route, world
 
 from cabunit.bench.seek import measure_seek
 from cabunit.core.inputs import Button, GpsBytes, Press
-from cabunit.record.playback import open_recording
 from cabunit.sim.log_run import LogRun
 from cabunit.training.desk import timeline as module
 from cabunit.training.desk.timeline import Send, Timeline
@@ -25,13 +25,12 @@ class Handle(Struct):
         run.plant.handle = self.position
 
 
-@pytest.fixture(params=["world", "log", "recording"])
-def make(request, recording, steps):
+@pytest.fixture(params=["world", "log"])
+def make(request, steps):
     log = [(s.now_s, i) for s in steps for i in s.inputs if isinstance(i, GpsBytes)]
     return {
         "world": world,
         "log": lambda: LogRun(route(), [TRAIN], log, confirmed=True, presses_s=[30, 36]),
-        "recording": lambda: open_recording(recording),
     }[request.param]
 
 
@@ -49,14 +48,18 @@ def test_a_seek_gives_exactly_what_playing_gave(make):
     assert len(timeline._snapshots) <= 8
 
 
-def test_indexing_finds_everything_and_returns_to_the_start(recording, steps):
-    timeline, told = Timeline(open_recording(recording)), []
+def test_indexing_finds_everything_and_returns_to_the_start(steps):
+    log = [(s.now_s, i) for s in steps for i in s.inputs if isinstance(i, GpsBytes)]
+    run = LogRun(route(), [TRAIN], log, confirmed=True)
+    timeline, told, steps = Timeline(deepcopy(run)), [], []
+    while not run.finished:
+        steps.append(run.step())
     timeline.index(told.append)
-    assert (timeline.events, timeline.rewound, told[-1]) == (events_of(steps), True, 90)
+    assert (timeline.events, timeline.rewound, told[-1]) == (events_of(steps), True, run.now_s)
     assert 90 <= len(timeline.trace) < len(steps) / 2
     assert timeline.step().output.events == steps[0].output.events
     timeline.seek(1e9)
-    assert (timeline.run.finished, timeline.run.now_s) == (True, 90)
+    assert (timeline.run.finished, timeline.run.now_s) == (True, run.now_s)
 
 
 def by_hand(actions, until_s):
@@ -92,7 +95,7 @@ def test_interventions_are_played_again_until_a_take_over_discards_them():
         timeline.seek(t_s)
         run, steps = by_hand(actions, t_s)
         assert timeline.run.unit.state() == run.unit.state()
-    assert list(timeline.history()) == steps
+    assert [step for _, step in timeline.history()] == steps
     assert timeline.events == events_of(steps)
 
 

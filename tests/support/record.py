@@ -6,7 +6,9 @@ from functools import cache
 from cabunit.cli.main import main
 from cabunit.core.braking.train import BrakePosition, PercentageBrake, Train
 from cabunit.formats.routes.load import route_from_sources
-from cabunit.record.writer import Recorder
+from cabunit.record.reader import Recording
+from cabunit.record.rerun import Comparison
+from cabunit.record.simulated import RunRecorder
 from cabunit.sim.drivers import CarefulDriver, Hands
 from cabunit.sim.plant import Start
 from cabunit.sim.world import World
@@ -36,14 +38,23 @@ def world(at_m=1700.0, speed_mps=20.0, *, driver="careful", name="Equator", **op
 
 def record(run, path, seconds, each=lambda run: None):
     """Record that much of a run, calling `each` after every step. Returns its steps."""
-    recorder, steps = Recorder(path, run.unit.setup, blocking=True), []
+    recorder, steps = RunRecorder(path, run), []
     while run.now_s < seconds and not run.finished:
         steps.append(step := run.step())
-        recorder.add(step.now_s, step.inputs, step.output)
+        recorder.add_step(run, step)
         each(run)
     recorder.close()
     assert recorder.check().passed
     return steps
+
+
+def repeated(path):
+    """The recorded events, once today's unit has repeated every step."""
+    comparison = Comparison(recording := Recording(path))
+    entries = [entry for entry, _ in comparison.steps()]
+    assert (comparison.difference, len(entries)) == (None, recording.steps)
+    assert comparison.readings_agree
+    return [event for entry in entries for event in entry.events]
 
 
 def events_of(steps):

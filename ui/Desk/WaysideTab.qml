@@ -99,7 +99,7 @@ ScrollList {
     Words {
         width: list.rowWidth
         visible: !list.count
-        text: Desk.heading.recorded ? "A recording holds only what the cab heard. See Radio." : "This route has no loops, signals or crossings."
+        text: Desk.heading.recorded ? "This recording holds only what the cab heard. See Radio." : "This route has no loops, signals or crossings."
         color: Theme.muted
         wraps: true
     }

@@ -56,6 +56,7 @@ def cab_state(show: ToShow) -> CabState:
     verdict, train, motion = supervisor.verdict, supervisor.train, show.position.motion
     shown, where, drawings = verdict.shown, situation.where, show.drawings
     front_m = front_along_m(situation, show.position)
+    sized_by = train or show.first_train
     return CabState(
         units=route.units,
         mode=supervisor.mode,
@@ -70,7 +71,7 @@ def cab_state(show: ToShow) -> CabState:
         status=supervisor.status,
         brake=supervisor.brake,
         advisory=show.loco is None,
-        dial_max=_dial_max(route.units, train or show.first_train),
+        dial_max=dial_max(route.units, sized_by.max_speed_mps if sized_by else 0.0),
         speed_mps=None if motion is None else 0.0 if motion.standing else motion.speed_mps,
         permitted_mps=verdict.permitted_mps,
         intervention_mps=verdict.intervention_mps,
@@ -97,8 +98,8 @@ def cab_state(show: ToShow) -> CabState:
     )
 
 
-def _dial_max(units: Units, train: Train | None) -> int:
-    needed = units.from_mps(train.max_speed_mps) * _DIAL_HEADROOM if train else 0
+def dial_max(units: Units, top_mps: float) -> int:
+    needed = units.from_mps(top_mps) * _DIAL_HEADROOM
     return next((top for top in _DIALS[units] if top >= needed), _DIALS[units][-1])
 
 

@@ -30,12 +30,13 @@ def load_route(name_or_path: str) -> Route:
     return route
 
 
-def route_from_sources(sources: Mapping[str, bytes]) -> Route:
-    """Rebuild a route from its `sources`."""
+def route_from_sources(sources: Mapping[str, bytes], *, drivable: bool = True) -> Route:
+    """Rebuild a route from its `sources`. Unless `drivable`, rows with errors are left out."""
     if "track.geojson" not in sources:
         raise InputError("the stored route has no track.geojson")
     report = Report()
-    return _usable(_build(sources, "", "track.geojson", report), report)
+    route = _build(sources, "", "track.geojson", report)
+    return route if route and not drivable else _usable(route, report)
 
 
 def inspect_route(name_or_path: str, report: Report) -> Route | None:

@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 from math import ceil
 
 from cabunit.core.screen.instruments import Reading
-from cabunit.core.supervision.targets import place_of
 from cabunit.formats.routes.drawing.scale import round_step
 from cabunit.qt.desk.drawing import Drawing, Point
+from cabunit.record.frame import Frame
 from cabunit.route.model import Route
 from cabunit.training.desk.curves import curves_ahead
 from cabunit.training.desk.desk import Desk
-from cabunit.training.desk.run import estimated_place
 from cabunit.units import MILE_M, Units
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 42, 14, 12, 26
@@ -35,32 +34,45 @@ class _Axes:
         return _LEFT + share * self.width, _TOP + (1 - rise) * self.height
 
 
-def chart_view(desk: Desk, stretch_m: tuple[float, float], size: Point) -> dict[str, object]:
-    run, route, drawing = desk.run, desk.route, Drawing(*size)
+def chart_view(
+    desk: Desk, frame: Frame, stretch_m: tuple[float, float], size: Point
+) -> dict[str, object]:
+    screen, route, drawing = frame.screen, desk.route, Drawing(*size)
     low_m, high_m = sorted(stretch_m)
     trace = [
         (index, each)
-        for index, each in enumerate(desk.timeline.trace)
+        for index, each in enumerate(desk.trace)
         if each.along_m is not None and low_m <= each.along_m <= high_m
     ]
     fastest_mps = max((each.speed_mps or 0.0 for _, each in trace), default=0.0)
-    train = run.unit.supervisor.train or run.unit.setup.trains[0]
-    axes = _Axes(drawing, stretch_m, 1.15 * max(train.max_speed_mps, fastest_mps))
+    top_mps = screen.train.max_speed_mps if screen.train else route.units.to_mps(screen.dial_max)
+    axes = _Axes(drawing, stretch_m, 1.15 * max(top_mps, fastest_mps))
     _limits(axes, route)
     _grid(axes, route)
-    future = [pair for pair in trace if pair[1].now_s >= run.now_s]
+    future = [pair for pair in trace if pair[1].now_s >= desk.now_s]
     for points in _runs(axes, future, "speed_mps"):
         drawing.line(points, "disabled", 2)
-    permitted, intervention = curves_ahead(run.unit)
-    for curve, colour in ((intervention, "orange"), (permitted, "yellow")):
-        points = [axes.at(*point) for point in curve if axes.holds(point[0])]
+    for points, colour in _ahead(axes, desk, future):
         drawing.line(points, colour, 1.5, dashed=True)
-    past = [pair for pair in trace if pair[1].now_s <= run.now_s]
+    past = [pair for pair in trace if pair[1].now_s <= desk.now_s]
     for field, colour in _LINES:
         for points in _runs(axes, past, field):
             drawing.line(points, colour, 2.5 if colour == "text" else 1.5)
-    _present(axes, desk)
+    _present(axes, frame)
     return drawing.view()
+
+
+def _ahead(
+    axes: _Axes, desk: Desk, future: Sequence[tuple[int, Reading]]
+) -> Iterator[tuple[list[Point], str]]:
+    """Of a recording, what the cab went on to show: its curves are not today's unit's to draw."""
+    if desk.playback:
+        for field, colour in _LINES[:2]:
+            yield from ((points, colour) for points in _runs(axes, future, field))
+        return
+    permitted, intervention = curves_ahead(desk.run.unit)
+    for curve, colour in ((intervention, "orange"), (permitted, "yellow")):
+        yield [axes.at(*point) for point in curve if axes.holds(point[0])], colour
 
 
 def _runs(axes: _Axes, trace: Sequence[tuple[int, Reading]], field: str) -> Iterator[list[Point]]:
@@ -107,18 +119,15 @@ def _grid(axes: _Axes, route: Route) -> None:
             drawing.label((x, y + 14), words.format(round(index * step_m / unit_m, 3)))
 
 
-def _present(axes: _Axes, desk: Desk) -> None:
-    drawing, unit = axes.drawing, desk.run.unit
-    place, shown = estimated_place(desk.run), unit.supervisor.verdict.shown
+def _present(axes: _Axes, frame: Frame) -> None:
+    drawing, place = axes.drawing, frame.belief
+    shown, speed_mps = frame.screen.target, frame.screen.speed_mps
     if place is None:
         return
-    if shown and axes.holds(target_m := place.facing * place_of(shown.target)):
-        x, y = axes.at(target_m, shown.speed_mps)
+    if shown and place.target_m is not None and axes.holds(place.target_m):
+        x, y = axes.at(place.target_m, shown.speed_mps)
         drawing.line([(x, _TOP + 14), (x, y)], "accent", dashed=True)
         drawing.dot((x, y), 3, "accent")
-        any(
-            drawing.label((x, _TOP + 4), shown.target.cause, "accent", anchor)
-            for anchor in (0.5, 1, 0)
-        )
-    if unit.situation.motion and axes.holds(place.front_m):
-        drawing.dot(axes.at(place.front_m, unit.situation.speed_mps), 4, "text")
+        any(drawing.label((x, _TOP + 4), shown.cause, "accent", anchor) for anchor in (0.5, 1, 0))
+    if speed_mps is not None and axes.holds(place.front_m):
+        drawing.dot(axes.at(place.front_m, speed_mps), 4, "text")

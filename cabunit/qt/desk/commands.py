@@ -15,7 +15,7 @@ from cabunit.training.scenario.script import state_words
 
 def _step(desk: Desk, by_s: float) -> None:
     desk.play(False)
-    desk.seek(desk.run.now_s + by_s)
+    desk.seek(desk.now_s + by_s)
 
 
 def _rate(desk: Desk, rate: float) -> None:

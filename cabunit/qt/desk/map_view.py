@@ -7,15 +7,14 @@ from math import ceil, copysign, cos, radians, sin
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cabunit.core.link.messages import Kind
+from cabunit.core.link.messages import Kind, Restriction
 from cabunit.formats.routes.drawing.scale import long_unit, round_step
 from cabunit.qt.desk.drawing import Drawing, Point
 from cabunit.qt.desk.panels import device_colour
-from cabunit.route.model import Route
+from cabunit.record.frame import Frame
+from cabunit.route.model import Route, SpeedLimit
 from cabunit.route.track import metres_per_degree
-from cabunit.sim.run import Run
 from cabunit.sim.wayside.view import DeviceView
-from cabunit.training.desk.run import best_place, estimated_place, true_place, wayside_of
 from cabunit.units import Units
 
 _MOST_VERTICES = 500
@@ -58,9 +57,13 @@ class _Plane:
 
 
 def map_view(
-    run: Run, devices: Sequence[DeviceView], stretch_m: tuple[float, float], size: Point
+    route: Route,
+    frame: Frame,
+    devices: Sequence[DeviceView],
+    stretch_m: tuple[float, float],
+    size: Point,
 ) -> dict[str, object]:
-    route, drawing = run.unit.setup.route, Drawing(*size)
+    drawing = Drawing(*size)
     plane = _Plane(route, stretch_m, drawing)
     reach_m = max(size) / plane.pixels_per_m
     middle_m = sum(stretch_m) / 2
@@ -68,14 +71,14 @@ def map_view(
     to_m = min(max(middle_m + reach_m, *stretch_m), route.track.length_m)
     _scale_bar(drawing, route.units, plane.pixels_per_m)
     if from_m < to_m:
-        _zones(drawing, plane, run, from_m, to_m)
+        _zones(drawing, plane, route, frame, from_m, to_m)
         drawing.line(plane.section(from_m, to_m), "disabled", 3)
-        wayside = wayside_of(run)
-        for limit in (*route.restrictions, *(wayside.restrictions if wayside else ())):
+        limits: list[SpeedLimit | Restriction] = [*route.restrictions, *frame.restrictions]
+        for limit in limits:
             if limit.to_m > from_m and limit.from_m < to_m:
                 ends_m = max(limit.from_m, from_m), min(limit.to_m, to_m)
                 drawing.line(plane.section(*ends_m), "orange", 4)
-    _train(drawing, plane, run)
+    _train(drawing, plane, frame)
     colours = {(str(each.kind), each.name): device_colour(each) for each in devices}
     for kind, name, along_m, side in _features(route):
         if from_m <= along_m <= to_m:
@@ -83,9 +86,11 @@ def map_view(
     return drawing.view()
 
 
-def _zones(drawing: Drawing, plane: _Plane, run: Run, from_m: float, to_m: float) -> None:
-    place = best_place(run)
-    for each in run.unit.setup.route.approaches:
+def _zones(
+    drawing: Drawing, plane: _Plane, route: Route, frame: Frame, from_m: float, to_m: float
+) -> None:
+    place = frame.place
+    for each in route.approaches:
         if max(each.zone_start_m, each.mli_m) < from_m or min(each.zone_start_m, each.mli_m) > to_m:
             continue
         ours = place is None or place.facing == each.direction
@@ -123,21 +128,20 @@ def _feature(
         drawing.label((x, y + 31 * outward), name, "grey")
 
 
-def _train(drawing: Drawing, plane: _Plane, run: Run) -> None:
-    if true := true_place(run):
+def _train(drawing: Drawing, plane: _Plane, frame: Frame) -> None:
+    if true := frame.truth:
         rear_m = true.front_m - true.facing * true.length_m
         drawing.line(plane.section(rear_m, true.front_m), "text", 5)
         nose_m = true.front_m - true.facing * 11 / plane.pixels_per_m
         nose = [plane.beside(nose_m, 6), plane.beside(true.front_m), plane.beside(nose_m, -6)]
         drawing.line(nose, "text", 1, fill=1)
-    if believed := estimated_place(run):
+    if believed := frame.belief:
         if not true:
             rear_m = believed.front_m - believed.facing * believed.length_m
             drawing.line(plane.section(rear_m, believed.front_m), "mark", 5)
         drawing.dot(plane.beside(believed.front_m), 9, "mark", hollow=True)
-    elif run.unit.last_fix and not true:  # off the route
-        fix = run.unit.last_fix[1]
-        drawing.dot(plane.points([(fix.lon, fix.lat)])[0], 9, "mark", hollow=True)
+    elif frame.off_route and not true:
+        drawing.dot(plane.points([frame.off_route])[0], 9, "mark", hollow=True)
 
 
 def _scale_bar(drawing: Drawing, units: Units, pixels_per_m: float) -> None:

@@ -4,16 +4,15 @@ from collections.abc import Sequence
 
 from cabunit.core.link.messages import Aspect, Kind
 from cabunit.core.loco.brake_demand import Brake
-from cabunit.core.screen.state import CabState
 from cabunit.formats.routes.drawing.scale import round_step
 from cabunit.qt.figures import View, distance_text, limit_text
-from cabunit.record.playback import RecordedRun
+from cabunit.record.frame import Frame
 from cabunit.sim.fault_table import FAULTS, STRETCH_AHEAD_M, STRETCH_LENGTH, Choice, Number
 from cabunit.sim.places import place_text
 from cabunit.sim.wayside.view import DeviceView
 from cabunit.training.desk.desk import RATES, Desk
 from cabunit.training.desk.faults import device_names, possible_faults
-from cabunit.training.desk.run import NOTCHES, best_place, estimated_place, notch_of, true_place
+from cabunit.training.desk.run import NOTCHES
 from cabunit.training.desk.sighting import sighted
 
 _UNKNOWN = "–"
@@ -28,12 +27,11 @@ _TICKS_S = (10, 30, 60, 120, 300, 600, 1800, 3600)
 
 
 def device_colour(device: DeviceView) -> str:
-    return _COLOURS[device.state]
+    return _COLOURS.get(device.state, "muted")
 
 
-def heading_view(desk: Desk) -> View:
-    run, route = desk.run, desk.route
-    train = run.unit.supervisor.train
+def heading_view(desk: Desk, frame: Frame) -> View:
+    route, train = desk.route, frame.screen.train
     name = f"{route.name} (illustrative)" if route.illustrative else route.name
     return {
         "title": desk.title,
@@ -42,26 +40,26 @@ def heading_view(desk: Desk) -> View:
         "warning": _warning(desk),
         "simulated": desk.simulation is not None,
         "scripted": desk.simulation is not None and desk.simulation.scripted,
-        "recorded": isinstance(run, RecordedRun),
+        "recorded": desk.playback is not None,
     }
 
 
 def _warning(desk: Desk) -> str:
-    run = desk.run
-    if isinstance(run, RecordedRun):
-        if run.difference:
-            return f"From {run.difference.t:.0f} s on, this is not what the driver saw"
-        return run.shortfall and f"The replay ends early: {run.shortfall}"
-    if not desk.simulation and all(each.along_m is None for each in desk.timeline.trace):
+    if playback := desk.playback:
+        if playback.shortfall:
+            return f"The recording is incomplete: {playback.shortfall}"
+        found = playback.difference
+        return f"Shown as recorded. Today's unit differs from {found.t:.0f} s on" if found else ""
+    if not desk.simulation and all(each.along_m is None for each in desk.trace):
         return f"This log is never on {desk.route.name}. Open it again with its own route"
     problem = desk.keeper.problem if desk.keeper else ""
     return problem and f"Recorder: {problem}"
 
 
-def figures_view(desk: Desk, state: CabState) -> list[View]:
-    units, simulation = desk.route.units, desk.simulation
-    true, believed, place = true_place(desk.run), estimated_place(desk.run), best_place(desk.run)
-    speed_mps = abs(simulation.plant.dynamics.speed_mps) if simulation else state.speed_mps
+def figures_view(desk: Desk, frame: Frame) -> list[View]:
+    units, state = desk.route.units, frame.screen
+    true, believed, place = frame.truth, frame.belief, frame.place
+    speed_mps = abs(true.speed_mps) if true else state.speed_mps
     speed = _UNKNOWN if speed_mps is None else units.speed_text(speed_mps)
     limit_mps = state.permitted_mps
     permitted = _UNKNOWN if limit_mps is None else f"{limit_text(limit_mps, units)} {units}"
@@ -88,22 +86,21 @@ def figures_view(desk: Desk, state: CabState) -> list[View]:
 
 
 def transport_view(desk: Desk) -> View:
-    run, timeline = desk.run, desk.timeline
     note = "Playing" if desk.playing else "Paused"
-    if desk.seeking or run.finished:
+    if desk.seeking or desk.finished:
         note = "Seeking" if desk.seeking else "Ended"
-    elif timeline.rewound and desk.simulation:
+    elif desk.simulation and desk.timeline.rewound:
         note = "Rewound"
     return {
         "playing": desk.playing,
         "rate": desk.rate,
         "rates": RATES,
-        "clock": desk.clock(run.now_s),
+        "clock": desk.clock(desk.now_s),
         "note": note,
-        "extendable": bool(desk.simulation and run.finished and not desk.simulation.off_route),
+        "extendable": bool(desk.simulation and desk.finished and not desk.simulation.off_route),
         "start": desk.start_s,
-        "now": run.now_s,
-        "known": timeline.known_until_s,
+        "now": desk.now_s,
+        "known": desk.known_until_s,
         "end": max(desk.end_s, desk.start_s + 1),
     }
 
@@ -130,7 +127,7 @@ def briefing_view(desk: Desk) -> View:
     run = desk.simulation
     if run is None:
         text = "The train runs as it did on the day, whatever the unit demands."
-        if not isinstance(desk.run, RecordedRun):
+        if not desk.playback:
             text += " The wayside is simulated, and answers presses on the cab screen."
         return {"text": text, "outcomes": []}
     paragraphs = run.scenario.briefing.split("\n\n")
@@ -147,9 +144,9 @@ def briefing_view(desk: Desk) -> View:
     return {"text": text, "outcomes": outcomes}
 
 
-def wayside_rows(desk: Desk, devices: Sequence[DeviceView]) -> tuple[list[View], int]:
+def wayside_rows(desk: Desk, frame: Frame, devices: Sequence[DeviceView]) -> tuple[list[View], int]:
     """In the order that the train meets them, and the index of the first that is not behind."""
-    place = best_place(desk.run)
+    place = frame.place
     facing, front_m = (place.facing, place.front_m) if place else (1, 0.0)
     placed = [(facing * (d.along_m - front_m), d) for d in devices if d.along_m is not None]
     placed.sort(key=lambda pair: pair[0])
@@ -166,7 +163,7 @@ def wayside_rows(desk: Desk, devices: Sequence[DeviceView]) -> tuple[list[View],
                 "colour": device_colour(device),
                 "where": f"{far} {'ahead' if ahead_m >= 0 else 'behind'}" if place else "",
                 "words": ", ".join(words),
-                "buttons": _buttons(device),
+                "buttons": [] if desk.playback else _buttons(device),
             }
         )
     return rows, sum(ahead_m < -200 for ahead_m, _ in placed)
@@ -216,25 +213,25 @@ def faults_view(desk: Desk) -> View:
     return {"listed": listed, "misfires": "\n".join(run.misfires[-3:])}
 
 
-def trainee_view(desk: Desk, devices: Sequence[DeviceView]) -> View:
+def trainee_view(desk: Desk, frame: Frame, devices: Sequence[DeviceView]) -> View:
     """Nothing here may tell the trainee more than a cab's windows would."""
-    run, place = desk.simulation, best_place(desk.run)
+    run, place, true = desk.simulation, frame.place, frame.truth
     seen = place and sighted(desk.route, devices, place.front_m, place.facing)
     note = "Replay: nobody drives"
     if run:
         note = "The script drives. Move a control to take over" if run.scripted else "You drive"
         if desk.timeline.rewound and not run.scripted:
             note = "Replaying. Move a control to take over"
-    if desk.run.finished or not desk.playing:
-        note = "The run has ended" if desk.run.finished else f"Paused. {note}"
+    if desk.finished or not desk.playing:
+        note = "The run has ended" if desk.finished else f"Paused. {note}"
     return {
         "sighted": seen,
-        "empty": "Nothing in sight" if devices else "A recording has no lineside",
+        "empty": "Nothing in sight" if devices else "No lineside was recorded",
         "run": round(place.facing * place.front_m, 1) if place else 0,
         "drivable": run is not None and not run.finished,
-        "notch": notch_of(run) if run else None,
-        "standing": run is not None and not run.plant.dynamics.speed_mps,
+        "notch": round(true.handle * NOTCHES) if true else None,
+        "standing": true is not None and not true.speed_mps,
         "notches": NOTCHES,
-        "selector": run.plant.selector.value if run else "",
+        "selector": true.selector.value if true else "",
         "note": note,
     }

@@ -6,9 +6,9 @@ from cabunit.qt.desk import panels
 from cabunit.qt.desk.chart_view import chart_view
 from cabunit.qt.desk.map_view import map_view
 from cabunit.qt.desk.rows import Rows, to_json
+from cabunit.record.frame import Frame
 from cabunit.training.desk.desk import Desk
 from cabunit.training.desk.log import lines_until
-from cabunit.training.desk.run import best_place, wayside_of
 
 _BEHIND = 0.35  # of the stretch shown
 
@@ -36,34 +36,33 @@ class Publisher:
 
     def show(self, desk: Desk, *, whole: bool) -> None:
         """Unless `whole`, only what must move smoothly."""
-        wayside, run = wayside_of(desk.run), desk.run
-        devices = wayside.views() if wayside else []
+        frame, devices = desk.frame(), desk.devices()
         self.publish("transport", panels.transport_view(desk))
-        self.publish("trainee", panels.trainee_view(desk, devices))
+        self.publish("trainee", panels.trainee_view(desk, frame, devices))
         if not whole:
             return
-        self.publish("heading", panels.heading_view(desk))
-        self.publish("figures", panels.figures_view(desk, run.unit.state()))
+        self.publish("heading", panels.heading_view(desk, frame))
+        self.publish("figures", panels.figures_view(desk, frame))
         self.publish("marks", panels.marks_view(desk))
         self.publish("briefing", panels.briefing_view(desk))
         self.publish("faults", panels.faults_view(desk))
-        stretch_m = self._stretch_m(desk)
-        self.publish("map", map_view(run, devices, stretch_m, self._size("map")))
-        self.publish("chart", chart_view(desk, stretch_m, self._size("chart")))
-        wayside_rows, next_device = panels.wayside_rows(desk, devices)
+        stretch_m = self._stretch_m(desk, frame)
+        self.publish("map", map_view(desk.route, frame, devices, stretch_m, self._size("map")))
+        self.publish("chart", chart_view(desk, frame, stretch_m, self._size("chart")))
+        wayside_rows, next_device = panels.wayside_rows(desk, frame, devices)
         self._rows["wayside"].show(wayside_rows)
         self._qml.setProperty("nextDevice", next_device)
         for name, lines in (("events", desk.log.events), ("radio", desk.log.radio)):
             self._rows[name].show(lines)
-            self._qml.setProperty(f"{name}SoFar", lines_until(lines, run.now_s))
+            self._qml.setProperty(f"{name}SoFar", lines_until(lines, desk.now_s))
 
     def _size(self, name: str) -> tuple[float, float]:
         size = self._qml.property(f"{name}Size")
         return max(size.width(), 100.0), max(size.height(), 100.0)
 
-    def _stretch_m(self, desk: Desk) -> tuple[float, float]:
+    def _stretch_m(self, desk: Desk, frame: Frame) -> tuple[float, float]:
         """What the map and the chart show: from behind the train to ahead of it."""
-        span_m, place = self._qml.property("spanKm") * 1000, best_place(desk.run)
+        span_m, place = self._qml.property("spanKm") * 1000, frame.place
         if not span_m or place is None:
             ends_m = 0.0, desk.route.track.length_m
             return ends_m[::-1] if place and place.facing < 0 else ends_m

@@ -183,6 +183,6 @@ class DeskWindow(QObject):
             self._drawn_s = self._clock()
 
     def _show_cab(self, desk: Desk) -> None:
-        state = desk.run.unit.state()
+        state = desk.frame().screen
         chimes = self._earlier_chimes + desk.chimes
         self.cab.show_state(replace(state, chimes=chimes, alarm=state.alarm and desk.audible))

@@ -51,6 +51,12 @@ class Wayside:
         self._crossings_m = [crossing.along_m for crossing in placed]
         self._reach_m = max((max(each.approach_m, each.island_m) for each in placed), default=0.0)
         self._busy: dict[Loop | LevelCrossing, None] = {}  # an ordered set
+        self._stirred: dict[Loop | LevelCrossing, None] = {}  # busy since they were last taken
+        self._set_by_hand = False
+        self._devices: dict[Loop | LevelCrossing, Device] = {
+            **{loop: Device(Kind.LOOP, name) for name, loop in self._loops.items()},
+            **{each: Device(Kind.CROSSING, name) for name, each in self._crossings.items()},
+        }
         self._silent: set[Device] = set()
         self._start_s: float | None = None
         self._now_s = 0.0  # since the first step
@@ -69,6 +75,7 @@ class Wayside:
         if self._crossings_m:
             self._wake_crossings()
         if self._busy:
+            self._stirred |= self._busy
             for machine in list(self._busy):
                 machine.step(now_s, trains)
                 if machine.idle:
@@ -83,6 +90,7 @@ class Wayside:
     def set_state(self, device_name: str, state: str) -> None:
         """Takes effect as of the last step."""
         found, state = self._directory.resolve(device_name, state)
+        self._set_by_hand = True
         for named in found:
             device = named.device
             if state == SILENT:
@@ -117,6 +125,18 @@ class Wayside:
         views.sort(key=lambda view: view.along_m or 0.0)
         words, silent = f"restrictions: {len(self.restrictions)}", CONTROL in self._silent
         return [*views, DeviceView(CONTROL.name, Kind.CONTROL, None, None, "ok", words, silent)]
+
+    def take_stirred_views(self) -> list[DeviceView]:
+        """Of every device that may have changed since the last call, but for control's count."""
+        stirred, self._stirred = self._stirred | self._busy, {}
+        if self._set_by_hand:
+            self._set_by_hand = False
+            return self.views()
+        views: list[DeviceView] = []
+        for machine in stirred:
+            silent = self._devices[machine] in self._silent
+            views += machine.views(silent) if isinstance(machine, Loop) else [machine.view(silent)]
+        return views
 
     def view(self, device_name: str) -> DeviceView:
         """Of a signal, a crossing, control, or one end of a loop."""

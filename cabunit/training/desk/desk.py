@@ -1,19 +1,25 @@
 """One run at the trainer's desk: playing it, seeking in it and acting on it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from copy import deepcopy
+from itertools import islice
 from math import ceil
 from pathlib import Path
 from typing import Any
 
 from cabunit.core.inputs import Input
 from cabunit.core.loco.protocol import Selector
+from cabunit.core.screen.instruments import Reading
 from cabunit.errors import InputError
+from cabunit.record.frame import Frame
 from cabunit.record.journey import Journey
-from cabunit.record.playback import RecordedRun
+from cabunit.record.playback import Playback
 from cabunit.record.reader import Recording
+from cabunit.record.setup import route_to_draw
+from cabunit.record.simulated import frame_of_run, wayside_of
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.run import STEP_S, Run, Step
+from cabunit.sim.wayside.view import DeviceView
 from cabunit.training.clock import clock_text
 from cabunit.training.desk.keeper import Keeper, write_debrief
 from cabunit.training.desk.log import Line, Log
@@ -25,6 +31,7 @@ RATES = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 25.0, 100.0)
 _AUDIBLE_RATE = 2.0  # any faster and tones run together
 _SPAN_S = 300.0  # the timeline of a run of unknown length grows by this
 _LONGEST_STEP_S = 1.0  # more is a gap in a log, which is not sat through
+_RADIO_STEPS = 1000  # of a recording, put into words between one picture and the next
 
 
 class _WatchedTimeline(Timeline[Run]):
@@ -45,30 +52,53 @@ class Desk:
     """It opens paused. Times are on the run's clock, and `clock` gives them as a debrief does."""
 
     def __init__(self, opened: Opened, progress: Callable[[float], object] = lambda _: None):
-        """A log or a recording is run through once, and `progress` is given the share done."""
-        run = opened.run
-        self.kind, self.title, self.route = opened.kind, opened.title, run.unit.setup.route
+        """A log is run through once, and `progress` is given the share done."""
+        source = opened.run
+        self.kind, self.title = opened.kind, opened.title
+        self.route = (
+            route_to_draw(source.recording)
+            if isinstance(source, Playback)
+            else source.unit.setup.route
+        )
         self.log = Log(self.route)
-        self.timeline = timeline = _WatchedTimeline(run, self._note)
+        self.playback: Playback | None = None
+        self._timeline: Timeline[Run] | None = None
         self.keeper: Keeper | None = None
         self.playing, self.rate = False, 1.0
         self.chimes = 0  # those that the cab should sound: it never falls, and seeks add none
-        self._length_s = run.end_s if isinstance(run, LogRun | RecordedRun) else None
-        self.origin_s = run.now_s  # of the first fix
+        self._length_s: float | None = None
+        self.start_s = self._due_s = self.origin_s = source.now_s  # the origin is the first fix
         self._goal_s: float | None = None  # of a seek beyond what is known
         self._acted_here = False
+        self._unworded: Iterator[bool] = iter(())  # a recording's radio traffic
+        if isinstance(source, Playback):
+            self._open_recording(source)
+        else:
+            self._open_run(source, progress)
+
+    def _open_recording(self, playback: Playback) -> None:
+        self.playback, self._length_s = playback, playback.end_s
+        self.origin_s = next((at.now_s - at.t for at in playback.trace if at.t), self.start_s)
+        self.log.add_recorded_events(playback.journey)
+        self._unworded = self.log.add_recorded_radio(playback.journey, self.origin_s)
+
+    def _open_run(self, run: Run, progress: Callable[[float], object]) -> None:
+        self._timeline = timeline = _WatchedTimeline(run, self._note)
         while not run.finished and (run.now_s <= timeline.start_s or _leading_in(run)):
             timeline.step()
         self.start_s = self._due_s = run.now_s
-        if self._length_s is not None:
-            span_s = max(self._length_s - self.start_s, 1.0)
+        if isinstance(run, LogRun):
+            span_s = max(run.end_s - self.start_s, 1.0)
             timeline.index(lambda now_s: progress(min((now_s - self.start_s) / span_s, 1.0)))
             self._length_s = timeline.known_until_s
             self.seek(self.start_s)
-        if isinstance(run, RecordedRun):
-            self.log.add_notes(run.journey.notes)
-        else:
-            self.keeper = Keeper(timeline, self.log, self.title if self.simulation else "")
+        self.keeper = Keeper(timeline, self.log, self.title if self.simulation else "")
+
+    @property
+    def timeline(self) -> Timeline[Run]:
+        if self._timeline is None:
+            raise InputError("a recording plays as it happened, and cannot be changed")
+        return self._timeline
 
     @property
     def run(self) -> Run:
@@ -76,14 +106,36 @@ class Desk:
 
     @property
     def simulation(self) -> TrainingRun | None:
-        return self.run if isinstance(self.run, TrainingRun) else None
+        return self.run if self._timeline and isinstance(self.run, TrainingRun) else None
+
+    @property
+    def now_s(self) -> float:
+        return (self.playback or self.run).now_s
+
+    @property
+    def finished(self) -> bool:
+        return (self.playback or self.run).finished
+
+    @property
+    def known_until_s(self) -> float:
+        return self.playback.end_s if self.playback else self.timeline.known_until_s
+
+    @property
+    def trace(self) -> list[Reading]:
+        return (self.playback or self.timeline).trace
+
+    def frame(self) -> Frame:
+        return self.playback.frame() if self.playback else frame_of_run(self.run)
+
+    def devices(self) -> list[DeviceView]:
+        return self.playback.devices() if self.playback else wayside_of(self.run).views()
 
     @property
     def end_s(self) -> float:
         """As far as the timeline is drawn."""
         if self._length_s is not None:
             return self._length_s
-        spans = ceil((self.timeline.known_until_s - self.start_s + 1) / _SPAN_S)
+        spans = ceil((self.known_until_s - self.start_s + 1) / _SPAN_S)
         return self.start_s + spans * _SPAN_S
 
     @property
@@ -98,18 +150,18 @@ class Desk:
         return clock_text(max(at_s - self.origin_s, 0.0))
 
     def play(self, playing: bool) -> None:
-        if playing and self.run.finished:
+        if playing and self.finished:
             self.seek(self.start_s)
-        self.playing, self._due_s, self._goal_s = playing, self.run.now_s, None
+        self.playing, self._due_s, self._goal_s = playing, self.now_s, None
 
     def seek(self, at_s: float) -> None:
         """What is known is reached at once, and the rest as `advance` finds time."""
-        at_s, known_s = max(at_s, self.start_s), self.timeline.known_until_s
-        if min(at_s, known_s) != self.run.now_s:
-            self.timeline.seek(min(at_s, known_s))
+        at_s, known_s = max(at_s, self.start_s), self.known_until_s
+        if min(at_s, known_s) != self.now_s:
+            (self.playback or self.timeline).seek(min(at_s, known_s))
             self._acted_here = False
-        self._goal_s = at_s if at_s > known_s else None
-        self._due_s = self.run.now_s
+        self._goal_s = at_s if at_s > known_s and not self.playback else None
+        self._due_s = self.now_s
 
     def advance(self, passed_s: float, has_time: Callable[[], bool] = lambda: True) -> None:
         """Real time has passed. A machine that cannot keep up plays slower, and skips nothing."""
@@ -117,20 +169,22 @@ class Desk:
             pass
         if self._goal_s is not None:
             self._step_to(self._goal_s, has_time)
-            self._due_s = self.run.now_s
-            if self.run.now_s >= self._goal_s or self.run.finished:
+            self._due_s = self.now_s
+            if self.now_s >= self._goal_s or self.finished:
                 self._goal_s = None
         elif self.playing:
             self._due_s += passed_s * self.rate
             self._step_to(self._due_s, has_time)
-            now_s = self.run.now_s
+            now_s = self.now_s
             self._due_s = min(max(self._due_s, now_s - _LONGEST_STEP_S), now_s)
-        self.playing &= not self.run.finished
+        self.playing &= not self.finished
+        if self.playback and sum(islice(self._unworded, _RADIO_STEPS)) < _RADIO_STEPS:
+            self.playback.compare()
 
     def act(self, action: Callable[[Any], object], words: str = "") -> None:
         """Change the run from here on. If the action is refused, the old future stays."""
         news = self._check(action)
-        now_s = self.run.now_s
+        now_s = self.now_s
         if self.keeper and self.timeline.rewound:
             self.keeper.end_attempt()
         self.log.forget_after(now_s, by_hand_too=not self._acted_here)
@@ -163,7 +217,7 @@ class Desk:
     def carry_on(self) -> None:
         """Past a scenario's end. A timeline stops at an end, so it is lifted a step before."""
         if self.simulated().finished:
-            self.seek(self.run.now_s - STEP_S)
+            self.seek(self.now_s - STEP_S)
         self.act(CarryOn(), "Carried on past the scenario's end")
         self.play(True)
 
@@ -173,8 +227,8 @@ class Desk:
         return self.simulation
 
     def debrief(self) -> Path:
-        if isinstance(self.run, RecordedRun):
-            return write_debrief(self.run.journey)
+        if self.playback:
+            return write_debrief(self.playback.journey)
         assert self.keeper is not None
         return write_debrief(Journey(Recording(self.keeper.finished_file())))
 
@@ -184,8 +238,6 @@ class Desk:
 
     def _check(self, action: Callable[[Any], object]) -> list[str]:
         """Try it on a copy, and say what it would change."""
-        if isinstance(self.run, RecordedRun):
-            raise InputError("a recording plays as it happened, and cannot be changed")
         if self.run.finished:
             raise InputError("the run has ended; rewind to take over")
         trial = deepcopy(self.run)
@@ -194,15 +246,16 @@ class Desk:
         return _take_news(trial)
 
     def _step_to(self, at_s: float, has_time: Callable[[], bool]) -> None:
-        while self.run.now_s < at_s and not self.run.finished:
+        while self.now_s < at_s and not self.finished:
             self._step()
             if not has_time():
                 break
 
     def _step(self) -> None:
-        before = self.run.unit.state().chimes if self.audible else None
-        if self.timeline.step().output.events and before is not None:
-            self.chimes += self.run.unit.state().chimes - before
+        before = self.frame().screen.chimes if self.audible else None
+        (self.playback or self.timeline).step()
+        if before is not None:  # a restart begins the count again
+            self.chimes += max(self.frame().screen.chimes - before, 0)
         self._acted_here = False
 
     def _note(self, step: Step) -> None:

@@ -1,16 +1,15 @@
 """Records a desk's run, one file for each attempt, and writes its debrief."""
 
 from bisect import bisect_right
-from collections import deque
 from collections.abc import Iterator
-from itertools import count, takewhile
+from itertools import count
 from pathlib import Path
 
 from cabunit.errors import InputError
 from cabunit.files.disk import exists, reason, write_atomically
 from cabunit.record.journey import Journey
 from cabunit.record.retention import default_folder
-from cabunit.record.writer import Recorder
+from cabunit.record.simulated import RunRecorder
 from cabunit.sim.run import Run, Step
 from cabunit.training.debrief.page import debrief_page
 from cabunit.training.desk.log import Line, Log
@@ -23,11 +22,10 @@ class Keeper:
     def __init__(self, timeline: Timeline[Run], log: Log, scenario: str) -> None:
         self._timeline, self._log, self._scenario = timeline, log, scenario
         self._lines = 0  # of the log, that the file has caught up with
-        self._recorder: Recorder | None = None
+        self._recorder: RunRecorder | None = None
         self._open = False
         self._whole = False  # the file holds all that is known, or will once it has caught up
-        self._history: Iterator[Step] | None = None  # until it has all been written
-        self._backlog: deque[Step] = deque()
+        self._history: Iterator[tuple[Run, Step]] | None = None  # until it has caught up
 
     @property
     def problem(self) -> str:
@@ -37,20 +35,21 @@ class Keeper:
         """A step that the timeline has just made for the first time."""
         if not self._open:
             self._begin()
-            return
-        self._backlog.append(step)
-        while self._history is None and self.catch_up():
-            pass
+        elif self._history is None:
+            self._write(self._timeline.run, step)
 
     def catch_up(self) -> bool:
         """Write one waiting step, and say whether there was one."""
-        step = next(self._history, None) if self._history else None
-        if step is None:
+        made = next(self._history, None) if self._history else None
+        if made is None:
             self._history = None
-            step = self._backlog.popleft() if self._backlog else None
-        if step and self._recorder:
-            self._recorder.add(step.now_s, step.inputs, step.output, self._notes(step.now_s))
-        return step is not None
+        else:
+            self._write(*made)
+        return made is not None
+
+    def _write(self, run: Run, step: Step) -> None:
+        assert self._recorder is not None
+        self._recorder.add_step(run, step, self._notes(step.now_s))
 
     def _notes(self, now_s: float) -> list[str]:
         """What is done by hand goes with the next step, which is the first that it affects."""
@@ -81,10 +80,8 @@ class Keeper:
         return self._recorder.path
 
     def _begin(self) -> None:
-        timeline, until_s = self._timeline, self._timeline.known_until_s
-        setup, self._lines = timeline.run.unit.setup, 0
-        self._recorder = Recorder(None, setup, blocking=True, scenario=self._scenario)
-        self._history = takewhile(lambda step: step.now_s <= until_s, timeline.history())
+        self._recorder = RunRecorder(None, self._timeline.run, scenario=self._scenario)
+        self._history, self._lines = self._timeline.history(), 0
         self._open = self._whole = True
 
 

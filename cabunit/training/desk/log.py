@@ -1,15 +1,16 @@
 """A run's events and radio traffic, in words."""
 
 from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 
 from msgspec import Struct
 
 from cabunit.core.events import Event
-from cabunit.core.inputs import RadioBytes
+from cabunit.core.inputs import Input, RadioBytes
 from cabunit.core.link.codec import Deframer
 from cabunit.core.link.words import describe, names_by_address
-from cabunit.core.screen.instruments import Reading
 from cabunit.core.screen.messages import MESSAGES
+from cabunit.record.journey import Journey
 from cabunit.route.model import Route
 from cabunit.sim.run import Step
 from cabunit.sim.wayside.directory import Directory
@@ -41,22 +42,39 @@ class Log:
 
     def add(self, step: Step) -> None:
         output = step.output
-        heard = b"".join(item.data for item in step.inputs if isinstance(item, RadioBytes))
-        if not (heard or output.radio or output.events):
-            return
-        clock = clock_text(output.reading.t)
-        for data, level in ((self._whole_frames(heard), "info"), (output.radio, "off")):
-            for words in describe(data, self._names, self._units).split("\n") if data else ():
-                self.radio.append(Line(step.now_s, clock, words, level))
+        self._add_radio(step.now_s, output.reading.t, step.inputs, output.radio)
         for event in output.events:
-            text, level = event_words(event, self._units)
-            if text:
-                self.events.append(Line(step.now_s, clock, text, level))
+            self._add_event(step.now_s, output.reading.t, event)
 
-    def add_notes(self, notes: list[tuple[Reading, str]]) -> None:
-        """A recording's own account of what was done to its run."""
-        self.events += [Line(at.now_s, clock_text(at.t), text, "desk") for at, text in notes]
+    def add_recorded_events(self, journey: Journey) -> None:
+        """With the recording's own account of what was done to its run."""
+        for event, at in zip(journey.events, journey.at_events, strict=True):
+            self._add_event(at.now_s, at.t, event)
+        self.events += [
+            Line(at.now_s, clock_text(at.t), text, "desk") for at, text in journey.notes
+        ]
         self.events.sort(key=lambda line: line.at_s)
+
+    def add_recorded_radio(self, journey: Journey, origin_s: float) -> Iterator[bool]:
+        """A step for each `next`, since hours of traffic take seconds to put into words."""
+        for entry in journey.recording.entries():
+            t = max(entry.now_s - origin_s, 0.0)
+            self._add_radio(entry.now_s, t, entry.inputs, entry.sent)
+            for event in () if entry.sent else entry.events:  # version 1 kept no frame that it sent
+                if event.event == "radio_tx":
+                    self.radio.append(Line(entry.now_s, clock_text(t), _sent_words(event), "off"))
+            yield True
+
+    def _add_radio(self, now_s: float, t: float, inputs: Iterable[Input], sent: bytes) -> None:
+        heard = b"".join(item.data for item in inputs if isinstance(item, RadioBytes))
+        for data, level in ((heard and self._whole_frames(heard), "info"), (sent, "off")):
+            for words in describe(data, self._names, self._units).split("\n") if data else ():
+                self.radio.append(Line(now_s, clock_text(t), words, level))
+
+    def _add_event(self, now_s: float, t: float, event: Event) -> None:
+        text, level = event_words(event, self._units)
+        if text:
+            self.events.append(Line(now_s, clock_text(t), text, level))
 
     def _whole_frames(self, heard: bytes) -> bytes:
         self._heard += heard
@@ -82,12 +100,15 @@ def lines_until(lines: list[Line], now_s: float) -> int:
 def event_words(event: Event, units: Units) -> tuple[str, str]:
     """The words and their level. Routine polls have none: they are in the radio traffic."""
     fields = event.fields
+    if event.event == "radio_tx":
+        return ("", "") if fields["message"] == "poll" else (_sent_words(event), "off")
     said = {key: str(value).replace("_", " ") for key, value in fields.items()}
     match event.event:
         case "icaps" if fields["text"]:
             return f"ICAPS: {fields['text']}", "info"
         case "alert":
-            return str(fields["text"]), MESSAGES[str(fields["key"])].level.value
+            message = MESSAGES.get(str(fields["key"]))  # a recording may have one that has gone
+            return str(fields["text"]), message.level.value if message else "caution"
         case "brake" if fields["demand"] != "none":
             return f"{said['demand'].capitalize()} brake: {fields['cause']}", "alarm"
         case "brake":
@@ -103,6 +124,8 @@ def event_words(event: Event, units: Units) -> tuple[str, str]:
             return f"Pressed {said['button'].upper()}{outcome}", level
         case "target" if isinstance(speed_kmh := fields["speed_kmh"], int | float):
             return f"Target {units.speed_text(speed_kmh * KMH)}: {fields['cause']}", "off"
-        case "radio_tx" if said["message"] != "poll":
-            return f"Sent {said['message']} to {fields['to']}", "off"
     return "", ""
+
+
+def _sent_words(event: Event) -> str:
+    return f"Sent {str(event.fields['message']).replace('_', ' ')} to {event.fields['to']}"

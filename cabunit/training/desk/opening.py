@@ -10,7 +10,8 @@ from cabunit.formats.logs.read import read_log
 from cabunit.formats.progress import with_bar
 from cabunit.formats.routes.load import load_route
 from cabunit.formats.trains import load_train, shipped_trains
-from cabunit.record.playback import is_recording, open_recording
+from cabunit.record.playback import Playback, open_recording
+from cabunit.record.reader import is_recording
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.places import start_at
 from cabunit.sim.run import Run
@@ -23,7 +24,7 @@ _FREE_S = 86_400.0
 
 
 class Opened(Struct, frozen=True):
-    run: Run
+    run: Run | Playback
     kind: str
     title: str
 

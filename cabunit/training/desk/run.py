@@ -4,10 +4,9 @@ from msgspec import Struct
 
 from cabunit.core.loco.protocol import Selector
 from cabunit.errors import InputError
+from cabunit.record.simulated import wayside_of
 from cabunit.sim.faults import Injection
-from cabunit.sim.log_run import LogRun
 from cabunit.sim.run import Run, Step
-from cabunit.sim.wayside import Wayside
 from cabunit.training.scenario.load import Scenario
 from cabunit.training.scenario.run import ScenarioRun
 
@@ -109,44 +108,8 @@ class SetDevice(Struct, frozen=True):
     state: str
 
     def __call__(self, run: Run) -> None:
-        wayside = wayside_of(run)
-        if wayside is None:
-            raise InputError("a recording has no wayside to operate")
-        wayside.set_state(self.device, self.state)
+        wayside_of(run).set_state(self.device, self.state)
 
 
 def notch_of(run: TrainingRun) -> int:
     return round(run.plant.handle * NOTCHES)
-
-
-def wayside_of(run: Run) -> Wayside | None:
-    """A recording holds only what the cab heard, so it has none."""
-    if isinstance(run, TrainingRun):
-        return run.plant.lineside.wayside
-    return run.lineside.wayside if isinstance(run, LogRun) else None
-
-
-class Whereabouts(Struct, frozen=True):
-    front_m: float
-    facing: int
-    length_m: float
-
-
-def true_place(run: Run) -> Whereabouts | None:
-    if not isinstance(run, TrainingRun):
-        return None
-    train = run.plant.dynamics
-    return Whereabouts(train.front_m, int(train.facing), train.vehicle.length_m)
-
-
-def estimated_place(run: Run) -> Whereabouts | None:
-    """Of the front; of the antenna until the unit knows the direction."""
-    if where := run.unit.situation.where:
-        way = int(where.front.direction)
-        return Whereabouts(way * where.front.x_m, way, where.train_length_m)
-    place = run.unit.position.place
-    return Whereabouts(place.along_m, int(place.direction or 1), 0.0) if place else None
-
-
-def best_place(run: Run) -> Whereabouts | None:
-    return true_place(run) or estimated_place(run)

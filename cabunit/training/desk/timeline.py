@@ -97,11 +97,12 @@ class Timeline(Generic[R]):
         self._actions.setdefault(self._steps, []).append(kept)
         self._applied += 1
 
-    def history(self) -> Iterator[Step]:
-        """Every known step again from the start, on a copy: the run as it finally went."""
-        run = deepcopy(self._snapshots[0])
-        for steps in range(self._known_steps):
-            yield self._advance(run, steps, 0)
+    def history(self) -> Iterator[tuple[R, Step]]:
+        """The run as it finally went, on a copy: each step, until it has caught up with them."""
+        run, steps = deepcopy(self._snapshots[0]), 0
+        while steps < self._known_steps:
+            yield run, self._advance(run, steps, 0)
+            steps += 1
 
     def _advance(self, run: R, steps: int, applied: int) -> Step:
         for action in self._actions.get(steps, ())[applied:]:

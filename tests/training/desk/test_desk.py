@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.desk import go_to, open_desk, scenario_file
-from support.record import cabunit
+from support.record import cabunit, repeated
 from support.route import lon_at, make_folder
 
 from cabunit.core.inputs import Button, Press, RadioBytes
@@ -16,6 +16,7 @@ from cabunit.errors import InputError
 from cabunit.formats.routes.load import load_route
 from cabunit.record.playback import open_recording
 from cabunit.record.retention import default_folder
+from cabunit.record.simulated import wayside_of
 from cabunit.sim.faults import ClearOne, Injection
 from cabunit.sim.run import Step
 from cabunit.training.desk.curves import curves_ahead
@@ -23,7 +24,7 @@ from cabunit.training.desk.desk import Desk
 from cabunit.training.desk.faults import FaultForm, inject
 from cabunit.training.desk.log import Log
 from cabunit.training.desk.opening import free_drive, open_source
-from cabunit.training.desk.run import SetDevice, wayside_of
+from cabunit.training.desk.run import SetDevice
 from cabunit.training.desk.sighting import sighted
 
 
@@ -43,14 +44,6 @@ def seen(desk):
 
 def texts(desk):
     return [line.text for line in desk.log.events]
-
-
-def replayed_events(path):
-    run, events = open_recording(path), []
-    while not run.finished:
-        events += run.step().output.events
-    assert run.difference is None
-    return events
 
 
 ACTIONS = (
@@ -79,7 +72,7 @@ def test_after_any_rewinds_and_actions_a_seek_and_the_recording_agree_with_playi
     go_to(desk, 0)
     go_to(desk, 35)
     assert (seen(desk), texts(desk)) == (played, listed)
-    assert replayed_events(desk.keeper.finished_file()) == desk.timeline.events
+    assert repeated(desk.keeper.finished_file()) == desk.timeline.events
 
 
 @pytest.mark.parametrize(("rate", "gained_s"), [(0.25, 1), (1, 4), (100, 400)])
@@ -256,11 +249,21 @@ def test_a_log_is_known_to_its_end_takes_presses_and_is_debriefed(tmp_path):
     assert "Journey debrief" in first.read_text()
 
 
-def test_a_recording_opens_with_progress_and_cannot_be_changed(desk):
-    go_to(desk, 150)
-    shares = []
-    again = Desk(open_source(str(desk.keeper.finished_file())), shares.append)
-    assert 0 < shares[0] < shares[-1] == 1
+def test_a_recording_shows_what_the_desk_showed_and_cannot_be_changed(desk, monkeypatch):
+    shown = {}
+    for at_s in (20, 90, 150):
+        go_to(desk, at_s)
+        shown[at_s] = desk.frame(), desk.devices()
+    monkeypatch.setattr("cabunit.record.store._STREAM_STEPS", 100)
+    path = desk.keeper.finished_file()
+    monkeypatch.delattr("cabunit.core.unit.CabUnit.step")
+    again = Desk(open_source(str(path)))
+    for at_s in (150, 20, 90):
+        go_to(again, at_s)
+        assert (again.frame(), again.devices()) == shown[at_s]
+    again.play(True)
+    again.advance(100)
+    assert (again.finished, again.now_s, again.playback.difference.t) == (True, 150, 0)
     assert (again.log.events, again.log.radio) == (desk.log.events, desk.log.radio)
     with pytest.raises(InputError, match="as it happened"):
         again.send(Press(Button.ACKNOWLEDGE))

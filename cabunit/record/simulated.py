@@ -1,0 +1,49 @@
+"""Records a simulated run or a replayed log, with the railway as it really was."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from cabunit.core.link.messages import Restriction
+from cabunit.record.frame import Frame, frame_of
+from cabunit.record.writer import Recorder, Shot
+from cabunit.sim.log_run import LogRun
+from cabunit.sim.run import Run, Step
+from cabunit.sim.truth import truth_of
+from cabunit.sim.wayside import Wayside
+from cabunit.sim.wayside.view import DeviceView
+from cabunit.sim.world import World
+
+
+def wayside_of(run: Run) -> Wayside:
+    if isinstance(run, World):
+        return run.plant.lineside.wayside
+    assert isinstance(run, LogRun)
+    return run.lineside.wayside
+
+
+def frame_of_run(run: Run) -> Frame:
+    truth = truth_of(run.plant) if isinstance(run, World) else None
+    return frame_of(run.unit, truth, tuple(wayside_of(run).restrictions))
+
+
+class RunRecorder(Recorder):
+    def __init__(
+        self, path: Path | None, run: Run, *, scenario: str = "", frame_s: float = 0.0
+    ) -> None:
+        super().__init__(path, run.unit.setup, blocking=True, scenario=scenario, frame_s=frame_s)
+        self._devices: dict[str, DeviceView] = {}
+        self._restrictions: tuple[Restriction, ...] | None = None
+
+    def add_step(self, run: Run, step: Step, notes: Sequence[str] = ()) -> None:
+        """The step that `run` has just made."""
+        self.add(step.now_s, step.inputs, step.output, notes, lambda: self._shoot(run))
+
+    def _shoot(self, run: Run) -> Shot:
+        frame, wayside = frame_of_run(run), wayside_of(run)
+        views = wayside.take_stirred_views()
+        if frame.restrictions != self._restrictions:  # as they do at the first step
+            self._restrictions, views = frame.restrictions, wayside.views()
+        named = ((f"{view.kind} {view.name}", view) for view in views)
+        changed = {key: view for key, view in named if view != self._devices.get(key)}
+        self._devices |= changed
+        return Shot(frame, changed)
