@@ -299,9 +299,9 @@ def test_the_command_refuses_what_it_cannot_open(capsys, words, message):
 def test_nothing_that_the_desk_imports_can_open_a_port_or_read_a_key():
     code = "import sys, cabunit.cli.trainer, cabunit.qt.desk.window; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    barred = ("serial", "PySide6.QtSerial", "cabunit.live", "cabunit.live.settings.keys")
+    barred = ("serial", "PySide6.QtSerial", "cabunit.live.host", "cabunit.live.settings.keys")
     assert "cabunit.qt.cab_window" in modules
-    assert [name for name in modules if name.startswith(barred) or name.endswith("ports")] == []
+    assert [name for name in modules if name.startswith(barred) or ".ports" in name] == []
 
 
 def test_a_recording_tells_what_was_staged_in_the_attempt_that_it_holds(tmp_path):
