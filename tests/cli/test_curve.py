@@ -91,3 +91,26 @@ def test_the_plot_draws_every_curve(capsys, tmp_path):
     assert all(
         name in picture for name in ("<svg", "Permitted", "Indication", "Emergency intervention")
     )
+
+
+TABLE_TRAIN = SAMPLES / "train-table-v1" / "train.toml"
+
+
+def test_a_table_s_own_distance_is_the_intervention_and_its_points_are_plotted(capsys, tmp_path):
+    found, err = curve(capsys, "--speed 80 --train", TABLE_TRAIN, "--plot", tmp_path / "c.svg")
+    assert (found["sbi1_m"], found["sbi2_m"], found["ebi_m"], err) == (827, 827, 827, "")
+    assert "Table of stopping distances, 0 ‰" in (tmp_path / "c.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("flags", "edge", "least_m"),
+    [
+        ("--speed 90", "highest speed on this gradient is 80 km/h", 1000),
+        ("--gradient -20", "steepest fall is -15 ‰", 1350),
+        ("--gradient 20", "steepest rise is 15 ‰", 634),
+    ],
+)
+def test_beyond_a_table_the_command_says_so_and_is_restrictive(capsys, flags, edge, least_m):
+    found, err = curve(capsys, flags, "--train", TABLE_TRAIN)
+    assert edge in err
+    assert found["sbi2_m"] >= least_m

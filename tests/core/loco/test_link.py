@@ -122,3 +122,13 @@ def test_a_fault_reported_by_the_locomotive_is_not_recoverable(make_cab):
     cab._world.plant.loco.fault = True
     cab.wait(1)
     assert (cab.screen.code, cab.screen.brake) == ("F02", "emergency")
+
+
+def test_brake_pipe_pressure_is_a_line_of_its_own_before_an_unchanged_report():
+    report = Report(17, 0, Selector.FORWARD, 1.0, brake_pipe_kpa=500)
+    pipe, plain = framed(b"BP1,17,500"), framed(b"LO1,17,0,F,1000,00,0")
+    assert encode_report(report) == pipe + plain
+    reader = LineReader()
+    assert [each for byte in pipe + plain for each in reader.reports(bytes([byte]))] == [report]
+    for stream in (plain, framed(b"BP1,16,500") + plain, pipe.replace(b"500", b"600") + plain):
+        assert [each.brake_pipe_kpa for each in reader.reports(stream)] == [None]

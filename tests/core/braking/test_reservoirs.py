@@ -1,0 +1,29 @@
+import pytest
+
+from cabunit.core.braking.reservoirs import Reservoirs
+
+
+def after(*phases):
+    """(Seconds, pipe in kPa) each."""
+    reservoirs, now_s = Reservoirs(), 0
+    for seconds, kpa in phases:
+        for _ in range(seconds):
+            reservoirs.update(now_s := now_s + 1, kpa, demanded=False)
+    return reservoirs.air.spent, reservoirs.air.spent_if_released
+
+
+@pytest.mark.parametrize("charged_kpa", [500, 620])
+def test_an_application_costs_nothing_until_it_is_released(charged_kpa):
+    half = (1, charged_kpa), (300, 0.855 * charged_kpa)
+    assert after(*half) == pytest.approx((0, 0.5), abs=0.01)
+    assert after(*half, (1, charged_kpa)) == pytest.approx((0.5, 0.5), abs=0.01)
+    assert after(*half, (1800, charged_kpa)) == pytest.approx((0, 0), abs=0.01)
+
+
+def test_a_pipe_first_seen_low_is_known_for_an_application_when_it_rises():
+    assert after((60, 440)) == (0, 0)
+    assert after((60, 440), (1, 620)) == pytest.approx((1, 1), abs=0.01)
+
+
+def test_venting_the_pipe_empties_the_reservoirs_only_into_the_cylinders():
+    assert after((1, 620), (120, 0)) == pytest.approx((0, 1))
