@@ -16,7 +16,7 @@ _ESTIMATE_HEADER = ",along_m,min_m,max_m,est_speed_mps"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("log", metavar="LOG", help="an NMEA, GPX or CSV log")
+    parser.add_argument("log", metavar="LOG", help="an NMEA, GPX, KML or CSV log")
     parser.add_argument(
         "--route", metavar="R", help="add the estimated place and speed along this route"
     )

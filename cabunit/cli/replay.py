@@ -27,7 +27,7 @@ _UNWATCHED_FRAME_S = 1.0  # drawing the screen at every step would halve a headl
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "log", type=Path, metavar="LOG", help="an NMEA, GPX or CSV log, or a recording"
+        "log", type=Path, metavar="LOG", help="an NMEA, GPX, KML or CSV log, or a recording"
     )
     parser.add_argument("--route", help=ROUTE_HELP)
     parser.add_argument("--train", help=f"{TRAIN_HELP}; giving it completes Data Entry")

@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "source",
         nargs="?",
         metavar="FILE_OR_SCENARIO",
-        help="a shipped scenario's name, a scenario file, a recording, or an NMEA, GPX or CSV log",
+        help="a shipped scenario's name, a scenario file, a recording, or a GPS log",
     )
     parser.add_argument("--route", help=f"for a log or a free drive: {ROUTE_HELP}")
     parser.add_argument("--train", help=f"{TRAIN_HELP} (default: the route's own)")

@@ -1,181 +1,150 @@
-"""The fixes in CSV and GPX logs. A point without a fix is None."""
+"""The points of a log that is a table: CSV, a workbook, or the Fix lines of Android's loggers."""
 
-import codecs
-import io
-import math
 import re
-from collections.abc import Iterator
-from datetime import date, datetime, time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import chain, islice, pairwise
 from typing import BinaryIO
 
 from cabunit.core.position.model import Fix
-from cabunit.core.position.stamps import DAY_S
 from cabunit.errors import InputError
-from cabunit.files.dates import parse_moment
-from cabunit.files.table import Row, Table
-from cabunit.files.text import WINDOWS_WESTERN, shown, unicode_encoding
-from cabunit.files.xml import iter_xml
+from cabunit.files.table import Row, Table, header_key
+from cabunit.files.text import shown
+from cabunit.formats.logs import table_places, table_times
+from cabunit.formats.logs.points import Point, make_fix
 from cabunit.units import KMH, KNOT, MPH
 
-Point = tuple[str, Fix | None]  # with where it is in the file, for messages
-
 _COLUMNS = {
-    "time": ("timestamp", "datetime", "time_utc", "utc", "utc_time", "gps_time", "unix_time"),
-    "date": ("date_utc", "utc_date"),
-    "t": ("seconds", "time_s", "t_s", "elapsed", "elapsed_s"),
-    "lat": ("latitude", "lat_deg", "latitude_deg"),
-    "lon": ("longitude", "lng", "long", "lon_deg", "longitude_deg"),
+    **table_times.COLUMNS,
+    **table_places.COLUMNS,
     "speed_mps": ("speed_m_s",),
     "speed_kmh": ("speed_kph", "kmh"),
     "speed_mph": ("mph",),
     "speed_knots": ("speed_kn", "speed_kt", "speed_kts", "knots"),
     "speed": (),
-    "track_deg": ("course", "course_deg", "bearing", "bearing_deg", "heading", "heading_deg"),
+    "track_deg": (
+        *("course", "course_deg", "bearing", "bearing_deg", "heading", "heading_deg"),
+        "bearing_degrees",
+    ),
     "hdop": (),
 }
+_ANDROID_COLUMNS = {
+    **_COLUMNS,
+    "speed_mps": ("speed",),
+    "sigma_m": ("accuracy_meters", "accuracy"),
+}
 _SPEED_UNITS = {"speed_mps": 1.0, "speed_kmh": KMH, "speed_mph": MPH, "speed_knots": KNOT}
-_NO_VALUE = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
-_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d(\.\d+)?Z?")
-_LEAP_SECOND = re.compile(r"(?<=23:59:)60")
-_SECONDS = re.compile(r"\d{1,4}([.,]\d+)?")
-_FIRST_DAY = date(1970, 1, 1).toordinal()
-_Stamp = tuple[float | None, int | None]
+# By header, the values that mean what NMEA's "no fix", estimated, manual and simulated do.
+_NO_FIX = (
+    (re.compile("(rmc|gps|fix)?(status|valid|validity)"), {"v", "void", "false", "invalid"}),
+    (re.compile("(rmc|faa|pos|fix)?mode(indicator)?"), {"n", "e", "m", "s"}),
+    (re.compile("(gga|gps|fix)qual(ity)?(indicator)?"), {"0", "6", "7", "8"}),
+    (re.compile("(gps)?fix(type|mode|status)?|quality"), {"0", "none", "no", "no fix", "false"}),
+    (re.compile("provider"), {"network", "nlp"}),
+    (re.compile("(is)?mock(location)?"), {"1", "true"}),
+)
+_ANDROID_HEADER = re.compile(rb'(?:^|[\r\n]|\xbf|\xfe|\xff)"?# {0,9}Fix"?[,;\t]"?Provider')
+_ANDROID_FIX = re.compile(rb'[\r\n]"?Fix"?[,;\t]')
+_SAMPLE_ROWS = 2000
+_MOST_FUSED_ROWS = 10_000  # held while waiting to see whether the receiver's own fixes come
 
 
-def _stamp(text: str, day_first: bool | None = None) -> _Stamp:
-    """Time of day and day number. Raises ValueError."""
-    moment: datetime | time
-    if _ISO.fullmatch(text):
-        moment, leap_s = datetime.fromisoformat(text), 0
-    else:
-        text, leap_s = _LEAP_SECOND.subn("59", text)
-        moment = parse_moment(text, day_first)
-    time_s = moment.hour * 3600 + moment.minute * 60 + moment.second + moment.microsecond / 1e6
-    day = moment.toordinal() - _FIRST_DAY if isinstance(moment, datetime) else None
-    return time_s + leap_s, day
+def is_android(head: bytes) -> bool:
+    """GnssLogger and GPSTest list the columns of each kind of line in comments."""
+    return bool(_ANDROID_HEADER.search(head.replace(b"\0", b"")))
 
 
-def _fix(
-    lat: float,
-    lon: float,
-    stamp: _Stamp,
-    speed_mps: float | None,
-    track_deg: float | None,
-    hdop: float | None,
-) -> Fix | None:
-    """Raises ValueError. Phones write -1 for a speed or course that they do not know."""
-    if not (abs(lat) <= 90 and abs(lon) <= 180):
-        raise ValueError(
-            f"latitude {lat:g} and longitude {lon:g} are not WGS84 degrees, or are swapped"
-        )
-    if lat == lon == 0:
-        return None
-    return Fix(
-        lat,
-        lon,
-        *stamp,
-        speed_mps if speed_mps is not None and 0 <= speed_mps < math.inf else None,
-        track_deg % 360 if track_deg is not None and 0 <= track_deg <= 360 else None,
-        hdop=hdop if hdop is not None and 0 < hdop < 99 else None,
-    )
+def has_android_fix(head: bytes) -> bool:
+    return bool(_ANDROID_FIX.search(head.replace(b"\0", b"")))
 
 
-class CsvPoints:
-    def __init__(self, stream: BinaryIO, name: str) -> None:
-        self._table = Table(stream, name, _COLUMNS, ("lat", "lon", ("time", "t", "date")))
-        columns = self._table.columns
-        self._speed = next((column for column in _SPEED_UNITS if column in columns), "speed_mps")
-        self._time = next(column for column in ("time", "t", "date") if column in columns)
-        self._counts_seconds: bool | None = True if self._time == "t" else None
-        self.notes = self._table.notes
-        if "speed" in columns and self._speed not in columns:
+class TablePoints:
+    def __init__(
+        self, stream: BinaryIO, name: str, *, android: bool, ends_mid_line: Callable[[], bool]
+    ) -> None:
+        wanted = _ANDROID_COLUMNS if android else _COLUMNS
+        table = self._table = Table(stream, name, wanted, ("lat", "lon", table_times.SOURCES))
+        self.notes, self._ends_mid_line = table.notes, ends_mid_line
+        rows = self._android_rows() if android else iter(table)
+        sample = list(islice(rows, _SAMPLE_ROWS))
+        self._rows = chain(sample, rows)
+        self._times = table_times.TableTimes(table, sample)
+        self._places = table_places.TablePlaces(table)
+        self._flags = [
+            (index, values)
+            for index, header in enumerate(table.headers)
+            for pattern, values in _NO_FIX
+            if pattern.fullmatch(header_key(header))
+        ]
+        self._flagged = False
+        self._speed = next((unit for unit in _SPEED_UNITS if unit in table.columns), "speed_mps")
+        if "speed" in table.columns and self._speed not in table.columns:
             self.notes.append(
                 f"{name}: the column speed has no unit and is ignored; "
                 f"head it {', '.join(_SPEED_UNITS)}"
             )
 
     def __iter__(self) -> Iterator[Point]:
+        width = 0  # of the row before
+        for row, following in pairwise(chain(self._rows, [None])):
+            assert row is not None
+            if width and following is None and self._ends_mid_line():
+                yield from self._unfinished(row, width)
+            else:
+                yield f"row {row.line}", self._read(row)
+            width = len(row.cells)
+
+    def _unfinished(self, row: Row, width: int) -> list[Point]:
+        """A last row with no line end. With cells missing, its last number may lack digits."""
+        with suppress(InputError):
+            if len(row.cells) >= width:
+                return [(f"row {row.line}", self._read(row))]
+        self.notes.append(str(row.error("the file is cut short in this row, which is left out")))
+        return []
+
+    def _android_rows(self) -> Iterator[Row]:
+        """Those of one provider: the receiver if it has any, or else the phone's fused places."""
+        fused: list[Row] = []
+        chosen = None
         for row in self._table:
-            yield f"row {row.line}", self._read(row)
+            if row.cells[0].strip() != "Fix" or len(row.cells) < 2:
+                continue
+            del row.cells[self._table.width :]  # some versions write more than they declare
+            from_receiver = row.cells[1].strip().lower() in ("gps", "gnss")
+            if chosen is None and (from_receiver or len(fused) >= _MOST_FUSED_ROWS):
+                chosen = from_receiver
+                yield from [] if chosen else fused
+            if chosen is None:
+                fused.append(row)
+            elif from_receiver == chosen:
+                yield row
+        if chosen is None:
+            yield from fused
 
     def _read(self, row: Row) -> Fix | None:
-        lat, lon = self._number(row, "lat"), self._number(row, "lon")
-        if lat is None or lon is None:
+        if self._says_no_fix(row) or (place := self._places.place(row)) is None:
             return None
         speed = self._number(row, self._speed)
         speed_mps = None if speed is None else speed * _SPEED_UNITS[self._speed]
-        track_deg, hdop = self._number(row, "track_deg"), self._number(row, "hdop")
+        others = (self._number(row, column) for column in ("track_deg", "hdop", "sigma_m"))
         try:
-            return _fix(lat, lon, self._stamp(row), speed_mps, track_deg, hdop)
+            return make_fix(*place, self._times.stamp(row), speed_mps, *others)
         except ValueError as error:
             raise row.error(str(error)) from None
 
+    def _says_no_fix(self, row: Row) -> bool:
+        for index, values in self._flags:
+            if index < len(row.cells) and (text := row.cells[index].strip()).lower() in values:
+                if not self._flagged:
+                    self._flagged, header = True, self._table.headers[index]
+                    cause = (
+                        f"{shown(text)} under {shown(header)} is taken as no fix, here and below"
+                    )
+                    self.notes.append(str(row.error(cause)))
+                return True
+        return False
+
     def _number(self, row: Row, column: str) -> float | None:
-        if column not in self._table.columns or row.text(column).lower() in _NO_VALUE:
+        if column not in self._table.columns or row.text(column).lower() in table_places.NO_VALUE:
             return None
         return row.number(column)
-
-    def _stamp(self, row: Row) -> _Stamp:
-        text = row.text(self._time)
-        if not text:
-            return None, None
-        if self._counts_seconds is None:
-            self._counts_seconds = bool(_SECONDS.fullmatch(text))
-        if self._counts_seconds:
-            return row.number(self._time) % DAY_S, None
-        try:
-            time_s, day = _stamp(text, self._table.day_first)
-            if day is None and self._time != "date" and (day_text := row.text("date")):
-                return _stamp(f"{day_text} {text}", self._table.day_first)
-        except ValueError as error:
-            raise row.cell_error(self._time, error) from None
-        return time_s, day
-
-
-def is_xml(head: bytes) -> bool:
-    return head.replace(b"\0", b"").lstrip(codecs.BOM_UTF8 + codecs.BOM_UTF16 + b" \t\r\n")[:2] in (
-        b"<?",
-        b"<g",
-        b"<!",
-        b"<k",
-    )
-
-
-def gpx_points(stream: BinaryIO, name: str, head: bytes) -> Iterator[Point]:
-    # Only numbers are read, so a wrong guess at the code page does no harm.
-    text = io.TextIOWrapper(stream, unicode_encoding(head) or WINDOWS_WESTERN, "replace")
-    text.read(len(start := head.decode(text.encoding, "replace")) - len(start.lstrip()))
-    count = 0
-    values: dict[str, str] = {}
-    for element, parent in iter_xml(text, name):  # type: ignore[arg-type]
-        if element.tag == "trkpt":
-            count += 1
-            values = {child.tag: (child.text or "").strip() for child in element.iter()}
-            where = f"track point {count}"
-            try:
-                yield where, _gpx_fix(values | element.attrib)
-            except ValueError as error:
-                raise InputError(f"{name}, {where}: {error}") from None
-        if parent is not None and element.tag in ("trkpt", "rtept", "wpt", "trkseg", "trk"):
-            parent.remove(element)
-    if not count:
-        raise InputError(f"{name}: no GPX track points, so it is not the log of a journey")
-
-
-def _gpx_fix(values: dict[str, str]) -> Fix | None:
-    def number(key: str) -> float | None:
-        try:
-            return float(values[key]) if values.get(key) else None
-        except ValueError:
-            raise ValueError(f"{key} {shown(values[key])} is not a number") from None
-
-    if values.get("fix") == "none":
-        return None
-    lat, lon = number("lat"), number("lon")
-    if lat is None or lon is None:
-        raise ValueError("it has no lat or no lon")
-    try:
-        stamp = _stamp(values["time"]) if values.get("time") else (None, None)
-    except ValueError as error:
-        raise ValueError(f"time {shown(values['time'])} {error}") from None
-    return _fix(lat, lon, stamp, number("speed"), number("course"), number("hdop"))

@@ -1,4 +1,4 @@
-"""NMEA, GPX and CSV logs as timed inputs. The format is told by content, and logs are streamed."""
+"""Logs as timed inputs. The format is told by content, and logs are streamed."""
 
 import io
 from collections.abc import Iterable, Iterator
@@ -12,11 +12,13 @@ from cabunit.core.position.nmea import SILENCE_S, NmeaReader
 from cabunit.core.position.stamps import step_s
 from cabunit.errors import InputError
 from cabunit.files.assumptions import tell
-from cabunit.files.disk import open_binary
+from cabunit.files.disk import MAX_FILE_BYTES, open_binary, too_large
 from cabunit.files.text import refuse_binary
-from cabunit.formats.logs import log_nmea, log_tables
+from cabunit.formats.logs import log_nmea, log_tables, log_xml, packed
+from cabunit.formats.logs.points import Point
 
 T = TypeVar("T")
+_Inputs = Iterator[tuple[float, GpsBytes | GpsFix]]
 
 _HEAD_BYTES = 1 << 18
 _ORDINARY_STEP_S = 5.0
@@ -39,16 +41,16 @@ class Log:
         self.name = str(path)
         self.skipped = 0  # lines that could not be used
         self.invalid = 0  # epochs without a fix
-        self._notes: list[str] = []
+        self._notes: list[list[str]] = []  # each reader's, which grow as it reads
 
     def inputs(self) -> Iterator[tuple[float, GpsBytes | GpsFix]]:
         with open_binary(self.name) as file:
             try:
                 head = file.read(_HEAD_BYTES)
-                yield from self._parse(head, io.BufferedReader(_Rejoined(head, file)))
+                yield from self._unpack(head, file)
             except OSError as error:
                 raise InputError(f"{self.name}: cannot be read: {error.strerror}") from None
-        tell(self._notes)
+        tell([note for notes in self._notes for note in notes])
 
     def fixes(self) -> Iterator[tuple[float, Fix]]:
         reader = NmeaReader()
@@ -61,26 +63,45 @@ class Log:
         self.skipped += reader.skipped
         self.invalid += reader.invalid
 
-    def _parse(self, head: bytes, stream: BinaryIO) -> Iterator[tuple[float, GpsBytes | GpsFix]]:
-        refuse_binary(head, self.name)
-        if log_tables.is_xml(head):
-            yield from _timed(self._points(log_tables.gpx_points(stream, self.name, head)))
-        elif log_nmea.is_nmea(head):
-            yield from _nmea_inputs(stream)
-        else:
-            try:
-                table = log_tables.CsvPoints(stream, self.name)
-            except InputError as error:
-                if len(head) < _HEAD_BYTES and log_nmea.has_cut_sentence(head):
-                    yield from _nmea_inputs(io.BytesIO(head))
-                    return
-                raise InputError(f"{error} (a log is NMEA, GPX or CSV)") from None
-            self._notes = table.notes
-            yield from _timed(self._points(table))
+    def _unpack(self, head: bytes, rest: BinaryIO) -> _Inputs:
+        if packed.is_packed(head):
+            data = head + rest.read(MAX_FILE_BYTES)
+            if len(data) > MAX_FILE_BYTES:
+                raise too_large(self.name, MAX_FILE_BYTES)
+            if (found := packed.unpacked(data, self.name)) is None:
+                return self._tabled(_Rejoined(data, rest), android=False)
+            rest = io.BytesIO(found[0])
+            head = rest.read(_HEAD_BYTES)
+            self._notes.append(found[1])
+        return self._parse(head, _Rejoined(head, rest))
 
-    def _points(
-        self, points: Iterable[log_tables.Point]
-    ) -> Iterator[tuple[float | None, bool, GpsFix]]:
+    def _parse(self, head: bytes, source: "_Rejoined") -> _Inputs:
+        refuse_binary(head, self.name)
+        if log_xml.is_xml(head):
+            points = log_xml.XmlPoints(io.BufferedReader(source), self.name, head)
+            self._notes.append(points.notes)
+            return _timed(self._points(points))
+        android = log_tables.is_android(head)
+        if log_nmea.is_nmea(head) and not (android and log_tables.has_android_fix(head)):
+            return _nmea_inputs(io.BufferedReader(source))
+        try:
+            return self._tabled(source, android=android)
+        except InputError as error:
+            if len(head) < _HEAD_BYTES and log_nmea.has_cut_sentence(head):
+                return _nmea_inputs(io.BytesIO(head))
+            raise InputError(f"{error} (a log is NMEA, GPX, KML or CSV)") from None
+
+    def _tabled(self, source: "_Rejoined", *, android: bool) -> _Inputs:
+        points = log_tables.TablePoints(
+            io.BufferedReader(source),
+            self.name,
+            android=android,
+            ends_mid_line=source.ends_mid_line,
+        )
+        self._notes.append(points.notes)
+        return _timed(self._points(points))
+
+    def _points(self, points: Iterable[Point]) -> Iterator[tuple[float | None, bool, GpsFix]]:
         last: Fix | None = None
         shared: Fix | None = None  # the latest fix whose time another position had too
         untimed = backward = 0
@@ -113,10 +134,11 @@ class Log:
             raise InputError(f"{self.name}: no point has a time, so it is not the log of a journey")
         self.skipped += untimed
         if moved:
-            self._notes.append(
+            note = (
                 f"{self.name}, {moved}: a new position at the same time; only the first at each "
                 "time is used, so check that the times have not been rounded"
             )
+            self._notes.append([note])
 
 
 def _nmea_inputs(stream: BinaryIO) -> Iterator[tuple[float, GpsBytes]]:
@@ -166,6 +188,11 @@ class _Rejoined(io.RawIOBase):
 
     def __init__(self, head: bytes, rest: BinaryIO) -> None:
         self._head, self._rest = io.BytesIO(head), rest
+        self._last = b""
+
+    def ends_mid_line(self) -> bool:
+        """Of what has been read so far."""
+        return self._last not in b"\r\n"
 
     def readable(self) -> bool:
         return True
@@ -173,4 +200,5 @@ class _Rejoined(io.RawIOBase):
     def readinto(self, buffer: "bytearray | memoryview") -> int:  # type: ignore[override]
         data = self._head.read(len(buffer)) or self._rest.read(len(buffer))
         buffer[: len(data)] = data
+        self._last = data.rstrip(b"\0")[-1:] or self._last
         return len(data)

@@ -16,7 +16,9 @@ from cabunit.training.desk.opening import Opened, free_drive, is_log, open_sourc
 from cabunit.training.scenario.load import shipped_scenarios
 
 _ANY = "All files (*)"
-_RUNS = f"Scenarios, recordings and logs (*.toml *{SUFFIX} *.nmea *.gpx *.csv *.log *.txt)"
+_RUNS = (
+    f"Scenarios, recordings and logs (*.toml *{SUFFIX} *.nmea *.gpx *.kml *.kmz *.csv *.log *.txt)"
+)
 _DIALOGS = {
     "run": ("Open a scenario, a recording or a log", [_RUNS, _ANY]),
     "recording": ("Open a recording", [f"Recordings (*{SUFFIX})", _ANY]),
