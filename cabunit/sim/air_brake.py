@@ -1,4 +1,4 @@
-"""The air in a train's brake: pipe, reservoirs and cylinders. docs/simulator.md has the sources."""
+"""The air in a train's brake: pipe, reservoirs and cylinders. docs/braking.md has the sources."""
 
 from collections import deque
 from math import exp
@@ -97,6 +97,13 @@ class AirBrake:
     def reservoir_kpa(self) -> float:
         return sum(section.reservoir_kpa for section in self._sections) / _SECTIONS
 
+    @property
+    def is_short_of_air(self) -> bool:
+        """Air that is in the cylinders is not lost until they are released."""
+        rear = self._sections[-1]
+        kept_kpa = rear.cylinder_kpa / _VOLUMES if rear.applied else 0.0
+        return rear.reservoir_kpa + kept_kpa < CHARGED_KPA - 2
+
     def settled_level(self, brake: float) -> float:
         """Where `level` would end if the handle were put here now, with the air that is left."""
         pipe_kpa, force_kpa = self._valve_kpa(brake), 0.0
@@ -110,6 +117,20 @@ class AirBrake:
             if section.applied or drawn_kpa > _APPLIES_KPA:
                 force_kpa += _level(cylinder_kpa + _VOLUMES * max(drawn_kpa, 0.0))
         return force_kpa / _SECTIONS
+
+    def handle_for(self, level: float) -> float:
+        """The least application that would settle at this level, or else full service."""
+        low, high = 0.0, 1.0
+        for _ in range(7):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.settled_level(middle) < level else (low, middle)
+        return high
+
+    def settle(self, level: float) -> None:
+        """As if it had long been applied."""
+        brake = self.handle_for(level)
+        for _ in range(12):
+            self.step(self._fall_s / 2, brake, emergency=False)
 
     def step(self, step_s: float, brake: float, emergency: bool) -> None:
         """`brake` is from 0, release, to 1, full service."""

@@ -11,14 +11,15 @@ from cabunit.core.supervision.monitor.monitor import Verdict
 from cabunit.core.unit import CabUnit
 from cabunit.errors import InputError
 from cabunit.files.text import shown
-from cabunit.sim.plant import Plant
+from cabunit.sim.handling import Handling, handling_of
+from cabunit.sim.plant import Levers, Plant
 
 _REACTION_S = 1.5
 
 
 class Driver(Protocol):
     def drive(self, now_s: float, unit: CabUnit, plant: Plant) -> list[Input]:
-        """Set `plant.handle`, and return any presses."""
+        """Work the plant's levers, and return any presses."""
 
 
 class Hands:
@@ -58,8 +59,29 @@ class CarefulDriver:
         self._under_mps = under_mps
 
     def drive(self, now_s: float, unit: CabUnit, plant: Plant) -> list[Input]:
-        plant.handle = self._handle(unit.supervisor.verdict, plant)
+        verdict = unit.supervisor.verdict
+        plant.dynamics.take_in_hand()
+        if handling := handling_of(plant):
+            plant.work(self._levers(verdict, handling))
+        else:
+            plant.work(Levers(self._handle(verdict, plant)))
         return self.hands.presses(now_s, unit)
+
+    def _levers(self, verdict: Verdict, handling: Handling) -> Levers:
+        limit_mps = 0.0
+        if verdict.ceiling and verdict.permitted_mps is not None:
+            limit_mps = min(verdict.ceiling.speed_mps, self.top_mps)
+        handling.hold(limit_mps - self._under_mps, is_limit=True)
+        if verdict.early and verdict.permitted_mps:
+            handling.heed(verdict.permitted_mps)
+        if (shown := verdict.shown) and shown.speed_mps:
+            handling.arrive_at(shown.speed_mps - self._under_mps, shown.to_permitted_m)
+        handling.keep_behind(verdict.to_permitted_m)
+        if verdict.recharging:
+            handling.wait_for_air()
+        if verdict.keep_applied:
+            handling.keep_applied()
+        return handling.levers()
 
     def _handle(self, verdict: Verdict, plant: Plant) -> float:
         if verdict.permitted_mps is None:
@@ -96,10 +118,10 @@ class RecklessDriver:
 
     def drive(self, now_s: float, unit: CabUnit, plant: Plant) -> list[Input]:
         if self._random is None:
-            plant.handle = 1.0
+            plant.work(Levers(1.0))
         elif now_s >= self._next_s:
             self._next_s = now_s + self._random.uniform(2, 25)
-            plant.handle = self._random.choice((1.0, 1.0, 1.0, 0.5, 0.0, 0.0, -0.4))
+            plant.work(Levers(self._random.choice((1.0, 1.0, 1.0, 0.5, 0.0, 0.0, -0.4))))
         return self.hands.presses(now_s, unit)
 
 
@@ -111,18 +133,22 @@ class SteadyDriver:
         self.speed_mps = speed_mps
 
     def drive(self, now_s: float, unit: CabUnit, plant: Plant) -> list[Input]:
-        plant.handle = holding_handle(plant, self.speed_mps)
+        plant.dynamics.take_in_hand()
+        plant.work(holding_levers(plant, self.speed_mps))
         return self.hands.presses(now_s, unit)
 
 
-def holding_handle(plant: Plant, goal_mps: float) -> float:
-    """The handle that brings the train to a speed and keeps it there."""
+def holding_levers(plant: Plant, goal_mps: float) -> Levers:
+    """They bring the train to a speed and keep it there."""
+    if handling := handling_of(plant):
+        handling.hold(goal_mps)
+        return handling.levers()
     if not goal_mps:
-        return -1.0
+        return Levers(-1.0)
     train = plant.dynamics
     coming_mps = abs(train.speed_mps + train.acceleration_mps2 * 0.6 * train.vehicle.service_s)
     short_mps = goal_mps - max(coming_mps, abs(train.speed_mps) - 1.5)
-    return min(max(short_mps / (0.5 if short_mps > 0 else 2), -1.0), 1.0)
+    return Levers(min(max(short_mps / (0.5 if short_mps > 0 else 2), -1.0), 1.0))
 
 
 DRIVERS = ("careful", "steady", "reckless", "manual")

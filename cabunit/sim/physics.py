@@ -11,7 +11,8 @@ from cabunit.sim.air_brake import CHARGED_KPA, FULL_REDUCTION_KPA, AirBrake, Pne
 
 GRAVITY_MPS2 = 9.81 / 1.06  # wheels and motors add 6 % to the inertia
 _ROLLING_MPS2, _DRAG_PER_M = 0.008, 1.2e-5
-_TRACTION_RISE_S, _DYNAMIC_RISE_S, _INDEPENDENT_RELEASE_S = 4.0, 10.0, 5.0
+_TRACTION_RISE_S, _DYNAMIC_RISE_S, _LET_GO_S = 4.0, 10.0, 5.0
+SECURED_BELOW_MPS = 0.15
 _DYNAMIC_FADES_MPS = 19 / 3.6
 # A brake waits, then rises evenly. Together these equal a sudden one after its build-up time.
 _WAIT_SHARE, _RISE_SHARE, _RELEASE_SHARE = 0.2, 1.6, 0.8
@@ -86,6 +87,7 @@ class Controls(Struct, frozen=True):
     emergency: bool = False
     traction_cut: bool = False
     dynamic: float = 0.0  # 0 to 1 of the dynamic brake
+    independent: float = 0.0  # of the locomotive's friction brake; at a stand, 1 secures the train
 
 
 class Terrain:
@@ -142,6 +144,9 @@ class PlainBrake:
     def hold(self) -> None:
         self._service.level = 1.0
 
+    def settle(self, mps2: float, speed_mps: float, permille: float) -> None:
+        self._service.level = min(mps2 / self._row(speed_mps)[2], 1.0)
+
     def step(self, step_s: float, controls: Controls, speed_mps: float, permille: float) -> float:
         """Returns the deceleration."""
         service, emergency = self._service, self._emergency
@@ -150,9 +155,12 @@ class PlainBrake:
         emergency.follow(float(controls.emergency), step_s, release_s)
         if not (service.level or emergency.level):
             return 0.0
-        rows = self._vehicle.brakes
-        _, emergency_mps2, service_mps2 = next((r for r in rows if speed_mps <= r[0]), rows[-1])
+        _, emergency_mps2, service_mps2 = self._row(speed_mps)
         return max(emergency.level * emergency_mps2, service.level * service_mps2)
+
+    def _row(self, speed_mps: float) -> tuple[float, float, float]:
+        rows = self._vehicle.brakes
+        return next((row for row in rows if speed_mps <= row[0]), rows[-1])
 
 
 class FittedBrake:
@@ -163,15 +171,19 @@ class FittedBrake:
         self._shoes = shoes
         self._forces_mps2 = shoes.from_speed(0.0)
         self._held = False
-        self._independent = 0.0
+        self._secured = 0.0
 
     @property
     def pipe_kpa(self) -> float:
         return self.air.pipe_kpa
 
     def hold(self) -> None:
-        """On the locomotive's own brake, with the train's charged, until the handle is moved."""
-        self._held, self._independent = True, 1.0
+        """Secured, with the train's brake released and charged, until the handle is moved."""
+        self._held, self._secured = True, 1.0
+
+    def settle(self, mps2: float, speed_mps: float, permille: float) -> None:
+        self._forces_mps2 = self._shoes.from_speed(speed_mps)
+        self.air.settle(mps2 / self.full_mps2(speed_mps, permille))
 
     def full_mps2(self, speed_mps: float, permille: float) -> float:
         return friction(speed_mps) * _between(self._shoes.permilles, self._forces_mps2, permille)
@@ -185,9 +197,11 @@ class FittedBrake:
             air.step(step_s, controls.brake, controls.emergency)
         if air.order_kpa < order_kpa:
             self._forces_mps2 = self._shoes.from_speed(speed_mps)
-        if self._independent and not (self._held or controls.brake or controls.emergency):
-            self._independent = max(self._independent - step_s / _INDEPENDENT_RELEASE_S, 0.0)
-        level = max((level + air.level) / 2, self._independent)
+        if self._held or (controls.independent == 1 and speed_mps < SECURED_BELOW_MPS):
+            self._secured = 1.0
+        elif self._secured and air.level >= 0.9 * air.settled_level(controls.brake):
+            self._secured = max(self._secured - step_s / _LET_GO_S, 0.0)
+        level = max((level + air.level) / 2, self._secured)
         return level * self.full_mps2(speed_mps, permille) if level else 0.0
 
 
@@ -205,6 +219,8 @@ class Dynamics:
         self.dynamic = 0.0  # the share of the dynamic brake that has built up
         self._traction = 0.0
         self._cut_for_s = 0.0
+        self._steps = 0
+        self.stood_s = 0.0
 
     @property
     def rear_m(self) -> float:
@@ -214,6 +230,19 @@ class Dynamics:
         """As a train that has been standing."""
         self.brake.hold()
 
+    def take_in_hand(self) -> None:
+        """A run that starts at speed on a fall, with a driver, starts with the brake on."""
+        if self._steps != 1 or self.speed_mps < 1:
+            return
+        rise, dynamic_mps2 = self.rise(), self.vehicle.dynamic_mps2(self.speed_mps)
+        fall_mps2 = max(-GRAVITY_MPS2 * rise, 0.0)
+        if self.vehicle.air:
+            self.dynamic = fall_mps2 / dynamic_mps2 if fall_mps2 <= dynamic_mps2 else 0.7
+        if fall_mps2 > dynamic_mps2:
+            self.brake.settle(fall_mps2 - self.dynamic * dynamic_mps2, self.speed_mps, 1000 * rise)
+        if self.dynamic or fall_mps2 > dynamic_mps2:
+            self.acceleration_mps2 = 0.0  # or the driver would brake again for the first step's
+
     def rise(self, ahead_m: float = 0.0) -> float:
         """The mean gradient under the train, now or further on, the way the cab faces."""
         height, length_m = self.terrain.height_m, self.vehicle.length_m
@@ -221,6 +250,7 @@ class Dynamics:
         return (height(front_m) - height(front_m - self.facing * length_m)) / length_m
 
     def step(self, step_s: float, controls: Controls) -> None:
+        self._steps += 1
         rise, speed_mps = self.rise(), self.speed_mps
         pushing_mps2 = self._traction_mps2(step_s, controls) - GRAVITY_MPS2 * rise
         permille = 1000 * (rise if speed_mps > 0 else -rise if speed_mps else -abs(rise))
@@ -229,11 +259,14 @@ class Dynamics:
             change = step_s / _DYNAMIC_RISE_S
             self.dynamic += min(max(controls.dynamic - self.dynamic, -2 * change), change)
             braking_mps2 += self.dynamic * self.vehicle.dynamic_mps2(abs(speed_mps))
+        if controls.independent:
+            braking_mps2 += controls.independent * self.vehicle.traction_mps2(abs(speed_mps))
         holding_mps2 = self.adhesion * braking_mps2 + resistance_mps2(speed_mps)
         free_mps = speed_mps + pushing_mps2 * step_s
         # Brakes and friction can stop a train but never turn it round.
         held_mps = max(abs(free_mps) - holding_mps2 * step_s, 0.0)
         self.speed_mps = held_mps if free_mps >= 0 else -held_mps
+        self.stood_s = 0.0 if held_mps else self.stood_s + step_s
         self.acceleration_mps2 = (self.speed_mps - speed_mps) / step_s
         self.front_m += self.facing * (speed_mps + self.speed_mps) / 2 * step_s
 

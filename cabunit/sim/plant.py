@@ -24,6 +24,20 @@ class Start(Struct, frozen=True):
     speed_mps: float = 0.0
 
 
+class Levers(Struct, frozen=True):
+    """All of a driver's controls at once. Only scripted drivers have the last two."""
+
+    handle: float
+    dynamic: float = 0.0
+    emergency: bool = False
+    independent: float = 0.0  # the locomotive's own friction brake
+    stretch: float = 0.0  # power against the train's brake
+
+    @property
+    def power(self) -> float:
+        return 0.0 if self.emergency or self.dynamic else max(self.handle, self.stretch)
+
+
 class Ports(Struct, frozen=True):
     """Bytes for the unit."""
 
@@ -58,6 +72,7 @@ class Plant:
         self.handle = 0.0  # 1 is full power, -1 full service brake
         self.emergency = False  # the driver's own emergency position
         self.dynamic_brake = 0.0  # 0 to 1; the motors cannot pull meanwhile
+        self._scripted = Levers(0.0)
         self.cruising = False  # keeps its speed whatever happens, while a unit starts up
         self.sound_wheel_factor: float | None = 1.0  # with no fault; None where there is no sensor
         self._antenna_m = train.antenna_m
@@ -65,6 +80,21 @@ class Plant:
         if not start.speed_mps:
             self.handle = -1.0
             self.dynamics.hold_brake()
+
+    @property
+    def levers(self) -> Levers:
+        last = self._scripted
+        if (last.handle, last.dynamic, last.emergency) == (
+            self.handle,
+            self.dynamic_brake,
+            self.emergency,
+        ):
+            return last
+        return Levers(self.handle, self.dynamic_brake, self.emergency)  # someone has taken over
+
+    def work(self, levers: Levers) -> None:
+        self.handle, self.dynamic_brake = levers.handle, levers.dynamic
+        self.emergency, self._scripted = levers.emergency, levers
 
     def change_ends(self) -> None:
         """At a stand. The cab and its antenna are now at the other end, facing the other way."""
@@ -83,7 +113,7 @@ class Plant:
         if self.cruising:
             train.front_m += train.facing * train.speed_mps * step_s
         elif step_s > 0:
-            train.step(step_s, self._controls())
+            train.step(step_s, self.controls())
         self.step_lineside(now_s)
         antenna_m = train.front_m - train.facing * self._antenna_m
         pipe_kpa = train.brake.pipe_kpa if train.vehicle.air else None
@@ -101,13 +131,14 @@ class Plant:
                 del self.injected[fault]
         self.lineside.step(now_s, [(front_m, self.dynamics.rear_m)] if seen else [])
 
-    def _controls(self) -> Controls:
+    def controls(self) -> Controls:
         outputs = self.loco.outputs if self.loco else 0
-        power = 0.0 if self.emergency or self.dynamic_brake else max(self.handle, 0.0)
+        levers = self.levers
         return Controls(
-            power * _TRACTION_SIGNS[self.selector],
+            levers.power * _TRACTION_SIGNS[self.selector],
             1.0 if outputs & SERVICE else max(-self.handle, 0.0),
             self.emergency or bool(outputs & EMERGENCY),
             bool(outputs & TRACTION_CUT),
             self.dynamic_brake,
+            levers.independent,
         )

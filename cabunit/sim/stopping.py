@@ -1,10 +1,11 @@
 """Driving by route knowledge and by sight, with no help from the cab's screen."""
 
-from math import inf, sqrt
+from math import sqrt
 
 from cabunit.core.link.messages import Aspect, Indicator, Kind
-from cabunit.sim.drivers import holding_handle
-from cabunit.sim.plant import Plant
+from cabunit.sim.drivers import holding_levers
+from cabunit.sim.handling import handling_of
+from cabunit.sim.plant import Levers, Plant
 
 _SHARE_OF_BRAKE = 0.35
 _UNDER_MPS = 1.5
@@ -12,25 +13,51 @@ _SHORT_M = 60.0  # of a signal or indicator at stop
 _ARRIVED_M = 5.0
 
 
-def stopping_handle(plant: Plant, x_m: float) -> float:
-    """The most power that still stops gently at `x_m`, which rises the way the train faces."""
-    train = plant.dynamics
-    return holding_handle(plant, _approach_mps(plant, x_m - train.facing * train.front_m, 0.0))
+def stop_at(plant: Plant, x_m: float) -> None:
+    """Holds the driver back so as to stop gently at `x_m`, which rises the way the train faces."""
+    train, now = plant.dynamics, plant.levers
+    distance_m = x_m - train.facing * train.front_m
+    if handling := handling_of(plant):
+        handling.stop_in(distance_m)
+        most = handling.levers()
+    else:
+        most = holding_levers(plant, _approach_mps(plant, distance_m, 0.0))
+    securing = most.independent == 1 and not train.speed_mps
+    handle = most.handle if securing else min(now.handle, most.handle)
+    plant.work(
+        Levers(
+            handle,
+            max(now.dynamic, most.dynamic),
+            now.emergency,
+            max(now.independent, most.independent),
+            min(now.power, most.power) if handle < 0 else 0.0,
+        )
+    )
 
 
-def route_handle(plant: Plant) -> float:
+def route_levers(plant: Plant) -> Levers:
     """Keeps under the limits, and stops at what the wayside really shows to be at stop."""
     train = plant.dynamics
     front_m, rear_m = train.facing * train.front_m, train.facing * train.rear_m
-    goal_mps = inf
+    targets = [(0.0, plant.max_speed_mps - _UNDER_MPS)]  # how far ahead, and the speed there
     for one_m, other_m, speed_mps in _limits(plant):
         from_m, to_m = sorted((train.facing * one_m, train.facing * other_m))
         if not speed_mps and to_m > front_m:
-            goal_mps = min(goal_mps, _approach_mps(plant, from_m - _SHORT_M - front_m, 0.0))
+            targets.append((from_m - _SHORT_M - front_m, 0.0))
         elif speed_mps and to_m > rear_m:
-            slow_mps = max(speed_mps - _UNDER_MPS, 1.0)
-            goal_mps = min(goal_mps, _approach_mps(plant, from_m - front_m, slow_mps))
-    return holding_handle(plant, min(goal_mps, plant.max_speed_mps - _UNDER_MPS))
+            targets.append((from_m - front_m, max(speed_mps - _UNDER_MPS, 1.0)))
+    handling = handling_of(plant)
+    if handling is None:
+        return holding_levers(plant, min(_approach_mps(plant, *each) for each in targets))
+    for distance_m, speed_mps in targets:
+        room_m = distance_m - handling.stopping_m(speed_mps)
+        if speed_mps and distance_m <= 0:
+            handling.hold(speed_mps, is_limit=True)
+        elif speed_mps:
+            handling.arrive_at(speed_mps, room_m)
+        if not speed_mps or (distance_m > 0 and abs(train.speed_mps) > speed_mps + 1):
+            handling.keep_behind(room_m)
+    return handling.levers()
 
 
 def _approach_mps(plant: Plant, distance_m: float, target_mps: float) -> float:

@@ -16,6 +16,7 @@ from cabunit.errors import InputError
 from cabunit.sim.drivers import named_driver
 from cabunit.sim.faults import Clearance, Injection
 from cabunit.sim.places import along_m, place_text
+from cabunit.sim.plant import Levers
 from cabunit.sim.world import World
 from cabunit.testing.screen import Screen, screen_of
 
@@ -117,11 +118,17 @@ class Cab:
         """Hand over to `careful`, `steady`, `reckless` or `manual`."""
         self._world.driver = named_driver(driver, abs(self._plant.dynamics.speed_mps))
 
-    def set_handle(self, position: float) -> None:
-        """Take over from the driver: 1 is full power, 0 coasts, -1 is full service brake."""
+    def set_handle(self, position: float, *, dynamic: float = 0, emergency: bool = False) -> None:
+        """Take over from the driver: 1 is full power, 0 coasts, -1 is full service brake.
+
+        `dynamic` is the dynamic brake, from 0 to 1. `emergency` vents the brake pipe.
+        """
         if not -1 <= position <= 1:
             raise InputError(f"the handle goes from -1 to 1, not to {position}")
-        self._world.driver, self._plant.handle = None, position
+        if not 0 <= dynamic <= 1:
+            raise InputError(f"the dynamic brake goes from 0 to 1, not to {dynamic}")
+        self._world.driver = None
+        self._plant.work(Levers(position, dynamic, emergency))
 
     def set_selector(self, position: str) -> None:
         """Move the direction selector to `forward`, `neutral` or `reverse`."""
@@ -172,6 +179,11 @@ class Cab:
     def true_speed(self) -> float:
         """In the route's units; negative when the train moves backwards."""
         return self._route.units.from_mps(self._plant.dynamics.speed_mps)
+
+    @property
+    def brake_pipe_kpa(self) -> float:
+        """At the locomotive: 620 when charged."""
+        return self._plant.dynamics.brake.pipe_kpa
 
     # What the cab shows and says
 

@@ -17,11 +17,11 @@ from cabunit.core.position.nmea import NmeaReader
 from cabunit.errors import InputError
 from cabunit.files.text import shown
 from cabunit.route.model import Route
-from cabunit.sim.drivers import DRIVERS, holding_handle
+from cabunit.sim.drivers import DRIVERS, holding_levers
 from cabunit.sim.lineside import CAB
-from cabunit.sim.plant import Plant, Ports, Start
+from cabunit.sim.plant import Levers, Plant, Ports, Start
 from cabunit.sim.receiver import fix_sentences
-from cabunit.sim.stopping import route_handle, stopping_handle
+from cabunit.sim.stopping import route_levers, stop_at
 from cabunit.sim.world import LEAD_IN_S
 from cabunit.training.scenario.format import Trigger
 from cabunit.training.scenario.load import Scenario
@@ -96,9 +96,9 @@ class ScenarioFeed(Feed):
         self._style, self._stop_m = style, None
         self._steady_mps = abs(self.plant.dynamics.speed_mps)
 
-    def set_handle(self, position: float) -> None:
+    def set_handle(self, position: float, dynamic: float = 0.0, *, emergency: bool = False) -> None:
         self.set_driver("manual")
-        self.plant.handle = position
+        self.plant.work(Levers(position, dynamic, emergency))
 
     def press(self, name: str) -> None:
         """A button on the locomotive's desk."""
@@ -118,7 +118,7 @@ class ScenarioFeed(Feed):
         elif trigger.driver is not None:
             self.set_driver(trigger.driver)
         elif trigger.handle is not None:
-            self.set_handle(trigger.handle)
+            self.set_handle(trigger.handle, trigger.dynamic or 0.0, emergency=trigger.emergency)
         elif trigger.selector is not None:
             self.plant.selector = Selector[trigger.selector.upper()]
         elif trigger.change_ends:
@@ -126,15 +126,16 @@ class ScenarioFeed(Feed):
 
     def _drive(self) -> None:
         plant = self.plant
+        if self._style in ("careful", "steady"):
+            plant.dynamics.take_in_hand()
         if self._style == "careful":
-            plant.handle = route_handle(plant)
+            plant.work(route_levers(plant))
         elif self._style == "steady":
-            plant.handle = holding_handle(plant, self._steady_mps)
+            plant.work(holding_levers(plant, self._steady_mps))
         elif self._style == "reckless":
-            plant.handle = 1.0
+            plant.work(Levers(1.0))
         if self._stop_m is not None:
-            handle = stopping_handle(plant, plant.dynamics.facing * self._stop_m)
-            plant.handle = min(plant.handle, handle)
+            stop_at(plant, plant.dynamics.facing * self._stop_m)
 
 
 class LogFeed(Feed):

@@ -1,4 +1,4 @@
-"""Expected pressures are those of North American practice, in psi: see docs/simulator.md."""
+"""Expected pressures are those of North American practice, in psi: see docs/braking.md."""
 
 import pytest
 

@@ -32,6 +32,7 @@ class Real(Struct, frozen=True):
 
     brake_pct: Annotated[float, Meta(ge=1, le=300)] = 100.0
     build_up_pct: Annotated[float, Meta(ge=10, le=300)] = 100.0
+    emergency_as_service: bool = False
     gps_error_m: Annotated[float, Meta(ge=0, le=100)] = 1.5
     gps_speed_error_mps: Annotated[float, Meta(ge=0, le=5)] = 0.03
     wheel_sensor: bool = True
@@ -64,6 +65,8 @@ class Trigger(Struct, frozen=True):
     press: Button | None = None
     driver: Style | None = None
     handle: Annotated[float, Meta(ge=-1, le=1)] | None = None
+    dynamic: Annotated[float, Meta(ge=0, le=1)] | None = None  # these two go with `handle`
+    emergency: bool = False
     selector: Literal["forward", "neutral", "reverse"] | None = None
     stop_at: Place | None = None
     restart_s: Annotated[float, Meta(ge=1, le=3600)] | None = None

@@ -40,8 +40,13 @@ _ACTIONS = (
     "change_ends",
     "enter_train",
 )
-_ARGUMENTS = ("device", "value", "place", "length_m")
-_TAKES = {"fault": _ARGUMENTS, "clear": ("device",), "state": ("device",)}
+_TAKES = {
+    "fault": ("device", "value", "place", "length_m"),
+    "clear": ("device",),
+    "state": ("device",),
+    "handle": ("dynamic", "emergency"),
+}
+_ARGUMENTS = (*_TAKES["fault"], *_TAKES["handle"])
 _OUTCOMES = ("happens", "never", "stops_before", "passes", "shows", "judge")
 _SHOWS = {
     Kind.LOOP: tuple(Indicator),

@@ -1,5 +1,7 @@
 """A scenario's `[real]` table, put into the simulated train."""
 
+from msgspec.structs import replace
+
 from cabunit.core.braking.train import Train
 from cabunit.sim.physics import Vehicle
 from cabunit.sim.plant import Plant
@@ -8,7 +10,12 @@ from cabunit.training.scenario.format import Real
 
 
 def real_vehicle(train: Train, real: Real) -> Vehicle:
-    return vehicle_of(train).with_brake(real.brake_pct / 100, real.build_up_pct / 100)
+    vehicle = vehicle_of(train).with_brake(real.brake_pct / 100, real.build_up_pct / 100)
+    if not real.emergency_as_service:
+        return vehicle
+    air = vehicle.air and (replace(vehicle.air[0], emergency_as_service=True), vehicle.air[1])
+    brakes = tuple((top_mps, mps2, mps2) for top_mps, _, mps2 in vehicle.brakes)
+    return replace(vehicle, brakes=brakes, emergency_s=vehicle.service_s, air=air)
 
 
 def fit_sensors(plant: Plant, real: Real) -> None:

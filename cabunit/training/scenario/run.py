@@ -9,8 +9,9 @@ from cabunit.core.supervision.data_entry import braking_of
 from cabunit.judge.judge import Judge
 from cabunit.sim.drivers import Hands, named_driver
 from cabunit.sim.fault_table import Fault
+from cabunit.sim.plant import Levers
 from cabunit.sim.run import Step
-from cabunit.sim.stopping import stopping_handle
+from cabunit.sim.stopping import stop_at
 from cabunit.sim.witness import Witness
 from cabunit.sim.world import LEAD_IN_S, World
 from cabunit.training.scenario.format import Trigger
@@ -103,8 +104,7 @@ class ScenarioRun(World):
         for trigger in self._script.step(self.elapsed_s, self, events):
             self._act(trigger)
         if self.scripted and self._stop_m is not None:
-            handle = stopping_handle(self.plant, self.plant.dynamics.facing * self._stop_m)
-            self.plant.handle = min(self.plant.handle, handle)
+            stop_at(self.plant, self.plant.dynamics.facing * self._stop_m)
         self._outcomes.watch(self.elapsed_s, step.output.reading.t, self.plant, events)
         return step
 
@@ -131,7 +131,7 @@ class ScenarioRun(World):
         if not self.scripted:
             return
         if trigger.handle is not None:
-            plant.handle = trigger.handle
+            plant.work(Levers(trigger.handle, trigger.dynamic or 0.0, trigger.emergency))
         elif trigger.selector is not None:
             plant.selector = Selector[trigger.selector.upper()]
         elif trigger.press is not None:

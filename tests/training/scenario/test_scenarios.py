@@ -215,3 +215,9 @@ def test_the_debrief_of_a_run_names_its_scenario_and_what_was_staged(write, tmp_
         ("0:00:12", "Cleared: radio_loss"),
         ("0:00:15", "COOK WEST: silent"),
     ]
+
+
+def test_a_trigger_can_use_the_dynamic_brake_and_the_emergency_position(write):
+    levers = "[[trigger]]\nat_s = 1\nhandle = 0\ndynamic = 0.5\nemergency = true\n"
+    plant = played(write(f'train = "gw16"\n{SHORT}{levers}')).plant
+    assert (plant.dynamics.dynamic, round(plant.dynamics.brake.pipe_kpa)) == (0.5, 0)
