@@ -117,9 +117,11 @@ class CabWindow:
         self._on_drive = on_drive
         self.set_drive_status("", 1.0, "")
 
-    def set_drive_status(self, handle: str, time_factor: float, note: str) -> None:
+    def set_drive_status(
+        self, handle: str, time_factor: float, note: str, pipe_kpa: float | None = None
+    ) -> None:
         if self._on_drive and not self._closed:
-            self._publish("drive", drive_view(handle, time_factor, note))
+            self._publish("drive", drive_view(handle, time_factor, note, pipe_kpa))
 
     def close(self) -> None:
         if self._closed:

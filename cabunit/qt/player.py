@@ -76,7 +76,8 @@ class Player:
             _ended(state) if run.finished and not isinstance(run, Demo) else state
         )
         if isinstance(run, Demo):
-            self.screen.set_drive_status(run.handle, _FACTORS[self._factor], run.coaching)
+            factor, pipe_kpa = _FACTORS[self._factor], run.plant.dynamics.brake.pipe_kpa
+            self.screen.set_drive_status(run.handle, factor, run.coaching, pipe_kpa)
 
     def _loop_offered(self) -> bool:
         passage = self._run.unit.protection(Loops).current

@@ -8,14 +8,20 @@ from cabunit.core.protections.loops.texts import Phase
 from cabunit.core.supervision.status import Status
 from cabunit.route.model import Direction, Route
 from cabunit.sim.drivers import CarefulDriver, Hands
-from cabunit.sim.plant import Start
+from cabunit.sim.plant import Levers, Start
 from cabunit.sim.world import LEAD_IN_S, World
 
 _SHARE_OF_LIMIT = 0.9
 _BEFORE_ZONE_M = 200.0
 _LONGEST_S = 3600.0
 _STOOD_S = 20.0
-_HANDLES = {"power": 1.0, "coast": 0.0, "brake": -1.0}
+_HANDLES = {
+    "power": Levers(1.0),
+    "coast": Levers(0.0),
+    "dynamic": Levers(0.0, dynamic=1.0),
+    "brake": Levers(-1.0),
+    "emergency": Levers(-1.0, emergency=True),
+}
 _COACHING = {
     Phase.OFFER: "Press SET FOR LOOP (or the L key)",
     Phase.CONFIRM: "Wait for the ring to fill, then press again",
@@ -39,10 +45,10 @@ class Demo(World):
         self.handle = "auto"
 
     def take(self, handle: str) -> None:
-        """`auto`, `power`, `coast` or `brake`."""
+        """`auto`, `power`, `coast`, `dynamic`, `brake` or `emergency`."""
         self.handle = handle
         self.driver = self._auto if handle == "auto" else None
-        self.plant.handle = _HANDLES.get(handle, self.plant.handle)
+        self.plant.work(_HANDLES.get(handle, self.plant.levers))
 
     @property
     def finished(self) -> bool:

@@ -21,6 +21,9 @@ class Truth(Struct, frozen=True):
     speed_mps: float  # positive the way the cab faces
     handle: float  # 1 is full power, -1 full service brake
     selector: Selector
+    dynamic: float = 0.0  # the driver's lever, 0 to 1
+    emergency: bool = False  # the driver's own position
+    pipe_kpa: int | None = None
 
 
 def truth_of(plant: "Plant") -> Truth:
@@ -32,6 +35,9 @@ def truth_of(plant: "Plant") -> Truth:
         speed_mps=on_grid(train.speed_mps),
         handle=on_grid(plant.handle),
         selector=plant.selector,
+        dynamic=on_grid(plant.dynamic_brake),
+        emergency=plant.emergency,
+        pipe_kpa=round(train.brake.pipe_kpa),
     )
 
 

@@ -23,7 +23,8 @@ def cramped(request, open_screen):
     """The least room the cab ever has at this size."""
     screen = open_screen(request.param, banner="TRAINING", watchdog=False)
     screen.cab.show_drive_controls(print)
-    screen.cab.set_drive_status("auto", 0.25, "Press SET FOR LOOP, wait, then press it again. " * 2)
+    note = "Press SET FOR LOOP, wait, then press it again. " * 2
+    screen.cab.set_drive_status("auto", 0.25, note, 620)
     return screen
 
 

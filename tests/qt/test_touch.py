@@ -182,7 +182,7 @@ def test_the_drive_bar_sends_its_commands_and_nothing_to_the_cab(screen):
     commands = []
     screen.cab.show_drive_controls(commands.append)
     screen.show(CRUISE)
-    names = ["power", "coast", "brake", "auto", "slower", "faster"]
+    names = ["power", "coast", "dynamic", "brake", "emergency", "auto", "slower", "faster"]
     screen.tap(*(f"drive_{name}" for name in names))
     QTest.keyClick(screen.window, Qt.Key.Key_Down)
     assert (commands, screen.sent) == ([*names, "brake"], [])

@@ -20,7 +20,7 @@ Rectangle {
         id: controls
         x: Theme.gap
         y: bar.height - height - Theme.px(1)
-        spacing: Theme.px(3)
+        spacing: Theme.px(2)
 
         Repeater {
             model: Cab.drive.controls.length
@@ -30,7 +30,7 @@ Rectangle {
                 readonly property var control: Cab.drive.controls[index]
 
                 objectName: control.name
-                width: Theme.px(bar.stacked ? 68 : 56)
+                width: Theme.px(56)
                 text: control.text
                 caption: control.key
                 size: 12
@@ -38,21 +38,39 @@ Rectangle {
                 face: selected ? Theme.mark : Qt.tint(Theme.markPanel, Qt.alpha(Theme.mark, 0.16))
             }
         }
+    }
+    Column {
+        id: readings
+        x: bar.width - width - Theme.gap
+        y: note.y + (note.height - height) / 2
+        width: Theme.px(84)
+
+        Label {
+            objectName: "drive_pipe"
+            width: parent.width
+            height: Theme.px(15)
+            text: Cab.drive.pipe
+            size: 12
+            bold: true
+            centred: true
+        }
         Label {
             objectName: "drive_rate"
-            width: Theme.px(44)
-            height: Theme.touch
+            width: parent.width
+            height: Theme.px(15)
             text: Cab.drive.rate
+            size: 12
             color: Theme.mark
             bold: true
             centred: true
         }
     }
     Label {
+        id: note
         objectName: "drive_note"
         x: Theme.gap + (bar.stacked ? 0 : controls.width + Theme.gap)
         y: Theme.px(2)
-        width: bar.width - x - Theme.gap
+        width: readings.x - x
         height: (bar.stacked ? controls.y : bar.height) - y
         text: Cab.drive.note
         size: 15

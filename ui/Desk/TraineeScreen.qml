@@ -3,7 +3,7 @@ import QtQuick
 import QtQuick.Layouts
 import Kit
 
-// What a cab has besides the unit's screen: a windscreen, a handle and a reverser.
+// What a cab has besides the unit's screen: a windscreen, the levers and a brake pipe gauge.
 Window {
     id: window
 
@@ -46,8 +46,15 @@ Window {
                     Layout.topMargin: 4
 
                     Caption {
-                        Layout.fillWidth: true
                         text: "Brake (Down key)"
+                    }
+                    Words {
+                        objectName: "brake_pipe"
+                        Layout.fillWidth: true
+                        horizontalAlignment: Text.AlignHCenter
+                        text: Desk.trainee.pipe
+                        size: 14
+                        bold: true
                     }
                     Caption {
                         text: "Power (Up key)"
@@ -57,6 +64,18 @@ Window {
                     spacing: 3
                     enabled: Desk.trainee.drivable
 
+                    DeskButton {
+                        objectName: "emergency"
+                        Layout.fillWidth: true
+                        Layout.fillHeight: true
+                        implicitWidth: 40
+                        text: "EM"
+                        tone: Theme.orange
+                        face: Qt.tint(Theme.raised, Qt.alpha(Theme.red, 0.4))
+                        selected: Desk.trainee.notch === -window.notches - 1
+                        Accessible.name: "Emergency brake"
+                        onClicked: Desk.send("notch", -window.notches - 1)
+                    }
                     Repeater {
                         model: 2 * window.notches + 1
 
@@ -68,7 +87,7 @@ Window {
                             objectName: notch ? `${side.toLowerCase()}_${Math.abs(notch)}` : "coast"
                             Layout.fillWidth: true
                             Layout.fillHeight: true
-                            implicitWidth: notch ? 40 : 56
+                            implicitWidth: notch ? 36 : 56
                             text: notch ? side[0] + Math.abs(notch) : "Coast"
                             tone: notch < 0 ? Theme.orange : notch ? Theme.green : Theme.grey
                             face: Qt.tint(Theme.raised, Qt.alpha(tone, 0.05 * Math.abs(notch)))
@@ -78,14 +97,40 @@ Window {
                         }
                     }
                 }
-                Caption {
+                RowLayout {
                     Layout.topMargin: 4
-                    text: "Direction"
+
+                    Caption {
+                        Layout.fillWidth: true
+                        text: "Dynamic brake"
+                    }
+                    Caption {
+                        text: "Direction"
+                    }
                 }
                 RowLayout {
                     spacing: 3
                     enabled: Desk.trainee.drivable
 
+                    Repeater {
+                        model: ["Off", "Half", "Full"]
+
+                        DeskButton {
+                            required property int index
+                            required property string modelData
+
+                            objectName: `dynamic_${index}`
+                            implicitWidth: 48
+                            implicitHeight: 44
+                            text: modelData
+                            selected: Desk.trainee.dynamic === index
+                            Accessible.name: `Dynamic brake ${modelData.toLowerCase()}`
+                            onClicked: Desk.send("dynamic", index)
+                        }
+                    }
+                    Item {
+                        implicitWidth: 12
+                    }
                     Repeater {
                         model: ["Reverse", "Neutral", "Forward"]
 

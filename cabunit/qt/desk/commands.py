@@ -9,7 +9,7 @@ from cabunit.core.loco.protocol import Selector
 from cabunit.sim.faults import Clearance, ClearOne
 from cabunit.training.desk.desk import RATES, Desk
 from cabunit.training.desk.faults import FaultForm, inject
-from cabunit.training.desk.run import NOTCHES, Disarm, SetDevice, notch_of
+from cabunit.training.desk.run import NOTCHES, Disarm, Dynamic, SetDevice, notch_of
 from cabunit.training.scenario.script import state_words
 
 
@@ -23,7 +23,9 @@ def _rate(desk: Desk, rate: float) -> None:
 
 
 def _nudge(desk: Desk, by: int) -> None:
-    desk.drive(min(max(notch_of(desk.simulated()) + by, -NOTCHES), NOTCHES))
+    """It neither reaches the emergency position nor leaves it the wrong way."""
+    notch = notch_of(desk.simulated())
+    desk.drive(min(max(notch + by, min(notch, -NOTCHES)), NOTCHES))
 
 
 def _set_device(desk: Desk, device_state: list[str]) -> None:
@@ -56,6 +58,7 @@ COMMANDS: dict[str, Callable[[Desk, Any], None]] = {
     "scripted": lambda desk, scripted: desk.hand_over(scripted=scripted),
     "notch": Desk.drive,
     "nudge": _nudge,
+    "dynamic": lambda desk, notch: desk.drive(Dynamic(notch)),
     "selector": lambda desk, letter: desk.drive(Selector(letter)),
     "device": _set_device,
     "inject": lambda desk, form: inject(desk, msgspec.convert(form, FaultForm)),

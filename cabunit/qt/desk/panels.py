@@ -12,7 +12,7 @@ from cabunit.sim.places import place_text
 from cabunit.sim.wayside.view import DeviceView
 from cabunit.training.desk.desk import RATES, Desk
 from cabunit.training.desk.faults import device_names, possible_faults
-from cabunit.training.desk.run import NOTCHES
+from cabunit.training.desk.run import DYNAMIC_NOTCHES, NOTCHES, notch_at
 from cabunit.training.desk.sighting import sighted
 
 _UNKNOWN = "–"
@@ -229,7 +229,9 @@ def trainee_view(desk: Desk, frame: Frame, devices: Sequence[DeviceView]) -> Vie
         "empty": "Nothing in sight" if devices else "No lineside was recorded",
         "run": round(place.facing * place.front_m, 1) if place else 0,
         "drivable": run is not None and not run.finished,
-        "notch": round(true.handle * NOTCHES) if true else None,
+        "notch": notch_at(true.handle, emergency=true.emergency) if true else None,
+        "dynamic": round(true.dynamic * DYNAMIC_NOTCHES) if true else None,
+        "pipe": "" if true is None or true.pipe_kpa is None else f"Brake pipe {true.pipe_kpa} kPa",
         "standing": true is not None and not true.speed_mps,
         "notches": NOTCHES,
         "selector": true.selector.value if true else "",

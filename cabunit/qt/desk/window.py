@@ -20,6 +20,7 @@ from cabunit.qt.desk.job import Job
 from cabunit.qt.desk.publisher import Publisher
 from cabunit.training.desk.desk import Desk
 from cabunit.training.desk.opening import Opened
+from cabunit.training.desk.run import EMERGENCY_NOTCH
 
 _FRAME_MS = 50
 _BUSY_S = 0.06  # of stepping in one frame, so that the windows stay alive
@@ -29,6 +30,7 @@ _DRIVE_KEYS: dict[int, tuple[str, int]] = {
     Qt.Key.Key_Up: ("nudge", 1),
     Qt.Key.Key_Down: ("nudge", -1),
     Qt.Key.Key_C: ("notch", 0),
+    Qt.Key.Key_E: ("notch", EMERGENCY_NOTCH),
 }
 
 

@@ -24,7 +24,7 @@ from cabunit.training.clock import clock_text
 from cabunit.training.desk.keeper import Keeper, write_debrief
 from cabunit.training.desk.log import Line, Log
 from cabunit.training.desk.opening import Opened
-from cabunit.training.desk.run import CarryOn, HandOver, Notch, Select, TrainingRun
+from cabunit.training.desk.run import CarryOn, Dynamic, HandOver, Notch, Select, TrainingRun
 from cabunit.training.desk.timeline import Send, Timeline
 
 RATES = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 25.0, 100.0)
@@ -205,10 +205,11 @@ class Desk:
         if run.scripted != scripted or self.timeline.rewound:
             self.act(HandOver(scripted), f"The {'script' if scripted else 'trainee'} drives")
 
-    def drive(self, control: int | Selector) -> None:
-        """Move the handle to a notch, or the reverser. Either takes over from the script."""
+    def drive(self, control: int | Selector | Dynamic) -> None:
+        """Move the handle to a notch, or another control. Each takes over from the script."""
         run = self.simulated()
-        action = Select(control) if isinstance(control, Selector) else Notch(control)
+        lever = Notch(control) if isinstance(control, int) else control
+        action = Select(lever) if isinstance(lever, Selector) else lever
         self._check(action)
         if run.scripted:
             self.hand_over(scripted=False)

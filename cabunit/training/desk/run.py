@@ -6,11 +6,14 @@ from cabunit.core.loco.protocol import Selector
 from cabunit.errors import InputError
 from cabunit.record.simulated import wayside_of
 from cabunit.sim.faults import Injection
+from cabunit.sim.plant import Levers
 from cabunit.sim.run import Run, Step
 from cabunit.training.scenario.load import Scenario
 from cabunit.training.scenario.run import ScenarioRun
 
 NOTCHES = 4  # of power, and of brake
+EMERGENCY_NOTCH = -NOTCHES - 1
+DYNAMIC_NOTCHES = 2
 
 
 class Armed(Struct, frozen=True):
@@ -84,14 +87,28 @@ class HandOver(Struct, frozen=True):
         if self.scripted:
             run.plant.selector = Selector.FORWARD  # no scripted driver looks at it
         else:
-            run.plant.handle = notch_of(run) / NOTCHES
+            Notch(notch_of(run))(run)
+            Dynamic(round(run.plant.dynamic_brake * DYNAMIC_NOTCHES))(run)
 
 
 class Notch(Struct, frozen=True):
     notch: int  # power above 0, brake below
 
     def __call__(self, run: TrainingRun) -> None:
-        run.plant.handle = min(max(self.notch / NOTCHES, -1.0), 1.0)
+        handle = min(max(self.notch / NOTCHES, -1.0), 1.0)
+        dynamic = 0.0 if handle > 0 else run.plant.dynamic_brake
+        run.plant.work(Levers(handle, dynamic, self.notch <= EMERGENCY_NOTCH))
+
+
+class Dynamic(Struct, frozen=True):
+    """The motors pull or brake, never both: this shuts off power, and power shuts off this."""
+
+    notch: int
+
+    def __call__(self, run: TrainingRun) -> None:
+        plant, dynamic = run.plant, min(max(self.notch / DYNAMIC_NOTCHES, 0.0), 1.0)
+        handle = min(plant.handle, 0.0) if dynamic else plant.handle
+        plant.work(Levers(handle, dynamic, plant.emergency))
 
 
 class Select(Struct, frozen=True):
@@ -112,4 +129,15 @@ class SetDevice(Struct, frozen=True):
 
 
 def notch_of(run: TrainingRun) -> int:
-    return round(run.plant.handle * NOTCHES)
+    levers = run.plant.levers
+    # A trainee has no locomotive brake, so takes over a secured train at full service.
+    secured = levers.independent == 1 and not run.plant.dynamics.speed_mps
+    return notch_at(-1.0 if secured else levers.handle, emergency=levers.emergency)
+
+
+def notch_at(handle: float, *, emergency: bool) -> int:
+    """The lightest application is a notch, because Coast would release it."""
+    if emergency:
+        return EMERGENCY_NOTCH
+    notch = round(handle * NOTCHES)
+    return min(notch, -1) if handle < 0 else notch

@@ -199,3 +199,20 @@ def test_names_stay_plain_text_and_controls_are_named_and_inside_the_window(seat
 
 def _is_rich(item):
     return QQmlExpression(qmlContext(item), item, "textFormat !== 0").evaluate()[0]
+
+
+def test_the_trainee_has_a_dynamic_brake_an_emergency_position_and_a_pipe_gauge(running):
+    def levers_after(name):
+        running.click(name)
+        running.wait(3)
+        levers = running.desk.run.plant.levers
+        return levers.handle, levers.dynamic, levers.emergency
+
+    running.click("play")
+    assert levers_after("power_2") == (0.5, 0, False)
+    assert levers_after("dynamic_1") == (0, 0.5, False)
+    assert running.text("brake_pipe") == "Brake pipe 620 kPa"
+    assert levers_after("emergency") == (-1, 0.5, True)
+    assert running.item("emergency").property("selected")
+    assert int(running.text("brake_pipe").split()[2]) < 620
+    assert levers_after("power_1") == (0.25, 0, False)
