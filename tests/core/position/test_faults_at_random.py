@@ -1,4 +1,4 @@
-"""Open loop: a train that stops and sets back at will, while its sensors fail in combination."""
+"""Open loop: a train stops, sets back and changes ends at will, while its sensors fail together."""
 
 import math
 import random
@@ -19,60 +19,89 @@ def _size(draw, kind):
     return draw.choice((-1, 1)) * low * (high / low) ** draw.random()
 
 
-def journey(seed, seconds=240):
-    """Yields (time, true place, true velocity, faults in force, position)."""
+def _faults(draw, count, seconds):
+    """Each one's kind, start, end and size."""
+    starts = [(kind, draw.uniform(10, 0.7 * seconds)) for kind in draw.sample(KINDS, count)]
+    return [(k, at_s, at_s + 2 * seconds ** draw.random(), _size(draw, k)) for k, at_s in starts]
+
+
+class Train:
+    def __init__(self, draw):
+        self.draw, self.facing, self.length_m = draw, draw.choice((-1, 1)), draw.uniform(40, 1800)
+        self.along_m, self.mps2 = 50_000.0, 0.0
+        self.velocity_mps = self.wanted_mps = self.facing * draw.uniform(5, 45)
+        self.until_s, self.rate_mps2 = 15.0, 0.5
+
+    def step(self, t_s):
+        """Returns whether the driver has just changed ends."""
+        draw = self.draw
+        changes = t_s > self.until_s and abs(self.velocity_mps) < 0.01 and draw.random() < 0.5
+        if changes:
+            self.along_m, self.facing = self.along_m - self.facing * self.length_m, -self.facing
+            self.until_s = t_s + 10
+        elif t_s > self.until_s:
+            self.wanted_mps = self.facing * draw.choice((0, 0, -5, 2, draw.uniform(5, 45)))
+            self.until_s, self.rate_mps2 = t_s + draw.uniform(20, 90), draw.uniform(0.3, 1.2)
+        aim_mps2 = (self.wanted_mps - self.velocity_mps) / 2
+        aim_mps2 = min(max(aim_mps2, -self.rate_mps2), self.rate_mps2)
+        self.mps2 += min(max(aim_mps2 - self.mps2, -0.2), 0.2)
+        self.along_m += (self.velocity_mps + self.mps2 * STEP_S / 2) * STEP_S
+        self.velocity_mps += self.mps2 * STEP_S
+        return changes
+
+
+def journey(seed, fault_count, seconds=240):
+    """Yields (time, train, faults in force, position)."""
     draw = random.Random(seed)
-    faults = []
-    for kind in draw.sample(KINDS, draw.choice((1, 2, 2, 3))):
-        from_s = draw.uniform(10, seconds * 0.7)
-        faults.append((kind, from_s, from_s + 2 * 200 ** draw.random(), _size(draw, kind)))
-    has_wheels, wear, facing = draw.random() < 0.75, draw.uniform(0.97, 1.03), draw.choice((-1, 1))
-    locator, along_m, velocity_mps = Locator(STRAIGHT), 50_000.0, facing * draw.uniform(5, 45)
-    wanted_mps, until_s, rate_mps2, mps2 = velocity_mps, 15.0, 0.5, 0.0
-    wander, sigma_m, fix = 0j, draw.uniform(0.5, 2), None
+    train, faults = Train(draw), _faults(draw, fault_count, seconds)
+    has_wheels, wear = draw.random() < 0.75, draw.uniform(0.97, 1.03)
+    locator = Locator(STRAIGHT)
+    locator.use_train(train.length_m)
+    wander, sigma_m, place = 0j, draw.uniform(0.5, 2.5), None
     for tick in range(round(seconds / STEP_S)):
         t_s = tick * STEP_S
-        if t_s > until_s:
-            wanted_mps = facing * draw.choice((0, 0, -5, 2, draw.uniform(5, 45)))
-            until_s, rate_mps2 = t_s + draw.uniform(20, 90), draw.uniform(0.3, 1.2)
-        aim_mps2 = min(max((wanted_mps - velocity_mps) / 2, -rate_mps2), rate_mps2)
-        mps2 += min(max(aim_mps2 - mps2, -0.2), 0.2)
-        along_m += (velocity_mps + mps2 * STEP_S / 2) * STEP_S
-        velocity_mps += mps2 * STEP_S
+        if train.step(t_s):
+            locator.doubt_facing(t_s)
         now = {kind: (t_s - a_s, size) for kind, a_s, b_s, size in faults if a_s <= t_s < b_s}
         if tick % 4 == 0 and "loss" not in now:
             wander = 0.975 * wander + 0.22 * sigma_m * complex(draw.gauss(), draw.gauss())
             error_m = wander.real + now.get("jump", (0, 0))[1] + math.prod(now.get("drift", (0,)))
-            reported_mps = math.copysign(velocity_mps + draw.gauss(0, 0.04), velocity_mps)
-            if "frozen" not in now or fix is None:
-                fix = along_m + error_m, wander.imag
-            locator.add_fix(t_s, fix_at(t_s, *fix, reported_mps))
+            if "frozen" not in now:
+                place = train.along_m + error_m, wander.imag
+            locator.add_fix(t_s, fix_at(t_s, *place, train.velocity_mps + draw.gauss(0, 0.04)))
         if has_wheels:
             factor = now["wheel"][1] if "wheel" in now else wear
-            locator.add_wheel_speed(t_s, round(facing * factor * velocity_mps, 3))
-        yield t_s, along_m, velocity_mps, now, locator.position(t_s)
+            locator.add_wheel_speed(t_s, round(train.facing * factor * train.velocity_mps, 3))
+        yield t_s, train, now, locator.position(t_s)
 
 
-def _checked(seed):
-    """A journey, up to the start of any fault that no sensor was there to see."""
-    before, unseen_s = {}, -math.inf
-    for moment in journey(seed):
-        t_s, _, velocity_mps, now, _ = moment
+def witnessed(moments):
+    """Up to the first fault that begins where no other sensor could show it."""
+    before, blind_s, wheels_unchecked, wheels_out = {}, -math.inf, False, False
+    for moment in moments:
+        t_s, train, now, position = moment
+        changed, before = now.keys() ^ before.keys(), now
         if now.keys() & {"loss", "frozen"}:
-            unseen_s = t_s
-        changed = now.keys() ^ before.keys()
-        if t_s - unseen_s < 4 and changed & {"jump", "drift"} & now.keys():
+            blind_s = t_s
+        blind, slow = t_s - blind_s < 4, abs(train.velocity_mps) < 5
+        wheels_unchecked = (wheels_unchecked or "wheel" in changed) and slow
+        wheels_out = blind and (wheels_out or position.wheel_mps is None)
+        if (blind and wheels_unchecked) or (wheels_out and now.keys() & {"jump", "drift"} & changed):
             return
-        if t_s - unseen_s < 4 and "wheel" in now and abs(velocity_mps) < 3:
-            return
-        before = now
         yield moment
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_true_place_and_speed_lie_within_what_is_given(seed):
-    for t_s, along_m, velocity_mps, _, position in _checked(seed):
+    for t_s, train, _, position in witnessed(journey(seed, 1 + seed % 3)):
         place, motion = position.place, position.motion
-        assert t_s < 2 or place.min_m <= along_m <= place.max_m, t_s
+        assert t_s < 2 or place.min_m <= train.along_m <= place.max_m, t_s
         if motion:  # the train has had a second to gain on the last reading
-            assert abs(velocity_mps) <= motion.speed_mps + motion.error_mps + 1.5, t_s
+            assert abs(train.velocity_mps) <= motion.speed_mps + motion.error_mps + 1.5, t_s
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_sound_sensors_are_never_blamed(seed):
+    for _, _, _, position in journey(seed, 0):
+        assert not position.speed_conflict
+        assert not position.set_aside
