@@ -1,5 +1,7 @@
 """Which way the cab faces along the line, and whether the driver has changed ends."""
 
+from math import copysign
+
 from cabunit.route.direction import Direction
 
 _VOTES = 3
@@ -11,6 +13,7 @@ class Facing:
     def __init__(self) -> None:
         self.direction: Direction | None = None
         self.between_cabs_m = 0.0
+        self.unseen_m = 0.0  # that the antenna may have been moved since the last fix
         self._votes = 0  # in a row for rising (+) or falling (-) along_m
         self._announced = False  # at this stand the driver has entered the train again
         self._jump_m = 0.0  # at this stand, by a train's length
@@ -27,12 +30,14 @@ class Facing:
 
     def doubt(self) -> None:
         self.forget()
-        self._announced = True
+        self._announced, self.unseen_m = True, self.between_cabs_m
 
     def jumped(self, along_m: float, arrived: Direction | None) -> None:
         """The fixes have jumped this far while the train stood."""
-        if abs(abs(along_m) - self.between_cabs_m) < _SAME_LENGTH_M:
-            self._jump_m, self._arrived = 0.0 if self._jump_m * along_m < 0 else along_m, arrived
+        if abs(abs(along_m) - self.between_cabs_m) < _SAME_LENGTH_M + self.between_cabs_m / 10:
+            back_again = self._jump_m * along_m < 0
+            self._jump_m = 0.0 if back_again else copysign(self.between_cabs_m, along_m)
+            self._arrived = arrived
             self.forget()
 
     def ends_changed_m(self, speed_mps: float, travel: Direction | None) -> float:

@@ -2,8 +2,6 @@
 
 import math
 
-from msgspec.structs import replace
-
 from cabunit.core.position.drift import Kinks
 from cabunit.core.position.facing import Facing
 from cabunit.core.position.heading import Heading
@@ -57,15 +55,10 @@ class Locator:
         """How far the antenna moves when the driver changes ends."""
         self._facing.between_cabs_m = between_cabs_m
 
-    def doubt_facing(self, now_s: float) -> None:
+    def doubt_facing(self) -> None:
         """The driver may have changed ends."""
         self._catch_up()
         self._facing.doubt()
-        reckoning, moved_m = self._reckoning, self._facing.between_cabs_m
-        if reckoning and now_s - self._on_path_s > self._clock.interval_s:  # no fix will show it
-            self._reckoning = replace(
-                reckoning, min_m=reckoning.min_m - moved_m, max_m=reckoning.max_m + moved_m
-            )
 
     def add_fix(self, now_s: float, fix: Fix) -> None:
         """A fix waits until something needs it, so that the newest of a backlog replaces it."""
@@ -106,6 +99,8 @@ class Locator:
         place = None
         if self._reckoning:
             along_m, min_m, max_m = self._reckoning.at(now_s)
+            if self._facing.unseen_m and now_s - self._on_path_s > 1.5 * self._clock.interval_s:
+                min_m, max_m = min_m - self._facing.unseen_m, max_m + self._facing.unseen_m
             direction, trusted = self._heading.direction, gps is GpsState.OK
             place = Place(along_m, min_m, max_m, direction, trusted, self._lon, self._lat)
         facing = self._facing.direction
@@ -159,9 +154,11 @@ class Locator:
         speeds.check_wheels(now_s, true_s, path_is_good=good)
         motion = speeds.motion(true_s, clock.interval_s)
         assert motion  # the path has just given a speed
+        last = self._matcher.foot
         self._match(true_s, verdict, path, fix, motion)
         self._watch_drift(true_s, verdict, path, fix)
-        self._watch_facing(now_s, verdict, path, fix, motion)
+        self._watch_ends(verdict, path, last)
+        self._learn_facing(now_s, path, fix)
         self._estimate(true_s, verdict, path, fix, motion)
         fields = (Field.SPEED, speeds.set_aside), (Field.HDOP, self._quality.hdop_set_aside)
         self._set_aside = tuple([field for field, aside in fields if aside])
@@ -242,7 +239,8 @@ class Locator:
             elif verdict is Verdict.CONTINUES and path.interval_s <= LOST_S:
                 odometer.add(reading, None, broken=False)
             else:
-                odometer.add(reading, self._rolled(true_s), broken=True)
+                unseen_m = 0.0 if verdict is Verdict.JUMPED else self._facing.unseen_m
+                odometer.add(reading, self._rolled(true_s), broken=True, unseen_m=unseen_m)
             if fix.track_deg is not None:
                 odometer.grade = DOPPLER
 
@@ -254,22 +252,25 @@ class Locator:
         was_m, half_m = self._footed
         return along_m - was_m, max((max_m - min_m) / 2 - half_m, 0.0)
 
-    def _watch_facing(
-        self, now_s: float, verdict: Verdict, path: Path, fix: Fix, motion: Motion
-    ) -> None:
-        facing, foot, wheels = self._facing, self._matcher.foot, self._speeds.wheels
-        if foot is None:
-            return
+    def _watch_ends(self, verdict: Verdict, path: Path, last: Foot | None) -> None:
+        facing, foot, speeds = self._facing, self._matcher.foot, self._speeds
         direction = self._heading.direction
-        if verdict is Verdict.JUMPED and motion.standing:
-            facing.jumped((self._tracker.jump / foot.tangent).real, direction)
-        if moved_m := facing.ends_changed_m(motion.speed_mps, direction):
+        gauge = speeds.receiver if speeds.measured else speeds.derived
+        if verdict is Verdict.JUMPED and gauge.standing and foot and last:
+            drifted_m = (path.velocity / foot.tangent).real * (path.at_s - path.began_s + 1)
+            facing.jumped(foot.along_m - last.along_m - drifted_m, direction)
+        moved_m = facing.ends_changed_m(gauge.speed_mps, direction)
+        if moved_m or (facing.unseen_m and verdict is Verdict.RESUMED):
             self._matcher.rivals.clear()
             self._reckoning = None
             if self._odometer:
                 self._odometer.excuse(moved_m)
+        facing.unseen_m = 0.0
+
+    def _learn_facing(self, now_s: float, path: Path, fix: Fix) -> None:
+        facing, foot, wheels = self._facing, self._matcher.foot, self._speeds.wheels
         wheel_mps = wheels.velocity_mps
-        if abs(wheel_mps) > 0.5 and wheels.fresh(now_s) and not wheels.fault.raised:
+        if foot and abs(wheel_mps) > 0.5 and wheels.fresh(now_s) and not wheels.fault.raised:
             along_mps = (path.velocity / foot.tangent).real
             if self._speeds.measured and (course := _course(fix, foot, path)):
                 facing.vote(course * wheel_mps)

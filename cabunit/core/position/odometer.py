@@ -55,8 +55,8 @@ class Odometer:
     def excuse(self, moved_m: float) -> None:
         """The antenna itself was moved."""
         self.gap_m -= moved_m
-        if abs(self.gap_m) <= self.doubt_m + 3 * _WANDER_M:
-            self._rejoin()
+        if abs(self.gap_m) < _WANDER_M:
+            self._rejoin(self.gap_m)
 
     def left_behind(self, now_s: float, *, jumped: bool) -> bool:
         """The fixes are off the route: whether they got there without the train."""
@@ -66,8 +66,18 @@ class Odometer:
         without = self._leapt_off or abs(self.gap_m) > _LARGEST_GUESS_M
         return without and now_s < self.apart_until_s and self.grade == DOPPLER
 
-    def add(self, reading: Reading, rolled: tuple[float, float] | None, *, broken: bool) -> None:
-        """`rolled` is the wheels' run since the last reading, with its error."""
+    def add(
+        self,
+        reading: Reading,
+        rolled: tuple[float, float] | None,
+        *,
+        broken: bool,
+        unseen_m: float = 0.0,
+    ) -> None:
+        """`rolled` is the wheels' run since the last reading, with its error.
+
+        `unseen_m` is how far the antenna may have been moved meanwhile.
+        """
         last, self._last, self._leapt_off = self._last, reading, False
         foot, elapsed_s = reading.foot, reading.at_s - last.at_s
         run_m, error_m = (last.velocity_mps + reading.velocity_mps) / 2 * elapsed_s, 0.0
@@ -78,6 +88,8 @@ class Odometer:
             measured = error_m < _BLIND_M
             if rolled and rolled[1] < error_m:
                 (run_m, error_m), measured = rolled, True
+            if unseen_m:
+                error_m, measured = error_m + unseen_m, False
         gained_m = foot.along_m - last.foot.along_m - run_m
         if broken:
             self._bridge(gained_m, error_m, elapsed_s, measured=measured)

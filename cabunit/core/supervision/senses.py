@@ -60,7 +60,7 @@ class Senses:
 
     def doubt_facing(self) -> None:
         """The driver may have changed ends."""
-        self._locator.doubt_facing(self.situation.now_s)
+        self._locator.doubt_facing()
         self._roll_away.forget_facing()
         self.orientation.doubt()
 

@@ -31,6 +31,7 @@ class Train:
         self.along_m, self.mps2 = 50_000.0, 0.0
         self.velocity_mps = self.wanted_mps = self.facing * draw.uniform(5, 45)
         self.until_s, self.rate_mps2 = 15.0, 0.5
+        self.changed_s = -math.inf
 
     def step(self, t_s):
         """Returns whether the driver has just changed ends."""
@@ -38,7 +39,7 @@ class Train:
         changes = t_s > self.until_s and abs(self.velocity_mps) < 0.01 and draw.random() < 0.5
         if changes:
             self.along_m, self.facing = self.along_m - self.facing * self.length_m, -self.facing
-            self.until_s = t_s + 10
+            self.until_s, self.changed_s = t_s + 10, t_s
         elif t_s > self.until_s:
             self.wanted_mps = self.facing * draw.choice((0, 0, -5, 2, draw.uniform(5, 45)))
             self.until_s, self.rate_mps2 = t_s + draw.uniform(20, 90), draw.uniform(0.3, 1.2)
@@ -61,14 +62,16 @@ def journey(seed, fault_count, seconds=240):
     for tick in range(round(seconds / STEP_S)):
         t_s = tick * STEP_S
         if train.step(t_s):
-            locator.doubt_facing(t_s)
+            locator.doubt_facing()
         now = {kind: (t_s - a_s, size) for kind, a_s, b_s, size in faults if a_s <= t_s < b_s}
-        if tick % 4 == 0 and "loss" not in now:
+        if tick % 4 == 0:
             wander = 0.975 * wander + 0.22 * sigma_m * complex(draw.gauss(), draw.gauss())
             error_m = wander.real + now.get("jump", (0, 0))[1] + math.prod(now.get("drift", (0,)))
             if "frozen" not in now:
                 place = train.along_m + error_m, wander.imag
-            locator.add_fix(t_s, fix_at(t_s, *place, train.velocity_mps + draw.gauss(0, 0.04)))
+            if "loss" not in now:
+                velocity_mps = train.velocity_mps + draw.gauss(0, 0.04)
+                locator.add_fix(t_s, fix_at(t_s, *place, velocity_mps))
         if has_wheels:
             factor = now["wheel"][1] if "wheel" in now else wear
             locator.add_wheel_speed(t_s, round(train.facing * factor * train.velocity_mps, 3))
@@ -78,17 +81,25 @@ def journey(seed, fault_count, seconds=240):
 def witnessed(moments):
     """Up to the first fault that begins where no other sensor could show it."""
     before, blind_s, wheels_unchecked, wheels_out = {}, -math.inf, False, False
+    seen_s = 0.0
     for moment in moments:
         t_s, train, now, position = moment
         changed, before = now.keys() ^ before.keys(), now
         if now.keys() & {"loss", "frozen"}:
             blind_s = t_s
+        elif t_s - blind_s > 4:
+            seen_s = t_s
         blind, slow = t_s - blind_s < 4, abs(train.velocity_mps) < 5
         wheels_unchecked = (wheels_unchecked or "wheel" in changed) and slow
         wheels_out = blind and (wheels_out or position.wheel_mps is None)
-        if (blind and wheels_unchecked) or (wheels_out and now.keys() & {"jump", "drift"} & changed):
+        begun = now.keys() & changed
+        ends_unchecked = t_s - train.changed_s < 4 and (begun or "frozen" in now)
+        if (blind and wheels_unchecked) or ends_unchecked:
             return
-        yield moment
+        if (wheels_out or train.changed_s > seen_s) and begun - {"loss", "wheel"}:
+            return
+        if t_s - train.changed_s > 4:  # the fixes take three seconds to confirm the move
+            yield moment
 
 
 @pytest.mark.parametrize("seed", range(60))
