@@ -8,6 +8,7 @@ from cabunit.core.position.tracker import Path
 from cabunit.core.position.trend import Trend
 
 _HOLD_S = 5.0  # how long a speed outlives its source
+_LONGEST_HOLD_S = 15.0  # where positions always come further apart than that
 _HOLD_STANDING_S = 30.0
 _GOOD_ERROR_MPS = 0.3
 _DISPUTE_S = 4.0
@@ -26,16 +27,18 @@ class Gauge:
         self.at_s = -math.inf  # on the unit's clock
         self.trend = Trend()
         self._source_s = -math.inf  # on the source's clock
+        self._hold_s = _HOLD_S
 
     def motion(self, now_s: float, interval_s: float) -> Motion | None:
         age_s = now_s - self.at_s
         if self.standing:
             return _STANDING if age_s < _HOLD_STANDING_S else None
-        if age_s >= _HOLD_S:
+        if age_s >= self._hold_s:
             return None
-        acceleration_mps2 = self.trend.acceleration_mps2
-        ahead_s = min(age_s, self._AHEAD * interval_s)
-        speed_mps = max(self.speed_mps + acceleration_mps2 * ahead_s, 0.0)
+        speed_mps, acceleration_mps2 = self.speed_mps, self.trend.acceleration_mps2
+        if acceleration_mps2:
+            ahead_s = min(age_s, self._AHEAD * interval_s)
+            speed_mps = max(speed_mps + acceleration_mps2 * ahead_s, 0.0)
         if age_s <= 2 * interval_s + 0.5:  # one missed reading is ordinary
             return Motion(speed_mps, self.error_mps, acceleration_mps2, False)
         # The train may have been at full power ever since the reading, whatever its trend was.
@@ -88,7 +91,8 @@ class DerivedSpeed(Gauge):
         self._wandered = 0j  # from the mean of the fixes since they last left a small circle
         self._still_s = 0.0
 
-    def add(self, at_s: float, path: Path, step_s: float, *, afresh: bool) -> None:
+    def add(self, at_s: float, path: Path, step_s: float, *, afresh: bool, in_use: bool) -> None:
+        """Its trend is worked out only while no better speed is to be had."""
         seen_mps = min(abs(path.velocity), TOP_SPEED_MPS)
         sigma_mps = path.speed_sigma_mps
         self.standing = self._stands(path, seen_mps, sigma_mps)
@@ -101,9 +105,18 @@ class DerivedSpeed(Gauge):
             most_mps = TOP_ACCELERATION_MPS2 * step_s
             self.speed_mps += min(max(seen_mps - self.speed_mps, -most_mps), most_mps)
         self.standing &= self.speed_mps == 0
-        self.trend.add(path.at_s, self.speed_mps, sigma_mps / 2 * min(path.noise_m2, 1.0))
+        if in_use:
+            self.trend.add(path.at_s, self.speed_mps, sigma_mps / 2 * min(path.noise_m2, 1.0))
+        else:
+            self.trend.clear()
         self.error_mps = 1.5 * sigma_mps + max(seen_mps - self.speed_mps, 0.0)
         self.at_s = at_s
+        self._hold_s = max(_HOLD_S, min(1.25 * path.interval_s, _LONGEST_HOLD_S))
+
+    def end_stand(self) -> None:
+        """After a break in the fixes, nothing says that a train that stood has not left."""
+        if self.standing:
+            self.standing, self.at_s = False, -math.inf
 
     def _stands(self, path: Path, seen_mps: float, sigma_mps: float) -> bool:
         radius_m = 3 * math.sqrt(path.noise_m2)

@@ -20,7 +20,7 @@ class Heading:
 
     def set(self, sign: float) -> None:
         self.direction = Direction.INCREASING if sign > 0 else Direction.DECREASING
-        self.stand()
+        self._against_m, self._courses = 0.0, 0
 
     def run(self, run_m: float, noise_m: float, course: int, wander_m: float) -> None:
         """`course` is the sense of the receiver's own course on the line, or 0 if it gave none.

@@ -134,6 +134,12 @@ class Locator:
                 source_s = clock.time_s + now_s - clock.arrived_s  # the speed alone is news
                 speeds.add_reported(now_s, source_s, fix, checkable=tracker.path is not None)
             return
+        if first := self._repeats.never_stood(fix):
+            # The path began with repeats, so only the first of them was a fix.
+            self._clock, self._tracker = clock, tracker = FixClock(), Tracker()
+            self._reckoning, self._matcher.foot = None, None
+            clock.advance(*first, None)
+            tracker.add(clock.time_s, first[1])
         clock.advance(now_s, fix, tracker.path)
         true_s = now_s - clock.lag_s
         verdict = tracker.add(clock.time_s, fix)
@@ -142,31 +148,34 @@ class Locator:
             speeds.add_reported(true_s, clock.time_s, fix, checkable=path is not None)
         if verdict is Verdict.STRAY:
             if tracker.resuming:
-                speeds.derived.standing = False  # it may have left in the outage
+                speeds.end_stand()
             else:
                 speeds.check_wheels(now_s, true_s, path_is_good=False)
             return
         assert path
         self._on_path_s = now_s
-        speeds.derived.add(true_s, path, clock.step_s, afresh=verdict is Verdict.RESUMED)
-        speeds.check_reported(now_s, fix)
+        speeds.add_path(true_s, path, clock.step_s, fix, afresh=verdict is Verdict.RESUMED)
         good = verdict is Verdict.CONTINUES and self._state in (GpsState.OK, GpsState.OFF_ROUTE)
         speeds.check_wheels(now_s, true_s, path_is_good=good)
         motion = speeds.motion(true_s, clock.interval_s)
         assert motion  # the path has just given a speed
         last = self._matcher.foot
-        self._match(true_s, verdict, path, fix, motion)
-        self._watch_drift(true_s, verdict, path, fix)
+        self._match(true_s, verdict, path, motion)
+        foot = self._matcher.foot
+        course = _course(fix, foot, path) if foot else 0
+        self._steer(path, fix, motion, last if verdict is Verdict.CONTINUES else None, course)
+        if self._matcher.foot is not foot:  # another pass was chosen
+            course = 0
+        self._watch_drift(true_s, verdict, path, fix, course)
         self._watch_ends(verdict, path, last)
-        self._learn_facing(now_s, path, fix)
+        self._learn_facing(now_s, path, course)
         self._estimate(true_s, verdict, path, fix, motion)
-        fields = (Field.SPEED, speeds.set_aside), (Field.HDOP, self._quality.hdop_set_aside)
-        self._set_aside = tuple([field for field, aside in fields if aside])
+        self._set_aside = (Field.SPEED,) if speeds.set_aside else ()
+        if self._quality.hdop_set_aside:
+            self._set_aside += (Field.HDOP,)
 
-    def _match(self, true_s: float, verdict: Verdict, path: Path, fix: Fix, motion: Motion) -> None:
-        matcher, heading = self._matcher, self._heading
-        direction = heading.direction or 0
-        last = matcher.foot
+    def _match(self, true_s: float, verdict: Verdict, path: Path, motion: Motion) -> None:
+        matcher, direction = self._matcher, self._heading.direction or 0
         if verdict is Verdict.CONTINUES:
             matcher.follow(path, 0.0 if motion.standing else path.forward_m, direction)
         else:
@@ -177,8 +186,11 @@ class Locator:
                 run_m = reckoned[0] - self._estimate_m if reckoned else 0.0
                 jump = self._tracker.jump  # which may only undo a drift
                 matcher.jump(path, min(abs(jump), abs(jump + self._drift())), run_m, direction)
-            last = None
-        foot = matcher.foot
+
+    def _steer(self, path: Path, fix: Fix, motion: Motion, last: Foot | None, course: int) -> None:
+        """`last` is the foot before, unless the path has broken since."""
+        matcher, heading = self._matcher, self._heading
+        foot, direction = matcher.foot, heading.direction
         if held := matcher.held(path.at_s):
             foot, last = Foot(held.along_m, held.offset_m, matcher.tangent(held)), None
         if motion.standing or foot is None:
@@ -187,7 +199,6 @@ class Locator:
         if last:
             most_m = 2 * abs(path.moved)  # a change of pass is not a distance run
             run_m = min(max(foot.along_m - last.along_m, -most_m), most_m)
-            course = _course(fix, foot, path)
             if self._speeds.measured:
                 # Drifting fixes can run faster than the train, and even the other way.
                 speed_mps = self._speeds.receiver.speed_mps
@@ -219,7 +230,9 @@ class Locator:
                 if abs(chosen.along_m - foot.along_m) > 1:
                     self._reckoning = self._odometer = None
 
-    def _watch_drift(self, true_s: float, verdict: Verdict, path: Path, fix: Fix) -> None:
+    def _watch_drift(
+        self, true_s: float, verdict: Verdict, path: Path, fix: Fix, course: int
+    ) -> None:
         receiver, foot = self._speeds.receiver, self._matcher.foot
         if verdict is not Verdict.CONTINUES:
             self._kinks = Kinks()
@@ -228,7 +241,7 @@ class Locator:
             if verdict is Verdict.CONTINUES:
                 self._kinks.add(path, foot.tangent if foot else None)
         elif foot:
-            sense = _course(fix, foot, path) or self._heading.direction or 0
+            sense = course or self._heading.direction or 0
             speed_mps = receiver.speed_mps if sense and not receiver.standing else 0.0
             error_mps = 4 * max(receiver.trend.reading_noise_mps - _SMOOTH_MPS, 0.0)
             error_mps += receiver.speed_mps - speed_mps
@@ -240,7 +253,10 @@ class Locator:
                 odometer.add(reading, None, broken=False)
             else:
                 unseen_m = 0.0 if verdict is Verdict.JUMPED else self._facing.unseen_m
+                before_m = abs(odometer.gap_m)
                 odometer.add(reading, self._rolled(true_s), broken=True, unseen_m=unseen_m)
+                if before_m > 2 * abs(odometer.gap_m) + _WANDER_M:  # the fixes have come back
+                    self._matcher.rivals.clear()
             if fix.track_deg is not None:
                 odometer.grade = DOPPLER
 
@@ -267,14 +283,15 @@ class Locator:
                 self._odometer.excuse(moved_m)
         facing.unseen_m = 0.0
 
-    def _learn_facing(self, now_s: float, path: Path, fix: Fix) -> None:
+    def _learn_facing(self, now_s: float, path: Path, course: int) -> None:
         facing, foot, wheels = self._facing, self._matcher.foot, self._speeds.wheels
         wheel_mps = wheels.velocity_mps
         if foot and abs(wheel_mps) > 0.5 and wheels.fresh(now_s) and not wheels.fault.raised:
-            along_mps = (path.velocity / foot.tangent).real
-            if self._speeds.measured and (course := _course(fix, foot, path)):
+            if course and self._speeds.measured:
                 facing.vote(course * wheel_mps)
-            elif abs(abs(along_mps) - abs(wheel_mps)) < abs(wheel_mps) / 2 and (
+                return
+            along_mps = (path.velocity / foot.tangent).real
+            if abs(abs(along_mps) - abs(wheel_mps)) < abs(wheel_mps) / 2 and (
                 abs(along_mps) > 2 * path.speed_sigma_mps and abs(self._gap_m) < _WANDER_M
             ):
                 facing.vote(along_mps * wheel_mps)

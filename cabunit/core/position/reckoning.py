@@ -17,9 +17,11 @@ class Reckoning(Struct, frozen=True):
 
     def at(self, now_s: float) -> tuple[float, float, float]:
         """The place and its bounds, for a train that may have powered or braked ever since."""
-        age_s = max(now_s - self.at_s, 0.0)
+        age_s = now_s - self.at_s
+        if age_s <= 0:
+            return self.along_m, self.min_m, self.max_m
         run_m = self.velocity_mps * age_s
-        changing_s = min(age_s, _TOP_SPEED_S)
+        changing_s = age_s if age_s < _TOP_SPEED_S else _TOP_SPEED_S
         doubt_m = self.error_mps * age_s
         doubt_m += TOP_ACCELERATION_MPS2 * changing_s * (age_s - changing_s / 2)
         return self.along_m + run_m, self.min_m + run_m - doubt_m, self.max_m + run_m + doubt_m

@@ -3,6 +3,7 @@
 from cabunit.core.position.gauges import DerivedSpeed, Dispute, Gauge, MeasuredSpeed
 from cabunit.core.position.limits import LOST_S
 from cabunit.core.position.model import Fix, Motion
+from cabunit.core.position.tracker import Path
 from cabunit.core.position.wheels import Wheels
 from cabunit.units import KMH, KNOT, MPH
 
@@ -22,16 +23,20 @@ class Speeds:
         self._outrun = Dispute()  # its positions run faster: either of the two may be wrong
         self._borne_out = False  # by the positions, at speed
         self._reported_mps: float | None = None
+        self._choose()
 
     @property
     def set_aside(self) -> bool:
         """Whether the receiver's speed has given way to that of its positions."""
         return self._bad_field.raised or self._outrun.raised
 
-    @property
-    def measured(self) -> bool:
-        """Whether the receiver gives a speed that does not come from its positions."""
-        return not self._bad_field.raised and self.derived.at_s - self.receiver.at_s <= LOST_S
+    def _choose(self) -> None:
+        receiver, derived = self.receiver, self.derived
+        # Whether the receiver gives a speed that does not come from its positions.
+        self.measured = not self._bad_field.raised and derived.at_s - receiver.at_s <= LOST_S
+        outrun = self._outrun.raised and derived.speed_mps > receiver.speed_mps
+        outrun = outrun and derived.at_s > receiver.at_s - LOST_S
+        self._gps: Gauge = receiver if self.measured and not outrun else derived
 
     def add_reported(self, at_s: float, source_s: float, fix: Fix, *, checkable: bool) -> None:
         """Until there are positions to check it, only a likely speed with a course is taken."""
@@ -40,9 +45,20 @@ class Speeds:
             return
         if checkable or (fix.track_deg is not None and speed_mps < _PLAUSIBLE_MPS):
             self.receiver.add(at_s, source_s, speed_mps)
+            self._choose()
 
-    def check_reported(self, now_s: float, fix: Fix) -> None:
-        """Against the positions, at a fix on their path."""
+    def add_path(self, at_s: float, path: Path, step_s: float, fix: Fix, *, afresh: bool) -> None:
+        """At a fix on the path. The positions and the reported speed check one another."""
+        in_use = self.set_aside or at_s > self.receiver.at_s
+        self.derived.add(at_s, path, step_s, afresh=afresh, in_use=in_use)
+        self._check_reported(at_s, fix, abs(path.velocity))
+        self._choose()
+
+    def end_stand(self) -> None:
+        self.derived.end_stand()
+        self._choose()
+
+    def _check_reported(self, now_s: float, fix: Fix, path_mps: float) -> None:
         reported_mps, derived, wheels = fix.speed_mps, self.derived, self.wheels
         stuck, self._reported_mps = reported_mps == self._reported_mps, reported_mps
         if reported_mps is None:
@@ -54,7 +70,8 @@ class Speeds:
             and wheels.believed
             and abs(wheels.gauge.speed_mps - reported_mps) < 1 + 0.1 * reported_mps
         )
-        low = not backed and seen_mps - reported_mps > _AT_SPEED_MPS + margin_mps
+        # The derived speed falls only as a train's can, so it outlasts a drift that has ended.
+        low = not backed and min(seen_mps, path_mps) - reported_mps > _AT_SPEED_MPS + margin_mps
         # With a course it is a Doppler velocity, and it may be the positions that are drifting.
         bare = fix.track_deg is None
         plain = low and (bare or stuck or reported_mps == 0)
@@ -80,15 +97,11 @@ class Speeds:
             late_mps = abs(self.wheels.gauge.trend.acceleration_mps2)
             self.wheels.compare(now_s, derived, 2 * derived.error_mps + late_mps)
 
-    def _gps(self) -> Gauge:
-        outrun = self._outrun.raised and self.derived.speed_mps > self.receiver.speed_mps
-        if outrun and self.derived.at_s > self.receiver.at_s - LOST_S:
-            return self.derived
-        return self.receiver if self.measured else self.derived
-
     def motion(self, now_s: float, interval_s: float) -> Motion | None:
-        source, wheels = self._gps(), self.wheels
+        source, wheels = self._gps, self.wheels
         gps, wheel_mps = source.motion(now_s, interval_s), wheels.gauge.speed_mps
+        if gps is None and not self.derived.standing:  # positions that come seldom last longer
+            gps = self.derived.motion(now_s, interval_s)
         if not wheels.fresh(now_s):
             newer = wheels.gauge.at_s > source.at_s + LOST_S or gps is None
             return wheels.motion(now_s) if newer and wheels.sound else gps
@@ -105,7 +118,7 @@ class Speeds:
             return gps if dead_wheel else wheels.motion(now_s)
         # The receiver needs no wheel diameter and does not slip, but the wheel is the better judge
         # of stopping and starting, and the newer.
-        crawling = max(gps.speed_mps, wheel_mps) < _CRAWL_MPS
+        crawling = gps.speed_mps < _CRAWL_MPS and wheel_mps < _CRAWL_MPS
         if crawling or gps.standing or wheel_mps > gps.speed_mps + gps.error_mps + 0.02 * wheel_mps:
             return wheels.motion(now_s)
         return gps

@@ -17,18 +17,13 @@ _SURE_MPS2 = 0.27  # over the short window this is believed, however noisy the s
 class Trend:
     def __init__(self) -> None:
         self.acceleration_mps2 = 0.0
+        self.reading_noise_mps = 0.0  # of one reading; 0 until there have been enough to tell
         self._noise_mps = _FIRST_NOISE_MPS
         self._samples: deque[tuple[float, float]] = deque(maxlen=_LONG)
         self._noise_samples = 4
         self._sum_s = self._sum_mps = 0.0
         self._count = 0
-        self._averaged = 1  # readings in the last sample
         self._sampled_s = -math.inf
-
-    @property
-    def reading_noise_mps(self) -> float:
-        """Of one reading; 0 until there have been enough to tell."""
-        return self._noise_mps * math.sqrt(self._averaged) if self._noise_samples > 30 else 0.0
 
     def clear(self) -> None:
         self.acceleration_mps2 = self._sum_s = self._sum_mps = 0.0
@@ -43,15 +38,20 @@ class Trend:
             return
         self._samples.append((self._sum_s / self._count, self._sum_mps / self._count))
         self._sum_s = self._sum_mps = 0.0
-        self._averaged, self._count, self._sampled_s = self._count, 0, at_s
+        averaged, self._count, self._sampled_s = self._count, 0, at_s
         if len(self._samples) >= 3:
             slope = self._slope(max(self._noise_mps, least_noise_mps))
-            self.acceleration_mps2 = min(max(slope, -TOP_ACCELERATION_MPS2), TOP_ACCELERATION_MPS2)
+            if abs(slope) > TOP_ACCELERATION_MPS2:
+                slope = math.copysign(TOP_ACCELERATION_MPS2, slope)
+            self.acceleration_mps2 = slope
             self._measure_noise()
+            if self._noise_samples > 30:
+                self.reading_noise_mps = self._noise_mps * math.sqrt(averaged)
 
     def _slope(self, noise_mps: float) -> float:
         """The long window is smooth and sees gentle changes; the short one sees them start."""
-        (short, short_gain), (long, long_gain) = self._fits()
+        samples = list(self._samples)
+        (short, short_gain), (long, long_gain) = _fit(samples[-_SHORT:]), _fit(samples)
         short_sigma = noise_mps * short_gain
         clear_mps2 = _SIGMAS * short_sigma
         if len(self._samples) >= _SHORT and noise_mps < 2 * _FIRST_NOISE_MPS:
@@ -63,23 +63,26 @@ class Trend:
             return short
         return long if abs(long) > max(_SIGMAS * noise_mps * long_gain, _LEAST_MPS2) else 0.0
 
-    def _fits(self) -> tuple[tuple[float, float], tuple[float, float]]:
-        """Each window's least-squares slope, and its deviation for a noise of 1 m/s."""
-        last_s = self._samples[-1][0]
-        t = v = tt = tv = 0.0
-        fits = []
-        for count, (at_s, speed_mps) in enumerate(reversed(self._samples), 1):
-            at_s -= last_s
-            t, v, tt, tv = t + at_s, v + speed_mps, tt + at_s * at_s, tv + at_s * speed_mps
-            if count in (_SHORT, len(self._samples)):
-                spread = tt - t * t / count
-                fits.append(((tv - t * v / count) / spread, 1 / math.sqrt(spread)))
-        return fits[0], fits[-1]
-
     def _measure_noise(self) -> None:
         (t0, v0), (t1, v1), (t2, v2) = self._samples[-3], self._samples[-2], self._samples[-1]
         off_line_mps = v1 - (v0 + (v2 - v0) * (t1 - t0) / (t2 - t0))
         variance = self._noise_mps**2
         self._noise_samples = min(self._noise_samples + 1, 40)
-        variance += (min(off_line_mps**2 / 1.5, 9 * variance) - variance) / self._noise_samples
+        variance += (
+            min(off_line_mps * off_line_mps / 1.5, 9 * variance) - variance
+        ) / self._noise_samples
         self._noise_mps = max(math.sqrt(variance), _LEAST_NOISE_MPS)
+
+
+def _fit(samples: list[tuple[float, float]]) -> tuple[float, float]:
+    """The least-squares slope, and its deviation for a noise of 1 m/s."""
+    last_s, count = samples[-1][0], len(samples)
+    t = v = tt = tv = 0.0
+    for at_s, speed_mps in samples:
+        age_s = at_s - last_s
+        t += age_s
+        v += speed_mps
+        tt += age_s * age_s
+        tv += age_s * speed_mps
+    spread = tt - t * t / count
+    return (tv - t * v / count) / spread, 1 / math.sqrt(spread)

@@ -4,8 +4,10 @@ from math import inf
 
 from cabunit.core.loco.protocol import Selector
 from cabunit.core.position.model import Motion, Place
+from cabunit.route.direction import Direction
 
 _BY_GPS_M = 10.0  # the least that GPS alone can be sure of
+_CREEP_MPS = 3.0
 _SENSES = {Selector.FORWARD: 1, Selector.REVERSE: -1}
 
 
@@ -17,10 +19,13 @@ class RollAway:
         self._last_s = 0.0
         self._facing = 0  # with rising along_m (1) or falling (-1), once a move has shown it
         self._low_m, self._high_m = inf, -inf  # reached since the selector last moved
+        self._crept_m = 0.0  # by the speed, since the train last stood or ran faster
+        self._came: Direction | None = None  # its direction then
 
     def forget_facing(self) -> None:
         """The driver may have changed ends."""
         self._facing, self._low_m, self._high_m = 0, inf, -inf
+        self._came = None
 
     def rolled(
         self,
@@ -37,7 +42,7 @@ class RollAway:
         elapsed_s, self._last_s = now_s - self._last_s, now_s
         last, self._selector = self._selector, selector
         if selector is not last:
-            self._low_m, self._high_m = inf, -inf
+            self._low_m, self._high_m, self._crept_m = inf, -inf, 0.0
         if selector is None or last is None:
             self._rolled_m = 0.0
             return False
@@ -45,7 +50,7 @@ class RollAway:
             moving_mps = motion.speed_mps if motion and not motion.standing else 0.0
             against_mps = moving_mps if wheel_mps is None else abs(wheel_mps)
         else:
-            seen = self._seen_by_gps(_SENSES[selector], motion, place)
+            seen = self._seen_by_gps(_SENSES[selector], elapsed_s, motion, place)
             if wheel_mps is None:
                 return seen
             against_mps = -_SENSES[selector] * wheel_mps
@@ -55,7 +60,9 @@ class RollAway:
         self._rolled_m = 0.0
         return True
 
-    def _seen_by_gps(self, sense: int, motion: Motion | None, place: Place | None) -> bool:
+    def _seen_by_gps(
+        self, sense: int, elapsed_s: float, motion: Motion | None, place: Place | None
+    ) -> bool:
         """GPS does not say which way the cab faces, so the first move is taken as meant."""
         if place is None or place.direction is None or not (place.trusted or motion):
             return False
@@ -64,8 +71,17 @@ class RollAway:
         along_m = place.along_m
         self._low_m, self._high_m = min(self._low_m, along_m), max(self._high_m, along_m)
         run_m = along_m - self._low_m if place.direction > 0 else self._high_m - along_m
+        if motion is None or motion.standing or motion.speed_mps > _CREEP_MPS or not self._came:
+            self._crept_m, self._came = 0.0, place.direction
+        else:
+            self._crept_m += motion.speed_mps * elapsed_s
+        if place.direction is not self._came:
+            # A train turns only at a stand, so it has crept this way whatever the fixes showed.
+            run_m = max(run_m, self._crept_m)
         if run_m <= max(_BY_GPS_M, self._allowed_m):
             return False
         self._low_m = self._high_m = along_m
+        if place.direction is not self._came:
+            self._came = None
         self._facing = self._facing or sense * place.direction
         return place.direction != sense * self._facing

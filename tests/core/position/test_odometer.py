@@ -1,0 +1,83 @@
+"""Fixes that part from the distance that was measured."""
+
+import pytest
+from support.position import Journey, outside
+
+from cabunit.core.position.model import GpsState
+from cabunit.route.model import Direction
+
+
+def width_m(position):
+    return position.place.max_m - position.place.min_m
+
+
+@pytest.mark.parametrize("wheel", [1.0, None])
+@pytest.mark.parametrize("drift_mps", [0.15, -1, 20, -50])
+def test_a_lasting_drift_stays_in_the_bound_and_blames_no_wheel(wheel, drift_mps):
+    train = Journey(20, at_m=40_000, wheel=wheel, noise_mps=0.03)
+    train.run(10)
+    seen = train.run(300, drift_mps=drift_mps)
+    assert not outside(seen)
+    assert {(p.place.direction, p.speed_conflict) for *_, p in seen} == {(1, False)}
+    train.error = 0j
+    position = train.last(10)
+    assert position.place.trusted
+    assert width_m(position) < 50
+
+
+def test_a_jump_that_the_speed_contradicts_is_doubted_for_half_an_hour():
+    train = Journey(5, interval_s=2)
+    train.run(20)
+    train.error = 2500
+    seen = train.run(1790)
+    along_m, _, position = seen[-1]
+    assert not outside(seen)
+    assert (position.gps, position.place.along_m) == (GpsState.DOUBTFUL, pytest.approx(along_m))
+    position = train.last(40)
+    assert position.place.trusted
+    assert width_m(position) < 30
+
+
+def test_fixes_that_jump_off_the_route_leave_the_place_to_the_wheels():
+    train = Journey(wheel=1.0)
+    train.run(20)
+    train.error = 900j
+    seen = train.run(120)
+    along_m, _, position = seen[-1]
+    assert not outside(seen)
+    assert position.place.along_m == pytest.approx(along_m, abs=10)
+    assert not position.place.trusted
+
+
+def changed_ends(*, sky):
+    train = Journey(10, wheel=1.0)
+    train.locator.use_train(1500)
+    train.run(10)
+    train.run(20, -0.5)
+    train.run(5, sky=sky)
+    train.along_m, train.wheel = train.along_m - 1500, -1.0
+    train.run(5, sky=sky)
+    return train
+
+
+@pytest.mark.parametrize("announced", [True, False])
+def test_a_jump_of_the_trains_length_is_a_change_of_ends_once_the_driver_shows_it(announced):
+    train = changed_ends(sky=True)
+    assert not train.last(60).place.trusted
+    if announced:
+        train.locator.doubt_facing()
+        assert train.last(1).place.trusted
+    seen = train.run(15, -0.4)
+    position = seen[-1][2]
+    assert not outside(seen)
+    assert position.place.direction is position.facing is Direction.DECREASING
+    assert width_m(position) < 30
+
+
+def test_a_change_of_ends_without_gps_is_inside_the_bound():
+    train = changed_ends(sky=False)
+    train.locator.doubt_facing()
+    seen = train.run(30, -0.4, sky=False) + train.run(10)
+    assert not outside(seen)
+    assert seen[-1][2].place.trusted
+    assert width_m(seen[-1][2]) < 30
