@@ -6,7 +6,7 @@ import pytest
 from support.radio import COOK, MAIN_ST, S1, S2, SIGNER, Air, Bench, cab, line, want
 
 from cabunit.core.link.auth import KeySigner
-from cabunit.core.link.messages import AdvanceStart, Device, Kind, Poll, SetLoop, Withdraw
+from cabunit.core.link.messages import AdvanceStart, Device, Kind, Poll, Request, SetLoop, Withdraw
 from cabunit.sim.wayside import Wayside
 
 TAKE_LOOP = want(COOK, SetLoop("WEST", 1, 60), every_s=1000)
@@ -171,3 +171,12 @@ def test_memory_does_not_grow_with_the_devices_passed():
     for n in range(2000):
         link.transmit(n * 30.0, [want(Device(Kind.SIGNAL, str(n)))])
     assert len(pickle.dumps(link)) < 4000
+
+
+def test_a_hurried_want_is_retried_20_times_with_no_pause_and_then_backs_off():
+    air = Air()
+    air.wayside.set_state("S1", "silent")
+    air.run(120, [Request(S1, Poll(), 0, hurried=True)])
+    gaps = gaps_s([sent_s for sent_s, _ in air.sent[0]])
+    assert max(gaps[:19]) <= 2  # the wait for an answer
+    assert min(gaps[21:]) > 4

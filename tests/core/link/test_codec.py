@@ -18,6 +18,7 @@ from cabunit.core.link.messages import (
     Aspect,
     CrossingStatus,
     Indicator,
+    Lie,
     LoopStatus,
     Poll,
     Refusal,
@@ -191,7 +192,8 @@ def test_traffic_reads_as_words_without_a_key():
         heard += describe(frame + answer, bench.wayside.device_names, Units.MPH).split("\n")
     assert heard == [
         "train 1 to COOK: set WEST end for the loop (valid 20 s)",
-        "COOK to train 1: WEST end shows stop, release in 120 s; EAST end shows main",
+        "COOK to train 1: WEST end shows stop, release in 120 s, points normal; "
+        "EAST end shows main",
         "train 1 to Main St: advance start, arriving in 95 s",
         "Main St to train 1: healthy, HSOK",
         "train 1 to S1: report status",
@@ -199,3 +201,15 @@ def test_traffic_reads_as_words_without_a_key():
     ]
     unknown = cab(signer=SIGNER).transmit(0, [want(S1)]).frame
     assert describe(unknown, {}).startswith("train 1 to device ")
+
+
+@pytest.mark.parametrize(("lie", "letter"), list(zip(Lie, "NRU", strict=True)))
+def test_the_lie_travels_as_one_more_end_which_a_cab_that_knows_none_passes_by(lie, letter):
+    def told(*statuses):
+        return Tell(7, 0xABCDEF, 1, 2, Answer(statuses))
+
+    west, east = LoopStatus("WEST", Indicator.STOP), LoopStatus("EAST", Indicator.MAIN)
+    with_lie = told(LoopStatus("WEST", Indicator.STOP, lie=lie), east)
+    as_an_end = told(west, east, LoopStatus(f" {letter}-", Indicator.STOP))
+    assert codec.encode(with_lie) == codec.encode(as_an_end)
+    assert (carried(with_lie), carried(told(west, east))) == (with_lie, told(west, east))

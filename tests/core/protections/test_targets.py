@@ -132,7 +132,11 @@ def test_a_reckless_driver_never_reaches_the_buffers(run):
     cab.set_handle(-1)
     cab.press("acknowledge")
     cab.press("pass_stop_signal")
-    assert (cab.screen.brake, cab.screen.target_cause) == ("none", "buffer stop END")
+    assert (cab.screen.brake, cab.screen.target_cause) == ("service", "buffer stop END")
+    assert "Held short of buffer stop END" in cab.screen.alerts
+    cab.set_selector("reverse")
+    cab.wait(2)
+    assert cab.screen.brake == "none"
 
 
 def test_signals_at_proceed_cost_nothing(run):
@@ -255,7 +259,7 @@ def test_a_missed_beacon_is_a_recoverable_fault_that_the_next_one_clears(run):
     cab = run(signal_line(5000, signal=BEACONS), speed=80)
     cab.inject("missed_beacon")
     cab.wait_until(lambda: cab.screen.code)
-    assert 2120 < front_m(cab) < 2160  # 6 s beyond it
+    assert 2145 < front_m(cab) < 2185  # 7 s beyond it
     assert (cab.screen.mode, cab.screen.code, cab.screen.brake) == (
         "recoverable_fault",
         "E01",
@@ -273,14 +277,13 @@ def test_after_a_missed_beacon_an_old_proceed_is_read_again_or_forgotten(run):
     cab.drive_to(km(3400))
     cab.set_device("S1", "silent")
     cab.wait_until(lambda: cab.screen.code)
+    missed_m = front_m(cab)
     cab.press("acknowledge")
     assert (ahead(cab).features[0].state, brakes(cab)) == ("proceed", ["service", "none"])
     cab.wait_until(lambda: cab.screen.mode == "full_supervision")
     assert 3800 < front_m(cab) < 3830  # the first beacon of S2
-    cab.wait(29)
-    assert ahead(cab).features[0].state == "proceed"
-    cab.wait(2)
-    assert ahead(cab).features[0].state == "unknown"
+    cab.wait_until(lambda: ahead(cab).features[0].state == "unknown")
+    assert front_m(cab) - missed_m == pytest.approx(30 * 60 * KMH, abs=20)
 
 
 def test_passing_the_signal_does_not_make_up_for_its_missed_beacon(run):

@@ -521,9 +521,20 @@ def test_a_fault_in_shunt_keeps_the_shunting_speed(cab_on):
     cab.press("shunt")
     cab.inject("brake_link_unplugged")
     cab.wait(3)
+    cab.clear()
+    cab.wait(3)
     assert (cab.screen.mode, cab.screen.brake) == ("shunt", "service")
     cab.press("acknowledge")
     assert (cab.screen.mode, cab.screen.permitted_speed) == ("shunt", 32.2)
+
+
+def test_with_the_brake_link_out_the_locomotive_is_braking_and_no_release_is_offered(cab_on):
+    cab = cab_on(speed=60, driver="steady")
+    cab.inject("brake_link_unplugged")
+    cab.wait(3)
+    cab.press("acknowledge")
+    assert (cab.screen.brake, cab.screen.alerts[0]) == ("emergency", "The locomotive is braking")
+    assert "acknowledge" not in cab.screen.buttons
 
 
 def test_a_non_recoverable_fault_needs_complete_isolation(cab_on):

@@ -122,7 +122,7 @@ def test_no_speed_is_kept_without_a_place_or_a_train():
 
 
 def test_an_unknown_speed_is_neither_a_speed_nor_a_stand():
-    unknown = Situation(0, None, None)
+    unknown = Situation(0, None, ())
     assert (unknown.speed_mps, unknown.standing) == (0, False)
 
 
@@ -133,21 +133,46 @@ def oriented(train=TRAIN, **tables):
     return orientation
 
 
+def looks(orientation, antenna, selector=None, wheel_mps=None, standing=False):
+    linked = selector is not None
+    return orientation.outlooks(antenna, selector, wheel_mps, standing=standing, linked=linked)
+
+
 @pytest.mark.parametrize(("way", "front"), [(UP, (1030, 1020, 1050)), (DOWN, (-970, -990, -960))])
 def test_the_front_is_ahead_of_the_antenna_whichever_way_it_runs(way, front):
     antenna = Place(1000, 990, 1020, way, True, 0, 0)
-    where = oriented(replace(TRAIN, antenna_m=30)).whereabouts(antenna)
+    (where,) = looks(oriented(replace(TRAIN, antenna_m=30)), antenna)
     assert (where.front, where.rear_m) == (Front(way, *front), front[1] - 200)
     assert (where.line.direction, where.fitted, where.proved) == (way, True, True)
 
 
 def test_with_no_train_the_front_is_the_antenna():
     orientation = oriented(None)
-    where = orientation.whereabouts(place(70_000))
+    (where,) = looks(orientation, place(70_000))
     assert (where.front.x_m, where.rear_m, where.horizon_m) == (70_000, 70_000, 8000)
     assert not where.fitted
     assert orientation.indication_m(30) == orientation.steepest_permille == 0
-    assert orientation.whereabouts(place(0, None)) is orientation.whereabouts(None) is None
+    assert looks(orientation, None) == ()
+
+
+def test_a_train_that_has_never_moved_looks_both_ways():
+    assert [where.front.direction for where in looks(oriented(), place(0, None))] == [UP, DOWN]
+
+
+def test_in_reverse_the_rear_leads_from_the_stand_but_not_for_a_selector_moved_at_speed():
+    orientation = oriented(replace(TRAIN, antenna_m=30))
+    looks(orientation, place(1000), F, 5)
+    assert not looks(orientation, place(1000), R, 5)[0].rear_leads
+    assert not looks(orientation, place(1000), F, -1)[0].rear_leads  # rolling back
+    (where,) = looks(orientation, place(1000), R, 0, standing=True)
+    assert (where.rear_leads, where.front) == (True, Front(DOWN, -830, -830, -830))
+
+
+def test_an_antenna_that_moves_a_train_s_length_back_at_a_stand_has_changed_ends():
+    orientation = oriented()
+    looks(orientation, place(1000), F, 0, standing=True)
+    (where,) = looks(orientation, place(800), F, 0, standing=True)
+    assert (where.front.direction, where.proved, where.rear_leads) == (DOWN, False, False)
 
 
 def announced_m(speed_mps, mps2):
@@ -160,7 +185,7 @@ def test_the_horizon_is_twice_the_indication_on_the_steepest_fall_from_8_to_40_k
     orientation = oriented(gradients=(Gradient(0, 10, permille), Gradient(10, 20, 0)))
     mps2 = 1 - 9.81 * abs(permille) / 1020
     expected_m = {0: 8000, 200: 40_000}.get(permille) or 2 * announced_m(40, mps2)
-    assert orientation.whereabouts(place(0)).horizon_m == pytest.approx(expected_m)
+    assert looks(orientation, place(0))[0].horizon_m == pytest.approx(expected_m)
     expected_m = announced_m(30, mps2) if mps2 > 0 else 40_000
     assert orientation.indication_m(29.1) == pytest.approx(expected_m)
 
@@ -171,30 +196,31 @@ def test_planning_distances_are_on_the_level_unless_told():
 
 
 @pytest.mark.parametrize(("way", "back"), [(UP, DOWN), (DOWN, UP)])
-def test_a_doubted_direction_takes_15_m_to_prove(way, back):
+def test_a_doubted_direction_stands_until_a_run_of_15_m_proves_one(way, back):
     def seen(direction, run_m):
-        where = orientation.whereabouts(place(1000 + direction * run_m, direction))
-        return where and where.proved
+        (where,) = looks(orientation, place(1000 + direction * run_m, direction), F, 1)
+        return where.front.direction, where.proved
 
     orientation = oriented()
-    orientation.doubt(place(1000, way))
-    assert [seen(way, 15 - TICK), seen(way, 15), seen(way, 0)] == [False, True, True]
-    orientation.doubt(place(1200, way))
-    orientation.doubt(place(1000, back))
-    assert [seen(back, 15 - TICK), seen(way, 0), seen(back, 15)] == [None, False, True]
+    seen(way, 0)
+    orientation.doubt()
+    assert [seen(way, 15 - TICK), seen(way, 15), seen(way, 0)] == [(way, False), *[(way, True)] * 2]
+    orientation.doubt()
+    assert seen(back, 0) == seen(back, 15 - TICK) == (way, False)
+    assert seen(back, 15) == (back, True)
 
 
 @pytest.mark.parametrize(("way", "back"), [(UP, DOWN), (DOWN, UP)])
 def test_only_15_m_run_the_other_way_turns_the_train_round(way, back):
     def leads(direction, back_m):
-        return orientation.whereabouts(place(1000 + back * back_m, direction)).front.direction
+        return looks(orientation, place(1000 + back * back_m, direction))[0].front.direction
 
     orientation = oriented()
     assert [leads(way, 0), leads(back, 0), leads(back, 15 - TICK)] == [way] * 3
     assert [leads(way, 14), leads(back, 14), leads(back, 20), leads(back, 29)] == [*[way] * 3, back]
     assert [leads(way, 29), leads(way, 15), leads(way, 14)] == [back, back, way]
-    assert orientation.whereabouts(None) is None
-    assert leads(back, 14) is back
+    assert looks(orientation, None) == ()
+    assert [leads(back, 14), leads(back, 29)] == [way, back]
 
 
 def test_spans_are_found_where_they_touch_the_stretch():

@@ -9,15 +9,18 @@ from cabunit.core.supervision.authority import Authority
 from cabunit.core.supervision.faults import Fault
 from cabunit.core.supervision.findings import Findings
 from cabunit.core.supervision.modes import TRANSITIONS, Trigger, diagram
-from cabunit.core.supervision.situation import Passed
 from cabunit.core.supervision.supervisor import Supervisor
-from cabunit.core.supervision.targets import Limit, Stop
+from cabunit.core.supervision.targets import Limit, Passing, Stop
 from cabunit.route.model import Signal
 
 ROUTE = line(
     signals=tuple(Signal(str(m), m, way) for m in (1000, 3000, 5000) for way in (UP, DOWN))
 )
-RED = Passed("signal A", 1000, at_stop=True)
+RED = Stop(1000, 1180, "signal A at danger", name="signal A", passing=Passing.TRIPS)
+OCCUPIED = replace(RED, passing=Passing.OCCUPIED)
+PAST_RED = {"along_m": 1001, "track_targets": [RED]}
+PAST_OCCUPIED = {"along_m": 1001, "track_targets": [OCCUPIED]}
+ESR = [(5000, 5500)]
 E01, E02, F02 = Fault.BEACON_MISSED, Fault.POSITION_LOST, Fault.BRAKE_OUTPUT_FAILED
 MOVING, STANDING, UNKNOWN = (situation(ROUTE, 0, 0, mps) for mps in (5, 0, None))
 
@@ -46,9 +49,9 @@ def test_a_train_that_joins_waits_4_s_at_most_for_the_wayside_and_only_once():
     ("passed", "way", "until_m", "reason"),
     [
         (RED, UP, 1300, "passed signal A"),
-        (Passed("A", 1000, into_occupied=True), UP, 3000, "occupied section"),
-        (Passed("A", -3000, into_occupied=True), DOWN, 1000, "occupied section"),
-        (Passed("A", 5000, into_occupied=True), UP, 5300, "occupied section"),
+        (OCCUPIED, UP, 3000, "occupied section"),
+        (replace(OCCUPIED, x_m=-3000), DOWN, 1000, "occupied section"),
+        (replace(OCCUPIED, x_m=5000), UP, 5300, "occupied section"),
     ],
 )
 def test_a_passed_signal_withholds_until_the_front_is_surely_beyond(passed, way, until_m, reason):
@@ -75,17 +78,17 @@ def test_a_reversal_ends_after_a_train_s_length_and_at_least_300_m(length_m, run
 
 
 class Unit(Supervisor):
-    def __init__(self, *selected, train=TRAIN):
-        super().__init__(ROUTE.settings, [line_of(ROUTE, UP)])
+    def __init__(self, *selected, train=TRAIN, **settings):
+        super().__init__(replace(ROUTE.settings, **settings), [line_of(ROUTE, UP)])
         self.fire(Trigger.TEST_PASSED)
         self.confirm_train(train)
         self.step()
         for trigger in selected:
             self.select(trigger, 100)
 
-    def step(self, now_s=100, along_m=0, speed_mps=0, **found):
-        findings = replace(Findings(), **found)
-        self.update(situation(ROUTE, now_s, along_m, speed_mps), findings)
+    def step(self, now_s=100, along_m=0, speed_mps=0, bound_m=0, **found):
+        now = situation(ROUTE, now_s, along_m, speed_mps, bound_m=bound_m)
+        self.update(now, Findings(**found))
         return self
 
     @property
@@ -116,13 +119,13 @@ def test_each_refusal_has_its_reason():
     unit = Unit()
     assert refusals(Trigger.SHUNT) == ["stop_first", "stand_not_proved", ""]
     assert refusals(Trigger.TEST_PASSED) == ["not_in_this_mode"] * 3
-    unit.step(passed=[RED])
+    unit.step(**PAST_RED)
     assert refusals(Trigger.SHUNT) == ["stop_first", "stand_not_proved", "acknowledge_first"]
     assert refusals(Trigger.COMPLETE_ISOLATION) == ["stop_first", "", ""]
 
 
 def test_a_trip_holds_the_emergency_brake_and_partial_supervision_until_acknowledged_at_a_stand():
-    unit = Unit().step(along_m=1001, passed=[RED]).step(along_m=2000)
+    unit = Unit().step(**PAST_RED).step(along_m=2000)
     unit.acknowledge(MOVING)
     assert (unit.demand, unit.status) == (("emergency", "trip signal A"), "intervention")
     assert (unit.mode, unit.partial_reason) == ("partial_supervision", "passed signal A")
@@ -133,16 +136,17 @@ def test_a_trip_holds_the_emergency_brake_and_partial_supervision_until_acknowle
 
 
 def test_only_a_signal_at_stop_trips_and_an_occupied_section_only_withholds():
-    assert Unit().step(passed=[Passed("A", 0)]).mode == "full_supervision"
-    unit = Unit().step(passed=[Passed("A", 0, into_occupied=True)])
+    free = replace(RED, passing=Passing.FREE)
+    assert Unit().step(along_m=1001, track_targets=[free]).mode == "full_supervision"
+    unit = Unit().step(**PAST_OCCUPIED)
     assert (unit.brake, unit.partial_reason) == ("none", "occupied section")
-    assert Unit(Trigger.SHUNT).step(passed=[RED]).brake == "none"
+    assert Unit(Trigger.SHUNT).step(**PAST_RED).brake == "none"
 
 
 def test_one_press_acknowledges_one_thing():
-    unit = Unit().step(passed=[RED], rolled_away=True, esr_met=True, faults={E01: "", E02: ""})
+    unit = Unit().step(rolled_away=True, esrs=ESR, faults={E01: "", E02: ""}, **PAST_RED)
     assert unit.fault_names == "E01, E02"
-    for cause in ("roll_away", "esr", "esr"):
+    for cause in ("roll_away", "trip signal A", "esr"):
         assert unit.demand == ("emergency", cause)
         unit.acknowledge(STANDING)
     assert unit.demand == ("service", "fault E01")
@@ -151,10 +155,17 @@ def test_one_press_acknowledges_one_thing():
 
 
 def test_an_esr_can_be_cancelled_on_the_move_and_leaves_a_trip_alone():
-    unit = Unit().step(esr_met=True, passed=[RED])
+    unit = Unit().step(esrs=ESR, **PAST_RED)
     assert unit.can_acknowledge(MOVING)
     unit.acknowledge(MOVING)
     assert list(unit.applications) == ["trip"]
+
+
+def test_an_esr_brakes_once_for_each_approach():
+    unit = Unit().step(esrs=ESR)
+    unit.acknowledge(MOVING)
+    assert unit.step(along_m=None).step(esrs=ESR).brake == "none"
+    assert unit.step().step(esrs=ESR).demand == ("emergency", "esr")
 
 
 def test_a_fault_brakes_until_acknowledged_or_cleared_and_again_when_it_returns():
@@ -195,29 +206,80 @@ def test_the_first_failure_holds_the_emergency_brake_until_the_unit_is_cut_out()
 def test_isolation_holds_nothing_over():
     unit = Unit().step(speed_mps=50, track_targets=[Stop(9000, 9000, "far")])
     unit.select(Trigger.TEMPORARY_ISOLATION, 0)
-    assert (unit.step(esr_met=True, passed=[RED]).brake, unit.targets) == ("none", ())
+    assert (unit.step(esrs=ESR, **PAST_RED).brake, unit.targets) == ("none", ())
     unit.select(Trigger.TEMPORARY_ISOLATION, 0)
     assert unit.step(speed_mps=5).brake == "none"
-    unit.step(passed=[RED], faults={E01: ""}).select(Trigger.COMPLETE_ISOLATION, 0)
+    unit.step(faults={E01: ""}, **PAST_RED).select(Trigger.COMPLETE_ISOLATION, 0)
     assert (unit.brake, unit.faults) == ("none", {})
 
 
 def test_new_train_data_ends_what_a_passed_signal_withheld():
-    unit = Unit().step(passed=[Passed("A", 0, into_occupied=True)])
+    unit = Unit().step(**PAST_OCCUPIED)
     unit.select(Trigger.DATA_ENTRY, 0)
     unit.confirm_train(TRAIN)
     assert unit.step().mode == "full_supervision"
 
 
+SIGNAL, MLI = Stop(5000, 5000, "signal"), Stop(6000, 6000, "MLI")
+SILENT, BUFFERS = Stop(5500, 5500, "silent", assumed=True), Stop(8000, 8000, "end", passable=False)
+SPEED, CROSSING = Limit(4000, 4100, 20, "speed"), Limit(7000, 7100, 20, "crossing", assumed=True)
+TRACK, WAYSIDE = [SPEED, SIGNAL, SILENT, BUFFERS], [MLI, CROSSING]
+
+
 def test_each_mode_supervises_its_own_targets():
-    signal, mli = Stop(5000, 5000, "signal"), Stop(6000, 6000, "MLI")
-    unheard = Limit(7000, 7100, 20, "crossing", assumed=True)
-    found = {"track_targets": [signal], "wayside_targets": [mli, unheard]}
-    assert Unit().step(**found).targets == [signal, mli, unheard]
-    assert Unit().step(faults={E01: ""}, **found).targets == [signal, mli, unheard]
-    assert Unit().step(passed=[RED], **found).targets == [mli, unheard]
-    assert Unit().step(along_m=None).step(waiting=True, **found).targets == [mli]
-    assert Unit(Trigger.SHUNT).step(**found).targets == [unheard]
+    found = {"track_targets": TRACK, "wayside_targets": WAYSIDE}
+    assert Unit().step(**found).targets == [*TRACK, *WAYSIDE]
+    assert Unit().step(faults={E01: ""}, **found).targets == [*TRACK, *WAYSIDE]
+    joining = Unit().step(along_m=None).step(waiting=True, **found)
+    assert joining.targets == [SPEED, SIGNAL, BUFFERS, MLI]
+    assert Unit(Trigger.SHUNT).step(**found).targets == [SPEED, BUFFERS, CROSSING]
+
+
+@pytest.mark.parametrize(
+    ("settings", "kept"), [({}, [SPEED, SIGNAL, BUFFERS]), ({"partial_supervision": "wr1"}, [])]
+)
+def test_partial_supervision_keeps_what_is_known_unless_the_route_asks_for_wr1(settings, kept):
+    unit = Unit(**settings).step(**PAST_OCCUPIED)
+    unit.step(along_m=1002, track_targets=TRACK, wayside_targets=WAYSIDE)
+    assert (unit.mode, unit.targets) == ("partial_supervision", [*kept, *WAYSIDE])
+
+
+def test_a_stop_trips_once_the_front_is_surely_past_and_not_again_for_a_wider_bound():
+    unit = Unit().step(along_m=1010, bound_m=10, track_targets=[RED])
+    assert "trip" not in unit.applications
+    assert unit.step(along_m=1010 + TICK, bound_m=10, track_targets=[RED]).demand == (
+        "emergency",
+        "trip signal A",
+    )
+    unit.acknowledge(STANDING)
+    for bound_m in (50, 10):
+        unit.step(along_m=1011, bound_m=bound_m, track_targets=[RED])
+        assert (unit.brake, unit.targets) == ("none", [])
+    assert unit.step(along_m=900, track_targets=[RED]).targets == [RED]
+
+
+def test_no_speed_is_permitted_after_a_trip_until_it_is_acknowledged():
+    unit = Unit().step(**PAST_RED)
+    assert unit.verdict.permitted_mps is None
+    unit.acknowledge(STANDING)
+    assert unit.step(**PAST_RED).verdict.permitted_mps == 40
+
+
+def test_a_train_that_cannot_be_placed_keeps_the_lowest_speed_that_it_knew_of():
+    unit = Unit().step(track_targets=[SPEED, SILENT]).step(along_m=None)
+    assert (unit.brake, unit.verdict.permitted_mps) == ("none", 20)
+    unit.step(track_targets=[SPEED, SIGNAL]).step(along_m=None).acknowledge(STANDING)
+    assert unit.step(along_m=None).demand == ("service", "held signal may be near")
+    assert unit.step(track_targets=[SPEED, SIGNAL]).brake == "none"
+
+
+def test_a_brake_link_that_is_out_is_an_emergency_that_acknowledge_cannot_end():
+    out = {Fault.LOCO_LINK_LOST: ""}
+    unit = Unit().step(faults=out)
+    unit.acknowledge(STANDING)
+    assert unit.step(faults=out).demand == ("emergency", "fault E04")
+    assert not unit.can_acknowledge(STANDING)
+    assert (unit.step().demand, unit.can_acknowledge(STANDING)) == (("service", "fault E04"), True)
 
 
 @pytest.mark.parametrize(
@@ -234,13 +296,14 @@ def test_20_mph_is_the_ceiling_unless_the_train_s_maximum_is_lower(trigger, caus
 @pytest.mark.parametrize(
     ("first", "lifted"),
     [
-        (Stop(1300, 1400, ""), 1),
-        (Stop(1301, 1400, ""), 0),
+        (Stop(1300, 1400, "", name="A"), 1),
+        (Stop(1301, 1400, "", name="A"), 0),
         (Stop(1100, 1100, "", passable=False), 0),
     ],
 )
 def test_pass_stop_signal_lifts_the_nearest_stop_if_passable_and_within_300_m(first, lifted):
-    targets = [Limit(1000, 1010, 5, ""), replace(first, x_m=first.x_m + 1, passable=True), first]
+    second = replace(first, x_m=first.x_m + 1, passable=True, name="B")
+    targets = [Limit(1000, 1010, 5, ""), second, first]
     unit = Unit(Trigger.PASS_STOP_SIGNAL).step(along_m=1000, track_targets=targets)
     assert unit.targets == targets[: 3 - lifted]
 
@@ -253,23 +316,34 @@ def test_pass_stop_signal_lasts_180_s_or_300_m(speed_mps, lasts_s):
 
 
 def test_pass_stop_signal_covers_one_signal():
-    unit = Unit(Trigger.PASS_STOP_SIGNAL).step(passed=[RED])
-    assert (unit.mode, unit.brake) == ("partial_supervision", "none")
-    assert unit.step(passed=[RED]).brake == "emergency"
+    reds = [RED, replace(RED, x_m=1100, danger_m=1280, name="signal B")]
+    unit = Unit(Trigger.PASS_STOP_SIGNAL).step(along_m=990, track_targets=reds)
+    unit.step(along_m=1001, track_targets=reds)
+    assert (unit.mode, unit.brake, unit.targets) == ("partial_supervision", "none", reds[1:])
+    assert unit.step(along_m=1101, track_targets=reds).demand == ("emergency", "trip signal B")
 
 
 def test_a_stop_with_no_room_to_restart_is_held_unless_a_trip_takes_its_place():
-    found = {"speed_mps": 10, "wayside_targets": [Stop(10, 10, "MLI")]}
-    unit = Unit().step(**found)
-    assert unit.step().demand == ("emergency", "too_close MLI")
-    assert list(unit.step(passed=[RED], **found).applications) == ["trip"]
+    stops = [replace(RED, danger_m=1000)]
+    unit = Unit().step(along_m=990, speed_mps=10, wayside_targets=stops)
+    assert unit.step().demand == ("emergency", "too_close signal A at danger")
+    assert list(unit.step(along_m=1001, wayside_targets=stops).applications) == ["trip"]
 
 
-def test_no_stop_is_lifted_outside_pass_stop_signal():
-    stops = [Stop(100, 200, "MLI")]
-    unit = Unit(Trigger.PASS_STOP_SIGNAL).step(passed=[RED], wayside_targets=stops)
-    assert unit.targets == stops
-    assert Unit(Trigger.PASS_STOP_SIGNAL).step(along_m=None, wayside_targets=stops).targets == stops
+def test_acknowledge_does_not_end_a_hold_short_of_a_stop_and_better_news_does():
+    stops = [Stop(10, 10, "MLI")]
+    unit = Unit().step(speed_mps=10, wayside_targets=stops)
+    for now_s in (110, 120, 130):
+        unit.step(now_s, wayside_targets=stops).acknowledge(STANDING)
+    assert unit.step(140, wayside_targets=stops).demand == ("service", "held MLI")
+    assert (unit.verdict.permitted_mps, unit.can_acknowledge(STANDING)) == (None, False)
+    assert unit.step(150).brake == "none"
+
+
+def test_a_lifted_stop_comes_back_when_pass_stop_signal_ends():
+    unit = Unit(Trigger.PASS_STOP_SIGNAL)
+    assert unit.step(along_m=900, track_targets=[RED]).targets == []
+    assert unit.step(281, along_m=900, track_targets=[RED]).targets == [RED]
 
 
 def test_a_train_is_confirmed_only_at_a_stand():

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.radio import COOK, Bench, line
 
-from cabunit.core.link.messages import Indicator, LoopStatus, Refusal, SetLoop
+from cabunit.core.link.messages import Indicator, Lie, LoopStatus, Refusal, SetLoop
 from cabunit.route.model import Practice
 
 WEST, EAST = SetLoop("WEST", 1, 20), SetLoop("EAST", 1, 20)
@@ -28,9 +28,17 @@ def test_a_command_puts_only_its_own_indicator_to_stop():
     answer = Bench().ask(COOK, WEST)
     assert answer.refusal is None
     assert answer.statuses == (
-        LoopStatus("WEST", Indicator.STOP, 120.0),
+        LoopStatus("WEST", Indicator.STOP, 120.0, lie=Lie.NORMAL),
         LoopStatus("EAST", Indicator.MAIN),
     )
+
+
+@pytest.mark.parametrize(("at_s", "lie"), [(100, Lie.NORMAL), (121, Lie.UNDETECTED), (130, None)])
+def test_the_lie_is_reported_while_the_indicator_does_not_show_it(at_s, lie):
+    bench = Bench()
+    bench.ask(COOK, WEST)
+    bench.until(at_s)
+    assert bench.ask(COOK).statuses[0].lie is lie
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,6 @@ is the mirror image, so every test runs both ways with places given as for the W
 from functools import cache
 
 import pytest
-from cabunit.core.protections.loops.indicator import Mli
 from msgspec.structs import replace
 from support.lines import DOWN, KMH, UP, line, loop_line, track
 from support.situations import TICK, TRAIN, reply, situation
@@ -17,6 +16,7 @@ from cabunit.core.link.messages import (
     Device,
     Indicator,
     Kind,
+    Lie,
     LoopStatus,
     Poll,
     Refusal,
@@ -27,12 +27,11 @@ from cabunit.core.link.messages import (
 from cabunit.core.protections.loops.panel import panel, panel_text
 from cabunit.core.protections.loops.protection import Loops
 from cabunit.core.screen.state import Countdown, IcapsView
-from cabunit.core.supervision.situation import Passed
-from cabunit.core.supervision.targets import Limit, Stop
+from cabunit.core.supervision.targets import Limit, Passing, Stop
 
 MAIN, STOP, LOOP = Indicator
 ALPHA = Device(Kind.LOOP, "ALPHA")
-POLL = Request(ALPHA, Poll(), 3, urgent=False)
+POLL = Request(ALPHA, Poll(), 3, hurried=True)  # of a loop that has not been heard lately
 MIRROR_M = 22_100
 ROUTE = cache(loop_line)
 
@@ -45,19 +44,30 @@ class Run:
         self.now = situation(self.route, 0, None, 0)
         self.label = f"ALPHA {self.end} END"
         mli_m = 10_000 if way is UP else 10_000 - MIRROR_M
-        self.stop = Stop(mli_m, mli_m + 50, f"MLI {self.label}")
-        self.released = replace(self.stop, release_mps=25 * KMH)
-        self.turnout = Limit(mli_m + 50, mli_m + 2050, 25 * KMH, f"turnout {self.label}")
+        self.far_end = "EAST" if way is UP else "WEST"
+        mli, far = f"MLI {self.label}", f"ALPHA {self.far_end} END"
+        self.stop = Stop(mli_m, mli_m + 50, mli, name=mli, passing=Passing.TRIPS)
+        self.released = replace(self.stop, release_mps=25 * KMH, passing=Passing.FREE)
+        clear_m, far_m = mli_m + 1990, mli_m + 2050  # 60 m short of the far points, and at them
+        self.turnouts = [
+            Limit(mli_m + 50, clear_m, 25 * KMH, f"turnout {self.label}"),
+            Limit(clear_m, far_m, 25 * KMH, f"turnout {far}"),
+        ]
+        name = f"points {far}"
+        self.far_stop = Stop(clear_m, clear_m, name, name=name, passing=Passing.TRIPS)
+        self.far_released = Stop(clear_m, far_m, name, 25 * KMH, name=name)
+        self.into_loop = [*self.turnouts, self.far_released]
 
     def at(self, now_s, west_m, speed_mps=10, back=False, stray=False, **options):
         along_m = west_m if self.way is UP or west_m is None else MIRROR_M - west_m
-        lon_lat = (0, 0) if stray or west_m is None else track().point_at(along_m)[:2]
+        lon_lat = (
+            (0, 0) if stray or west_m is None or along_m < 0 else track().point_at(along_m)[:2]
+        )
         way = type(UP)(-self.way) if back else self.way
         self.now = situation(
             self.route, now_s, along_m, speed_mps, way=way, lon_lat=lon_lat, **options
         )
         self.icaps.follow(self.now)
-        self.passed = self.icaps.findings(self.now).passed
         return self
 
     def press(self):
@@ -69,9 +79,10 @@ class Run:
         self.command = self.wants()[0].question
         return self
 
-    def hear(self, *status, end=None, device=ALPHA, **options):
-        statuses = [LoopStatus(end or self.end, *status)] if status else []
+    def hear(self, *status, end=None, device=ALPHA, lie=None, **options):
+        statuses = [LoopStatus(end or self.end, *status, lie=lie)] if status else []
         self.icaps.hear(0, reply(device, self.now.now_s, *statuses, **options))
+        self.icaps.follow(self.now)
         return self
 
     def acknowledged(self):
@@ -91,8 +102,21 @@ class Run:
     def targets(self):
         return self.icaps.findings(self.now).wayside_targets
 
+    @property
+    def stops(self):
+        return [each for each in self.targets if isinstance(each, Stop)]
+
+    @property
+    def shows(self):
+        status = self.icaps.current.road.status
+        return status and status.indicator
+
+    @property
+    def messages(self):
+        return self.icaps.findings(self.now).messages
+
     def wants(self):
-        return self.icaps.findings(self.now).wants
+        return list(self.icaps.findings(self.now).wants)
 
 
 @pytest.fixture(params=[UP, DOWN])
@@ -110,11 +134,11 @@ def test_a_loop_is_heard_from_1_km_before_its_zone_and_offered_only_surely_insid
         (3010, "offer"),
         (4990 - TICK, "offer"),
         (4990, "missed"),
-        (4000, "missed"),
+        (4000, "offer"),  # a train that is back in the zone is offered the loop again
     ):
         assert run.at(1, west_m, bound_m=10).phase == phase
         assert (run.icaps.current.pressable, run.wants()) == (phase == "offer", [POLL])
-    assert run.press() is False
+    assert run.at(2, 4990, bound_m=10).press() is False
 
 
 def test_an_offer_outlives_stray_fixes_for_2_5_s_but_not_a_doubted_place(run):
@@ -239,40 +263,101 @@ def test_the_panel_has_room_for_the_two_most_pressing_notes(run):
 def test_the_mli_s_targets_are_the_manual_s_table(run):
     run.at(0, 4000)
     assert run.targets == run.hear(MAIN).targets == run.hear(STOP, end="OTHER").targets == []
-    assert run.hear(STOP).targets == [run.stop, run.turnout]
-    assert run.hear(LOOP).targets == [run.turnout]
-    assert run.at(50, 4000).targets == [run.released, run.turnout]
+    assert run.hear(STOP).targets == [run.stop, *run.turnouts]
+    assert run.hear(LOOP).targets == run.into_loop
+    assert run.at(50, 4000).targets == [run.released, *run.into_loop]
     assert run.hear(MAIN).at(80, 4000).targets == []
-    assert run.request().targets == [run.released, run.turnout]
+    assert run.request().at(100, 4000).targets == [run.released, *run.into_loop]
     assert run.hear(MAIN).targets == [run.released]
+
+
+def test_a_route_can_make_an_mli_that_was_never_heard_a_stop_with_a_release_speed():
+    run = Run(route=loop_line(settings={"unheard_mli": "stop"}))
+    assert run.at(0, 4000).targets == [run.released]
+    assert run.hear(MAIN).targets == []
+    assert run.at(20 + TICK, 4000).targets == [run.released]
+
+
+def test_a_silent_loop_is_asked_in_a_hurry_after_10_s_and_the_driver_told_after_20(run):
+    assert run.at(0, 4000).at(15, 4000).messages == []
+    assert run.at(15 + TICK, 4000).messages == [("mli_unheard", run.label)]
+    assert run.at(100, 4000).hear(MAIN).at(110, 4000).wants() == [Request(ALPHA, Poll(), 3)]
+    assert run.at(110 + TICK, 4000).wants() == [POLL]
+    assert run.at(120, 4000).messages == []
+    assert run.at(120 + TICK, 4000).messages == [("mli_unheard", run.label)]
+    assert run.at(200, 11_000).messages == [("points_unheard", "ALPHA")]
 
 
 def test_a_fast_turnout_of_unknown_length_is_100_m_and_released_at_40_kmh():
     approach = replace(ROUTE().approaches[0], turnout_mps=20, loop_length_m=None)
-    stop, turnout = Mli(approach, ROUTE().settings).targets(restricted=True, passed=False)
+    stop, turnout = Run(route=line(approaches=(approach,))).request().at(100, 4000).targets
     assert (stop.release_mps, turnout.to_m) == (40 * KMH, 10_150)
 
 
-@pytest.mark.parametrize(("shows", "lasts_s"), [(LOOP, 20), (MAIN, 20), (STOP, 60)])
-def test_a_report_counts_for_20_s_and_a_stop_for_60(run, shows, lasts_s):
-    mli = run.at(100, 6000).hear(shows).icaps.current.mli
-    run.at(100 + lasts_s, 6000)
-    assert mli.shows is shows
-    run.at(100 + lasts_s + TICK, 6000)
-    assert mli.shows is None
-
-
 @pytest.mark.parametrize("shows", Indicator)
-def test_the_mli_is_passed_once_and_a_turnout_holds_until_the_rear_is_clear(run, shows):
-    passage = run.acknowledged().icaps.current
-    assert run.at(200, 9000).hear(shows).at(201, 10_010, bound_m=10).passed == []
-    passed = Passed(run.stop.cause, run.stop.x_m, at_stop=shows is STOP)
-    assert run.at(202, 10_010 + TICK, bound_m=10).passed == [passed]
-    assert (run.phase, passage.phase, run.wants()) == (None, "blank", [])
-    assert run.hear(MAIN).at(400, 12_250).passed == []
-    assert run.targets == ([] if shows is MAIN else [run.turnout])
-    assert run.at(401, 12_250 + TICK).targets == []
-    assert run.icaps.passage(passage.approach) is None
+def test_good_news_counts_for_20_s_and_a_stop_until_there_is_other_news(run, shows):
+    assert run.at(100, 6000).hear(shows).at(120, 6000).shows is shows
+    for now_s in (120 + TICK, 86_400):
+        assert run.at(now_s, 6000).shows is (STOP if shows is STOP else None)
+
+
+@pytest.mark.parametrize("shows", [MAIN, LOOP])
+def test_the_panel_ends_at_the_mli_and_a_turnout_holds_until_the_rear_is_clear(run, shows):
+    run.acknowledged().at(200, 9000).hear(shows)
+    assert run.at(201, 10_010, bound_m=10).phase is not None
+    assert (run.at(202, 10_010 + TICK, bound_m=10).phase, run.stop in run.targets) == (None, False)
+    run.at(203, 10_300).hear(MAIN)  # the points go back behind the train
+    assert (run.at(300, 12_050).wants(), run.at(301, 12_050 + TICK).wants()) == ([POLL], [])
+    assert run.at(400, 12_250 - TICK).targets == ([] if shows is MAIN else run.turnouts)
+    assert run.at(401, 12_250).targets == []
+
+
+def test_a_train_that_passes_an_mli_at_stop_is_still_kept_from_the_points(run):
+    run.at(0, 9000).hear(STOP).at(1, 10_010)
+    points_m, cause = run.stop.danger_m, f"points {run.label}"
+    assert run.stops == [run.stop, Stop(points_m, points_m, cause, name=run.stop.name)]
+
+
+@pytest.mark.parametrize(
+    ("entry", "lie", "failed", "stops"),
+    [
+        (MAIN, Lie.NORMAL, False, False),
+        (MAIN, Lie.REVERSE, False, True),
+        (MAIN, Lie.UNDETECTED, False, True),
+        (MAIN, Lie.NORMAL, True, True),
+        (LOOP, Lie.REVERSE, False, False),
+        (LOOP, Lie.NORMAL, False, True),
+        (LOOP, None, True, True),
+    ],
+)
+def test_far_points_failed_or_set_for_the_other_track_are_a_stop_at_their_clearance(
+    run, entry, lie, failed, stops
+):
+    run.at(0, 9000).hear(entry).hear(STOP, None, failed, end=run.far_end, lie=lie)
+    assert run.stops == [run.far_stop] * stops
+    assert run.at(10, 11_000).at(86_400, 11_000).stops == [run.far_stop] * stops
+
+
+def test_far_points_whose_lie_is_not_reported_may_be_passed_slowly_from_the_loop(run):
+    run.at(0, 9000).hear(LOOP).at(10, 11_000)
+    assert run.stops == run.hear(STOP, end=run.far_end).stops == [run.far_released]
+    assert run.hear(MAIN, end=run.far_end).stops == [run.far_stop]
+
+
+@pytest.mark.parametrize(("kmh", "on_the_main"), [(44, False), (46, True)])
+def test_a_train_first_placed_between_the_points_may_be_in_the_loop_unless_it_is_fast(
+    run, kmh, on_the_main
+):
+    run.at(0, 11_000, kmh * KMH)
+    assert run.targets == ([] if on_the_main else run.turnouts)
+    assert run.messages == ([] if on_the_main else [("track_unknown", "ALPHA")])
+
+
+def test_a_stop_outlasts_a_restart_and_good_news_does_not_count_after_one(run):
+    for shows, stops in ((STOP, [run.stop]), (LOOP, [run.released, run.far_released])):
+        restarted = Run(run.way)
+        restarted.icaps.recall(run.at(0, 9000).hear(shows).icaps.remembered())
+        assert restarted.at(0, 9000).stops == stops
 
 
 @pytest.mark.parametrize(
@@ -280,35 +365,50 @@ def test_the_mli_is_passed_once_and_a_turnout_holds_until_the_rear_is_clear(run,
     [
         (MAIN, 9990 - TICK, 10, True),
         (MAIN, 9990, 10, False),
-        (LOOP, 9995, 0, False),
-        (STOP, 9995, 10, False),
-        (STOP, 9995, 0, True),
-        (STOP, 10_000, 0, False),
+        (LOOP, 9995, 0, True),
+        (LOOP, 10_000, 0, False),
+        (STOP, 9995, 10, True),
+        (STOP, 10_000, 0, True),
     ],
 )
-def test_an_mli_that_may_be_reached_is_heard_only_by_a_train_drawn_up_to_a_stop(
+def test_a_stop_is_taken_for_the_train_s_own_doing_only_once_it_may_be_going_by(
     run, first, west_m, speed_mps, hears
 ):
     then = LOOP if first is STOP else STOP
     run.at(0, 9000).hear(first).at(1, west_m, speed_mps, bound_m=10).hear(then)
-    assert run.icaps.current.mli.shows is (then if hears else first)
+    assert run.shows is (then if hears else first)
 
 
-def test_a_train_that_joins_at_the_mli_has_no_passage(run):
-    assert run.at(0, 10_000).phase is None
+@pytest.mark.parametrize(
+    ("more", "lie"), [((90,), Lie.NORMAL), ((None, True), None), ((), Lie.REVERSE)]
+)
+def test_a_stop_with_a_release_a_failure_or_moved_points_is_never_the_train_s_own(run, more, lie):
+    run.at(0, 9000).hear(MAIN).at(1, 9995, bound_m=10).hear(STOP, *more, lie=lie)
+    assert run.shows is STOP
 
 
-def test_a_request_outlives_setting_back_up_to_2_km_before_the_zone(run):
-    assert run.acknowledged().at(110, 1000, back=True).targets == []
-    assert run.at(111, 1000).phase == "acknowledged"
-    assert run.at(112, None).targets == [run.released, run.turnout]
-    assert run.at(113, 1000 - TICK).at(114, 4000).phase == "offer"
+def test_a_train_that_joins_beyond_the_mli_has_no_panel(run):
+    assert run.at(0, 10_000 + TICK).phase is None
 
 
-def test_a_reversal_ends_a_passage_with_no_request_or_beyond_the_mli(run):
-    assert run.at(0, 6000).at(1, 4000, back=True).at(2, 4000).phase == "offer"
-    run.acknowledged().at(200, 10_001).at(201, 10_001, back=True)
-    assert run.at(202, 10_001).targets == []
+def test_a_request_outlives_setting_back_up_to_2_km_and_a_train_s_length_out_of_view(run):
+    run.acknowledged()
+    assert run.at(110, 1000, back=True).targets == []
+    assert run.at(111, 1000).at(111, 4000).phase == "acknowledged"
+    assert run.at(112, None).at(113, 4000).targets == [run.released, *run.into_loop]
+    assert run.at(114, -200).at(115, 4000).phase == "acknowledged"
+    assert run.at(116, -200 - TICK).at(117, 4000).phase == "offer"
+
+
+def test_a_reversal_does_not_end_a_reported_stop(run):
+    run.at(0, 6000).hear(STOP).at(1, 4000, back=True)
+    assert (run.at(200, 4000).phase, run.stops) == ("offer", [run.stop])
+
+
+def test_a_request_ends_once_the_rear_is_over_the_points(run):
+    run.acknowledged().at(200, 10_250).at(201, 9000, back=True)
+    assert run.at(202, 9000).phase == "acknowledged"
+    assert run.at(203, 10_250 + TICK).at(204, 9000, back=True).at(205, 9000).phase == "missed"
 
 
 def test_an_offer_goes_ahead_of_news_from_a_nearer_loop():
@@ -326,5 +426,4 @@ def test_a_second_press_is_refused_once_the_front_may_be_past_the_zone(run):
 
 
 def test_a_train_first_placed_at_the_edge_of_the_zone_gets_no_offer_yet(run):
-    passage = run.at(0, 3005, bound_m=10).icaps.current
-    assert (passage.phase, run.icaps.passage(passage.approach)) == ("blank", passage)
+    assert run.at(0, 3005, bound_m=10).phase == "blank"

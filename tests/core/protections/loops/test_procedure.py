@@ -150,6 +150,14 @@ def test_a_request_puts_the_mli_to_stop_and_sets_the_loop_after_the_release(appr
     assert (cab.screen.icaps, cab.screen.target_speed) == ("LOOP REPORTED SET", 25)
     cab.drive_to(km(10_050))
     assert 15 < cab.true_speed <= 25
+    cab.wait_until(lambda: cab.true_speed == 0)
+    assert (11_800 < front_m(cab) < 11_990, cab.screen.target_cause) == (
+        True,
+        "points ALPHA EAST END",
+    )
+    cab.set_device("ALPHA EAST", "door_open")
+    cab.wait(121)
+    cab.set_device("ALPHA EAST", "press_reverse")
     cab.drive_to(km(11_980))
     assert (cab.screen.permitted_speed, cab.device_state("ALPHA WEST")) == (25, "main")
     assert (len(sent(cab, "set_loop")), brakes(cab)) == (1, [])
@@ -158,6 +166,9 @@ def test_a_request_puts_the_mli_to_stop_and_sets_the_loop_after_the_release(appr
 def test_the_turnout_speed_ends_when_the_rear_has_left_the_loop(approach):
     cab = approach(driver="careful", train="passenger", route=loop_line(loop_m=400))
     request_loop(cab)
+    cab.set_device("ALPHA EAST", "door_open")
+    cab.wait(121)
+    cab.set_device("ALPHA EAST", "press_reverse")
     cab.drive_to(km(10_450 + 220))
     assert cab.screen.permitted_speed == 25
     cab.drive_to(km(10_450 + 260))
@@ -228,18 +239,30 @@ def test_retries_are_bounded_and_end_in_no_reply(approach):
 
 def test_with_no_status_the_mli_stays_a_stop_with_a_release_speed(approach):
     cab = approach(driver="careful")
-    request_loop(cab)
-    cab.wait(2)
     cab.set_device("ALPHA", "silent")
+    request_loop(cab)
     cab.wait_until(lambda: cab.true_speed < 15)
     assert (cab.screen.target_speed, cab.screen.release_speed) == (0, 25)
-    assert "Time release over" in cab.screen.icaps_hint
     cab.wait_until(lambda: cab.true_speed == 0)
     cab.set_handle(0.5)
     cab.wait_until(lambda: cab.true_speed > 12)
     cab.set_handle(0.1)
     cab.drive_to(km(10_100))
     assert (brakes(cab), cab.screen.permitted_speed) == ([], 25)
+
+
+def test_an_mli_that_falls_silent_at_stop_stays_a_stop_with_no_release_speed(approach):
+    cab = approach(driver="careful")
+    request_loop(cab)
+    cab.wait(2)
+    cab.set_device("ALPHA", "silent")
+    cab.wait_until(lambda: cab.true_speed < 15)
+    assert (cab.screen.target_speed, cab.screen.release_speed) == (0, None)
+    assert "Time release over" in cab.screen.icaps_hint
+    cab.set_driver("reckless")
+    cab.wait_until(lambda: "Passed MLI ALPHA WEST END at stop" in cab.screen.alerts)
+    cab.wait(20)
+    assert (cab.true_speed, front_m(cab) < 10_050) == (0, True)
 
 
 def test_a_loop_report_that_goes_stale_makes_the_mli_a_stop_again(approach):
