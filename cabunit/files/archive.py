@@ -25,6 +25,10 @@ def _too_large(name: str) -> InputError:
     return InputError(f"{name}: expands beyond the limit of {MAX_FILE_BYTES // MB} MB")
 
 
+def _damaged(name: str) -> InputError:
+    return InputError(f"{name}: the archive is damaged or has a password")
+
+
 @contextmanager
 def _refusing_damage(name: str) -> Iterator[None]:
     try:
@@ -33,16 +37,31 @@ def _refusing_damage(name: str) -> Iterator[None]:
         *(zipfile.BadZipFile, zlib.error),
         *(EOFError, OSError, OverflowError, RuntimeError, ValueError),
     ):
-        raise InputError(f"{name}: the archive is damaged or has a password") from None
+        raise _damaged(name) from None
 
 
 def decompressed(data: bytes, name: str) -> bytes:
-    opener = gzip.open if data.startswith(b"\x1f") else bz2.open
-    with _refusing_damage(name), opener(io.BytesIO(data)) as file:
-        content: bytes = file.read(MAX_FILE_BYTES + 1)
-    if len(content) > MAX_FILE_BYTES:
-        raise _too_large(name)
+    content, whole = salvaged(data, name)
+    if not whole:
+        raise _damaged(name)
     return content
+
+
+def salvaged(data: bytes, name: str) -> tuple[bytes, bool]:
+    """What a gzip or bzip2 file holds up to where it was cut, and whether it is whole."""
+    opener = gzip.open if data.startswith(b"\x1f") else bz2.open
+    content = io.BytesIO()
+    with _refusing_damage(name), opener(io.BytesIO(data)) as file:
+        try:
+            while block := file.read1():
+                content.write(block)
+                if content.tell() > MAX_FILE_BYTES:
+                    raise _too_large(name)
+        except EOFError:
+            if not content.tell():
+                raise
+            return content.getvalue(), False
+    return content.getvalue(), True
 
 
 class Archive:

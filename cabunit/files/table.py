@@ -22,6 +22,7 @@ from cabunit.files.workbook import is_workbook, read_sheets
 
 MAX_LINE_CHARS = 100_000
 MAX_TITLE_ROWS = 50
+CUT_SHORT = "the file is cut short in this row, which is left out"
 _HEAD_BYTES = 1 << 20
 _SAMPLE_ROWS = 2000  # read ahead, to learn the decimal mark and the order of day and month
 _DELIMITERS = ",;\t|"
@@ -103,7 +104,8 @@ class Row:
 class Table:
     """Iterate once for the rows. `columns` maps each wanted name to its other spellings.
 
-    Where a file has several spellings of one column, the earliest in that list is taken.
+    Where a file has several spellings of one column, the earliest in that list is taken. A file
+    that `may_be_cut` can end inside a quoted cell, and loses only that row.
     """
 
     def __init__(
@@ -113,8 +115,12 @@ class Table:
         columns: Mapping[str, Collection[str]],
         required: Required = (),
         code_page: str = WINDOWS_WESTERN,
+        *,
+        may_be_cut: bool = False,
     ) -> None:
         self.name = name
+        self.ends_mid_line = False  # known once the last row has been read
+        self._may_be_cut = may_be_cut
         self.notes: list[str] = []  # what was assumed, for the caller to pass on as warnings
         self.columns: dict[str, int] = {}  # those found, each with its index
         self.consulted: set[str] = set()  # those that some row was asked for
@@ -214,6 +220,7 @@ class Table:
             yield from (line + "\n" for line in lines)
             chunk = stream.read(_HEAD_BYTES)
         if rest := rest + decoder.decode(b"", final=True):
+            self.ends_mid_line = True
             yield rest
 
     def _match(self, headers: list[str]) -> dict[str, int]:
@@ -260,13 +267,18 @@ class Table:
     def _rows(self, lines: Iterator[str]) -> Iterator[Row]:
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
         is_header = self._header_test()
-        number = self.header_line
+        number, lines_read = self.header_line, 0
         try:
             for number, cells in enumerate(reader, self.header_line + 1):
+                lines_read = reader.line_num
                 content = _clean("".join(cells))
                 if content and not content.startswith("# ") and not is_header(cells):
                     yield Row(self, number, cells)
         except csv.Error:
+            if self._may_be_cut and self.ends_mid_line and reader.line_num == lines_read + 1:
+                self.ends_mid_line = False  # the rows that remain are whole
+                self.notes.append(f"{self.name}, row {number + 1}: {CUT_SHORT}")
+                return
             raise InputError(
                 f"{self.name}, row {number + 1}: a quotation mark is not closed where its cell ends"
             ) from None

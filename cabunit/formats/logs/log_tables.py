@@ -1,24 +1,25 @@
 """The points of a log that is a table: CSV, a workbook, or the Fix lines of Android's loggers."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice, pairwise
 from typing import BinaryIO
 
 from cabunit.core.position.model import Fix
 from cabunit.errors import InputError
-from cabunit.files.table import Row, Table, header_key
+from cabunit.files.table import CUT_SHORT, Row, Table, header_key
 from cabunit.files.text import shown
 from cabunit.formats.logs import table_places, table_times
-from cabunit.formats.logs.points import Point, make_fix
+from cabunit.formats.logs.points import NO_VALUE, Point, make_fix
 from cabunit.units import KMH, KNOT, MPH
 
 _COLUMNS = {
     **table_times.COLUMNS,
     **table_places.COLUMNS,
-    "speed_mps": ("speed_m_s",),
-    "speed_kmh": ("speed_kph", "kmh"),
+    "speed_mps": ("speed_m_s", "velocity_m_s", "velocity_mps"),
+    "speed_kmh": ("speed_kph", "kmh", "velocity_kmh"),
     "speed_mph": ("mph",),
     "speed_knots": ("speed_kn", "speed_kt", "speed_kts", "knots"),
     "speed": (),
@@ -36,13 +37,19 @@ _ANDROID_COLUMNS = {
 _SPEED_UNITS = {"speed_mps": 1.0, "speed_kmh": KMH, "speed_mph": MPH, "speed_knots": KNOT}
 # By header, the values that mean what NMEA's "no fix", estimated, manual and simulated do.
 _NO_FIX = (
-    (re.compile("(rmc|gps|fix)?(status|valid|validity)"), {"v", "void", "false", "invalid"}),
+    (
+        re.compile("(rmc|gps|fix)?(status|valid|validity)"),
+        {"v", "void", "false", "invalid", "no fix"},
+    ),
     (re.compile("(rmc|faa|pos|fix)?mode(indicator)?"), {"n", "e", "m", "s"}),
     (re.compile("(gga|gps|fix)qual(ity)?(indicator)?"), {"0", "6", "7", "8"}),
     (re.compile("(gps)?fix(type|mode|status)?|quality"), {"0", "none", "no", "no fix", "false"}),
     (re.compile("provider"), {"network", "nlp"}),
     (re.compile("(is)?mock(location)?"), {"1", "true"}),
 )
+# Where 3 is a fix in three dimensions, 1 is none (NMEA's GSA, gpsd) or dead reckoning (u-blox).
+_DIMENSIONS = re.compile("(gps)?fix(type|mode)?|(gps|nav)?mode")
+_DECIMALS = re.compile(r"[.,](\d*)")
 _ANDROID_HEADER = re.compile(rb'(?:^|[\r\n]|\xbf|\xfe|\xff)"?# {0,9}Fix"?[,;\t]"?Provider')
 _ANDROID_FIX = re.compile(rb'[\r\n]"?Fix"?[,;\t]')
 _SAMPLE_ROWS = 2000
@@ -59,12 +66,11 @@ def has_android_fix(head: bytes) -> bool:
 
 
 class TablePoints:
-    def __init__(
-        self, stream: BinaryIO, name: str, *, android: bool, ends_mid_line: Callable[[], bool]
-    ) -> None:
+    def __init__(self, stream: BinaryIO, name: str, *, android: bool) -> None:
         wanted = _ANDROID_COLUMNS if android else _COLUMNS
-        table = self._table = Table(stream, name, wanted, ("lat", "lon", table_times.SOURCES))
-        self.notes, self._ends_mid_line = table.notes, ends_mid_line
+        required = ("lat", "lon", table_times.SOURCES)
+        table = self._table = Table(stream, name, wanted, required, may_be_cut=True)
+        self.notes = table.notes
         rows = self._android_rows() if android else iter(table)
         sample = list(islice(rows, _SAMPLE_ROWS))
         self._rows = chain(sample, rows)
@@ -76,6 +82,12 @@ class TablePoints:
             for pattern, values in _NO_FIX
             if pattern.fullmatch(header_key(header))
         ]
+        self._flags += [
+            (index, {"1"})
+            for index, header in enumerate(table.headers)
+            if _DIMENSIONS.fullmatch(header_key(header))
+            and any(cell.strip() == "3" for row in sample for cell in row.cells[index : index + 1])
+        ]
         self._flagged = False
         self._speed = next((unit for unit in _SPEED_UNITS if unit in table.columns), "speed_mps")
         if "speed" in table.columns and self._speed not in table.columns:
@@ -85,22 +97,32 @@ class TablePoints:
             )
 
     def __iter__(self) -> Iterator[Point]:
-        width = 0  # of the row before
+        before: deque[Row] = deque(maxlen=10)
         for row, following in pairwise(chain(self._rows, [None])):
             assert row is not None
-            if width and following is None and self._ends_mid_line():
-                yield from self._unfinished(row, width)
+            if before and following is None and self._table.ends_mid_line:
+                yield from self._unfinished(row, before)
             else:
                 yield f"row {row.line}", self._read(row)
-            width = len(row.cells)
+            before.append(row)
 
-    def _unfinished(self, row: Row, width: int) -> list[Point]:
-        """A last row with no line end. With cells missing, its last number may lack digits."""
+    def _unfinished(self, row: Row, before: Sequence[Row]) -> list[Point]:
+        """A last row with no line end. Its last number may lack digits."""
         with suppress(InputError):
-            if len(row.cells) >= width:
+            if len(row.cells) >= len(before[-1].cells) and not self._lost_digits(row, before):
                 return [(f"row {row.line}", self._read(row))]
-        self.notes.append(str(row.error("the file is cut short in this row, which is left out")))
+        self.notes.append(str(row.error(CUT_SHORT)))
         return []
+
+    def _lost_digits(self, row: Row, before: Sequence[Row]) -> bool:
+        """Whether it ends in a coordinate with fewer decimals than this logger always writes."""
+        for axis in ("lat", "lon"):
+            if self._table.columns[axis] == len(row.cells) - 1:
+                own, *usual = (
+                    len("".join(_DECIMALS.findall(r.text(axis)))) for r in (row, *before)
+                )
+                return len(usual) > 1 and own < min(usual) == max(usual) >= 4
+        return False
 
     def _android_rows(self) -> Iterator[Row]:
         """Those of one provider: the receiver if it has any, or else the phone's fused places."""
@@ -145,6 +167,6 @@ class TablePoints:
         return False
 
     def _number(self, row: Row, column: str) -> float | None:
-        if column not in self._table.columns or row.text(column).lower() in table_places.NO_VALUE:
+        if column not in self._table.columns or row.text(column).lower() in NO_VALUE:
             return None
         return row.number(column)

@@ -12,13 +12,13 @@ from cabunit.errors import InputError
 from cabunit.files.disk import MB
 from cabunit.files.text import WINDOWS_WESTERN, shown, unicode_encoding
 from cabunit.files.xml import MAX_DEPTH
-from cabunit.formats.logs.points import NO_STAMP, Point, Stamp, make_fix, parse_stamp
+from cabunit.formats.logs.points import NO_STAMP, NO_VALUE, Point, Stamp, make_fix, parse_stamp
 
 MAX_TAG_BYTES = 1 * MB
 MAX_KML_POINTS = 1_000_000  # a track may list every time before its first place, so it is held
 _BLOCK_BYTES = 1 << 16
 _LONGEST_VALUE = 200
-_GPX_VALUES = frozenset(("time", "speed", "course", "hdop", "fix"))
+_GPX_VALUES = frozenset(("time", "speed", "course", "hdop", "fix", "src"))
 _COORDINATE = re.compile(r"[^\s,]+")
 
 
@@ -43,6 +43,7 @@ class XmlPoints:
         self._placemarks: list[tuple[str, str]] = []
         self._ready: list[Point] = []
         self._count = 0
+        self._met_network = False
 
     def __iter__(self) -> Iterator[Point]:
         # With no namespace processing, a prefix that an app forgot to declare is no obstacle.
@@ -152,8 +153,14 @@ class XmlPoints:
     def _add(self, values: dict[str, str]) -> None:
         self._count += 1
         where = f"track point {self._count}"
+        from_network = values.get("src") == "network"  # a phone's guess from masts and Wi-Fi
+        if from_network and not self._met_network:
+            self._met_network = True
+            self.notes.append(
+                f"{self._name}, {where}: 'network' under 'src' is taken as no fix, here and below"
+            )
         try:
-            self._ready.append((where, _fix(values)))
+            self._ready.append((where, None if from_network else _fix(values)))
         except ValueError as error:
             raise InputError(f"{self._name}, {where}: {error}") from None
 
@@ -161,7 +168,8 @@ class XmlPoints:
 def _fix(values: dict[str, str]) -> Fix | None:
     def number(key: str) -> float | None:
         try:
-            return float(values[key]) if values.get(key) else None
+            text = values.get(key, "")
+            return None if text.lower() in NO_VALUE else float(text.replace(",", "."))
         except ValueError:
             raise ValueError(f"{key} {shown(values[key])} is not a number") from None
 

@@ -1,7 +1,7 @@
 """A log inside an archive, as phones share them."""
 
 from cabunit.errors import InputError
-from cabunit.files.archive import Archive, decompressed, is_compressed, is_zip
+from cabunit.files.archive import Archive, is_compressed, is_zip, salvaged
 from cabunit.files.text import shown
 
 # The first kind that the archive has is taken: a track is often packed with notes and tables.
@@ -15,7 +15,8 @@ def is_packed(head: bytes) -> bool:
 def unpacked(data: bytes, name: str) -> tuple[bytes, list[str]] | None:
     """The log, and what to say of it. None for a workbook, which is a zip archive too."""
     if is_compressed(data):
-        return decompressed(data, name), []
+        content, whole = salvaged(data, name)
+        return content, [] if whole else [f"{name}: the archive is cut short; its start was read"]
     archive = Archive(data, name)
     if archive.members("[content_types].xml", "meta-inf/manifest.xml"):
         return None

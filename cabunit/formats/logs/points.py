@@ -11,6 +11,7 @@ Point = tuple[str, Fix | None]  # with where it is in the file, for messages
 Stamp = tuple[float | None, int | None]  # time of day, and day number
 
 NO_STAMP: Stamp = None, None
+NO_VALUE = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d(\.\d+)?Z?")
 _LEAP_SECOND = re.compile(r"(?<=23:59:)60")
 _FIRST_DAY = date(1970, 1, 1).toordinal()

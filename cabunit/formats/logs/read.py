@@ -69,21 +69,21 @@ class Log:
             if len(data) > MAX_FILE_BYTES:
                 raise too_large(self.name, MAX_FILE_BYTES)
             if (found := packed.unpacked(data, self.name)) is None:
-                return self._tabled(_Rejoined(data, rest), android=False)
+                return self._tabled(io.BytesIO(data), android=False)
             rest = io.BytesIO(found[0])
             head = rest.read(_HEAD_BYTES)
             self._notes.append(found[1])
-        return self._parse(head, _Rejoined(head, rest))
+        return self._parse(head, io.BufferedReader(_Rejoined(head, rest)))
 
-    def _parse(self, head: bytes, source: "_Rejoined") -> _Inputs:
+    def _parse(self, head: bytes, source: BinaryIO) -> _Inputs:
         refuse_binary(head, self.name)
         if log_xml.is_xml(head):
-            points = log_xml.XmlPoints(io.BufferedReader(source), self.name, head)
+            points = log_xml.XmlPoints(source, self.name, head)
             self._notes.append(points.notes)
             return _timed(self._points(points))
         android = log_tables.is_android(head)
         if log_nmea.is_nmea(head) and not (android and log_tables.has_android_fix(head)):
-            return _nmea_inputs(io.BufferedReader(source))
+            return _nmea_inputs(source)
         try:
             return self._tabled(source, android=android)
         except InputError as error:
@@ -91,13 +91,8 @@ class Log:
                 return _nmea_inputs(io.BytesIO(head))
             raise InputError(f"{error} (a log is NMEA, GPX, KML or CSV)") from None
 
-    def _tabled(self, source: "_Rejoined", *, android: bool) -> _Inputs:
-        points = log_tables.TablePoints(
-            io.BufferedReader(source),
-            self.name,
-            android=android,
-            ends_mid_line=source.ends_mid_line,
-        )
+    def _tabled(self, source: BinaryIO, *, android: bool) -> _Inputs:
+        points = log_tables.TablePoints(source, self.name, android=android)
         self._notes.append(points.notes)
         return _timed(self._points(points))
 
@@ -188,11 +183,6 @@ class _Rejoined(io.RawIOBase):
 
     def __init__(self, head: bytes, rest: BinaryIO) -> None:
         self._head, self._rest = io.BytesIO(head), rest
-        self._last = b""
-
-    def ends_mid_line(self) -> bool:
-        """Of what has been read so far."""
-        return self._last not in b"\r\n"
 
     def readable(self) -> bool:
         return True
@@ -200,5 +190,4 @@ class _Rejoined(io.RawIOBase):
     def readinto(self, buffer: "bytearray | memoryview") -> int:  # type: ignore[override]
         data = self._head.read(len(buffer)) or self._rest.read(len(buffer))
         buffer[: len(data)] = data
-        self._last = data.rstrip(b"\0")[-1:] or self._last
         return len(data)

@@ -3,15 +3,18 @@
 import re
 
 from cabunit.files.table import Row, Table, header_key
+from cabunit.formats.logs.points import NO_VALUE
 
 COLUMNS = {
-    "lat": ("latitude", "lat_deg", "latitude_deg", "latitude_degrees", "latitude_n_s"),
+    "lat": (
+        *("latitude", "lat_deg", "latitude_deg", "latitude_degrees", "latitude_n_s"),
+        *("gps_lat", "gps_latitude"),
+    ),
     "lon": (
         *("longitude", "lng", "long", "lon_deg", "longitude_deg"),
-        *("longitude_degrees", "longitude_e_w"),
+        *("longitude_degrees", "longitude_e_w", "gps_lon", "gps_lng", "gps_longitude"),
     ),
 }
-NO_VALUE = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 _SIGNS = {
     "lat": {"n": 1, "north": 1, "s": -1, "south": -1},
     "lon": {"e": 1, "east": 1, "w": -1, "west": -1},

@@ -85,7 +85,11 @@ class TableTimes:
     def _written(self, row: Row, text: str) -> Stamp:
         time_s, day = parse_stamp(text, self._table.day_first)
         if day is None and self._column != "date" and (date_text := self._date_text(row)):
-            return parse_stamp(f"{date_text} {text}", self._table.day_first)  # a zone may move it
+            # Together, since a zone may move the day.
+            time_s, day = parse_stamp(f"{date_text} {text}", self._table.day_first)
+        if time_s is not None and time_s % 1 == 0 and "millisecond" in self._fractions_s:
+            count = row.text("millisecond")
+            time_s += int(count) / 1000 if count.isdecimal() and len(count) <= 3 else 0
         return time_s, day
 
     def _split(self, row: Row, _: str) -> Stamp:

@@ -112,6 +112,8 @@ def test_every_track_of_a_kml_file_is_read():
         ("date,seconds_of_day", "2026-03-14,32400", NINE[0]),
         ("year,month,day,time", "26,Mar,14,09:00:00", NINE[0]),
         ("Date,Hours,Minutes,Seconds", "2026-03-14,9,0,1", NINE[1]),
+        ("time,ms", "09:00:01,0 09:00:01,200", "09:00:01.000 09:00:01.200"),
+        ("time,ms", "09:00:01.2,200 09:00:02,2000", "09:00:01.200 09:00:02.000"),
         ("hour,min,sec,ms", "9,0,1,250", "09:00:01.250"),
         ("year,month,day,hour,min,sec,nano", "2026,3,14,9,0,2,-1000000000", NINE[1]),
     ],
@@ -147,11 +149,33 @@ def test_the_hemisphere_is_read_wherever_it_is(read, header, cells):
 
 @pytest.mark.parametrize(
     ("header", "good", "bad"),
-    [("status", "A", "V"), ("mode", "D", "S"), ("Fix Quality", "2", "6"), ("fix", "3d", "none")],
+    [
+        ("status", "A", "V"),
+        ("mode", "D", "S"),
+        ("Fix Quality", "2", "6"),
+        ("fix", "3d", "none"),
+        ("VALID", "SPS", "NO FIX"),
+        ("fixType", "3", "1"),
+        ("mode", "3", "1"),
+    ],
 )
 def test_what_a_table_flags_as_no_fix_is_none(read, caplog, header, good, bad):
     assert len(read(f"t,lat,lon,{header}\n1,51,1,{good}\n2,51,1,{bad}\n")) == 1
     assert f"row 3: '{bad}' under '{header}'" in caplog.text
+
+
+def test_a_fix_column_of_ones_and_zeros_is_yes_and_no(read):
+    assert len(read("t,gps_lat,gps_lon,fix\n1,51,1,1\n2,51,1,0\n3,51,1,1\n")) == 2
+
+
+def test_a_phones_track_may_hold_network_places_and_its_locales_numbers(read, caplog):
+    parts = ("<speed>20,5</speed>", "<src>network</src>", "<src>gps</src><speed>null</speed>")
+    points = "".join(
+        f'<trkpt lat="51" lon="1"><time>{time}</time>{part}</trkpt>'
+        for time, part in zip(NINE, parts, strict=True)
+    )
+    assert [fix.speed_mps for fix in read(f"<gpx><trk>{points}</trk></gpx>")] == [20.5, None]
+    assert "track point 2: 'network' under 'src'" in caplog.text
 
 
 def test_the_poorest_hdop_is_kept(read):
@@ -213,6 +237,30 @@ def test_a_table_cut_in_its_last_row_keeps_the_others(read, caplog):
     assert caplog.text.count("row 3: the file is cut short") == 2
 
 
+@pytest.mark.parametrize("row", ["{},-34.20000,144.3000{}\n", '"{}","-34.20000","144.3000{}"\n'])
+def test_wherever_a_table_is_cut_no_place_is_misread(read, caplog, row):
+    whole = "t,lat,lon\n" + "".join(row.format(n, n) for n in range(3))
+    last = row.format(3, 3).rstrip()
+    for length in range(1, len(last)):
+        caplog.clear()
+        assert len(read(whole + last[:length])) == 3
+        assert "row 5: the file is cut short" in caplog.text
+    assert read(whole + last)[3].lon == 144.30003
+
+
+def test_a_typed_table_needs_no_last_line_end(read):
+    assert len(read("t,lat,lon\n1,51,144.28\n2,51,144.29\n3,51,144.3")) == 3
+
+
+def test_a_gzip_file_cut_short_gives_its_start(read, caplog):
+    text = "t,lat,lon\n" + "".join(f"{n},51,{1 + n / 1e4:.5f}\n" for n in range(1000))
+    data = gzip.compress(text.encode())
+    lons = [fix.lon for fix in read(data[: len(data) // 2])]
+    assert 300 < len(lons) < 700
+    assert lons == pytest.approx([1 + n / 1e4 for n in range(len(lons))])
+    assert "archive is cut short" in caplog.text
+
+
 def test_a_workbook_is_a_log(read):
     workbook = openpyxl.Workbook()
     workbook.active.append(["Time", "Latitude", "Longitude"])
@@ -220,6 +268,10 @@ def test_a_workbook_is_a_log(read):
         workbook.active.append([datetime.fromisoformat(NINE[second][:-1]), -34.2, 144.3])
     workbook.save(saved := io.BytesIO())
     assert times(read(saved.getvalue())) == NINE
+    workbook.active["B4"] = "x"
+    workbook.save(saved := io.BytesIO())
+    with pytest.raises(InputError, match="row 4: lat 'x'"):
+        read(saved.getvalue())
 
 
 @pytest.mark.parametrize(
@@ -232,6 +284,7 @@ def test_a_workbook_is_a_log(read):
         ("hour,min,sec,lat,lon\n9,61,0,1,1\n", "row 2: 9:61:0 is not a time of day"),
         ("t,lat,lon\n1,1,1\n2,x,1\n", "row 3: lat 'x'"),
         ("t,lat,lon\n1," + "1" * 99_000 + "x,1\n", "row 2: lat '111"),
+        ('t,lat,lon\n1,1,1\n2,"1,1\n3,1,1', "row 3: a quotation mark"),
         (kml(*WHENS, *COORDS[:2]), "3 times for 2 places"),
         ("<kml><LineString><coordinates>1,1 2,2</coordinates></LineString></kml>", "no timed"),
         ("<gpx><trk><trkpt lat=", "cut short before its first point"),
@@ -258,7 +311,7 @@ def test_archives_and_held_tracks_keep_to_their_limits(read, monkeypatch):
 
 
 SEEDS = [
-    *(path.read_bytes()[:700] for path in sorted(CASES.iterdir())),
+    *(path.read_bytes()[:700] for path in sorted(CASES.glob("*.*"))),
     ANDROID.encode(),
     kml(*WHENS, *COORDS).encode(),
     zipped(doc_kml=kml(*WHENS, *COORDS)),
