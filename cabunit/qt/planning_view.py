@@ -152,6 +152,7 @@ def planning_view(state: CabState, zoom: int, rows: float) -> View:
 
     return {
         "known": state.ahead is not None,
+        "missing": state.no_ahead_text,
         "trackTo": _at(min(ends_m, default=reach_m), reach_m) if state.ahead else 0,
         "dots": [{"from": _at(_marked_m(f), reach_m), "level": f.level} for f in features],
         "features": _features(features, reach_m, state.units, row),

@@ -74,6 +74,7 @@ class Sketch:
             permitted_mps=seen.permitted_mps,
             intervention_mps=seen.intervention_mps,
             target=target,
+            no_ahead_text="NOT RECORDED",  # the unit may well have had track data
             icaps=IcapsView(icaps, level=Level.INFO if icaps else Level.OFF),
             alerts=(*self._alerts(now_s), _SKETCHED),
             has_loops="icaps" in self._events,

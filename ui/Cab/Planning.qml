@@ -221,7 +221,7 @@ Panel {
         width: strip.width - x - Theme.px(20)
         height: Theme.px(30)
         visible: !strip.view.known
-        text: "NO TRACK DATA"
+        text: strip.view.missing
         size: 16
         color: Theme.muted
         bold: true

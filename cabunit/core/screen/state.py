@@ -137,6 +137,7 @@ class CabState(Struct, frozen=True):
     penalty_s: float | None = None  # time to intervention, when it is near
     main_window: str = ""  # "ESR" or a fault code
     ahead: Ahead | None = None
+    no_ahead_text: str = "NO TRACK DATA"  # why `ahead` is None
     icaps: IcapsView = IcapsView()
     alerts: tuple[Alert, ...] = ()  # most important first
     enabled: frozenset[Button] = frozenset()
