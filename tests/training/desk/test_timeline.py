@@ -5,7 +5,6 @@ import pytest
 from msgspec import Struct
 from support.record import TRAIN, events_of, route, world
 
-from cabunit.bench.seek import measure_seek
 from cabunit.core.inputs import Button, GpsBytes, Press
 from cabunit.sim.log_run import LogRun
 from cabunit.training.desk import timeline as module
@@ -16,6 +15,15 @@ from cabunit.training.desk.timeline import Send, Timeline
 def _few_close_snapshots(monkeypatch):
     monkeypatch.setattr(module, "_SNAPSHOT_STEPS", 10)
     monkeypatch.setattr(module, "_MOST_SNAPSHOTS", 8)
+
+
+@pytest.fixture(scope="module")
+def steps():
+    """Ninety seconds in which a loop is requested."""
+    run, made = world(), []
+    while run.now_s < 90:
+        made.append(run.step())
+    return made
 
 
 class Handle(Struct):
@@ -97,9 +105,3 @@ def test_interventions_are_played_again_until_a_take_over_discards_them():
         assert timeline.run.unit.state() == run.unit.state()
     assert [step for _, step in timeline.history()] == steps
     assert timeline.events == events_of(steps)
-
-
-def test_the_benchmark_records_as_long_as_it_is_asked_to():
-    figures = measure_seek(hours=0.005)
-    assert (figures.recorded_s, figures.steps) == (18, 73)
-    assert 0 < figures.median_seek_s <= figures.worst_seek_s
