@@ -6,11 +6,13 @@ import random
 import pytest
 
 from cabunit.core.braking.train import Release, StoppingDistance, TableBrake, Train
+from cabunit.formats.trains import load_train
 from cabunit.route.model import Gradient
 from cabunit.sim.physics import Controls, Dynamics, Terrain
 from cabunit.sim.vehicles import vehicle_of
 
 ARTC_LENGTHS_M = {"GW10": 1500, "GW11": 1500, "GW16": 680, "GW40": 1500, "GW50": 1800, "MSP120": 50}
+SHIPPED = ("coal-loaded", "coal-empty", "gw16", "gw40", "gw50", "railcar")
 
 
 def fit(stops, length_m, release=Release.DIRECT, working_pct=100):
@@ -65,11 +67,24 @@ def test_brakes_that_are_cut_out_lengthen_the_stop():
     assert share(fit([stop], 50, working_pct=70), stop) > 1.2
 
 
-@pytest.mark.parametrize("curve", ARTC_LENGTHS_M)
-def test_published_tables_at_cells_that_the_fit_has_not_seen(shared_data, curve):
+def published(shared_data, curve):
     with (shared_data / "braking" / "artc-stopping-distances.csv").open() as file:
         rows = [list(row.values())[1:] for row in csv.DictReader(file) if row["curve"] == curve]
-    stops = [StoppingDistance(*map(float, row)) for row in rows]
+    return [StoppingDistance(*map(float, row)) for row in rows]
+
+
+@pytest.mark.parametrize(("curve", "name"), list(zip(ARTC_LENGTHS_M, SHIPPED, strict=True)))
+def test_each_shipped_train_at_every_published_cell(shared_data, curve, name):
+    vehicle, stops = vehicle_of(load_train(name)), published(shared_data, curve)
+    assert misfits(vehicle, [s for s in stops if s.speed_kmh >= 30], step_s=0.5) == {}
+    # The table is in whole metres, and its shortest stop is 6 m.
+    slow = [s for s in stops if s.speed_kmh < 30]
+    assert max((share(vehicle, s) - 1) * s.distance_m for s in slow) < 0.5
+
+
+@pytest.mark.parametrize("curve", ARTC_LENGTHS_M)
+def test_published_tables_at_cells_that_the_fit_has_not_seen(shared_data, curve):
+    stops = published(shared_data, curve)
     seen = (-30.3, -10, 0, 10, 30.3)
     thin = [s for s in stops if s.speed_kmh % 20 == 10 and s.gradient_permille in seen]
     withheld = [s for s in stops if s not in thin and s.speed_kmh >= 30]
