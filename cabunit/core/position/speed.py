@@ -12,6 +12,7 @@ _CRAWL_MPS = 1.5
 _LEAST_NOISE_MPS = 0.2
 _MISTAKEN_UNITS = (KMH, KNOT, MPH)
 _PLAUSIBLE_MPS = 60.0
+_WANDER_M = 10.0  # of good fixes at a stand
 
 
 class Speeds:
@@ -22,6 +23,7 @@ class Speeds:
         self._bad_field = Dispute()  # the receiver's speed is plainly no measurement
         self._outrun = Dispute()  # its positions run faster: either of the two may be wrong
         self._borne_out = False  # by the positions, at speed
+        self._unreported = 0j  # the fixes' move while the receiver said that it stood
         self._reported_mps: float | None = None
         self._choose()
 
@@ -51,6 +53,8 @@ class Speeds:
         """At a fix on the path. The positions and the reported speed check one another."""
         in_use = self.set_aside or at_s > self.receiver.at_s
         self.derived.add(at_s, path, step_s, afresh=afresh, in_use=in_use)
+        if self.receiver.standing and not afresh:
+            self._unreported += path.moved
         self._check_reported(at_s, fix, abs(path.velocity))
         self._choose()
 
@@ -77,11 +81,16 @@ class Speeds:
         plain = low and (bare or stuck or reported_mps == 0)
         if not (self._borne_out or backed) and seen_mps > _CRAWL_MPS:
             high = reported_mps > 1.5 * seen_mps + (margin_mps if bare else 0.0)
-            plain |= high and (bare or _in_other_units(reported_mps, seen_mps))
+            # Zero is zero in any unit. Fixes that moved at a stand are drifting, and no witness.
+            witness = abs(self._unreported) < _WANDER_M
+            plain |= high and (bare or (witness and _in_other_units(reported_mps, seen_mps)))
         self._borne_out |= agrees
         leapt = not self.receiver.steady and self.receiver.speed_mps == reported_mps
         self._bad_field.raised |= plain and (leapt or not self._borne_out)
-        self._bad_field.observe(now_s, wrong=plain, right=agrees or (backed and seen_mps > 0))
+        # Too little above the positions for any unit: they may be drifting backwards.
+        above = not bare and _AT_SPEED_MPS < seen_mps < reported_mps < 1.5 * seen_mps
+        right = agrees or above or (backed and seen_mps > 0)
+        self._bad_field.observe(now_s, wrong=plain, right=right)
         self._outrun.observe(now_s, wrong=low, right=not low)
 
     def check_wheels(self, now_s: float, read_s: float, *, path_is_good: bool) -> None:

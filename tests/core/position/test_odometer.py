@@ -81,3 +81,12 @@ def test_a_change_of_ends_without_gps_is_inside_the_bound():
     assert not outside(seen)
     assert seen[-1][2].place.trusted
     assert width_m(seen[-1][2]) < 30
+
+
+@pytest.mark.parametrize("drift_mps", [-1.5, -2.7, -5])
+def test_a_start_against_a_drift_is_not_taken_for_a_speed_in_knots(drift_mps):
+    train = Journey(0, noise_mps=0.03)
+    train.run(10)
+    seen = train.run(30, drift_mps=drift_mps) + train.run(40, 0.4, drift_mps=drift_mps)
+    assert not outside(seen)
+    assert seen[-1][2].motion.speed_mps == pytest.approx(16, abs=0.5)
