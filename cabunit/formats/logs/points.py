@@ -11,10 +11,10 @@ Point = tuple[str, Fix | None]  # with where it is in the file, for messages
 Stamp = tuple[float | None, int | None]  # time of day, and day number
 
 NO_STAMP: Stamp = None, None
+FIRST_DATE = date(1970, 1, 1)  # of day numbers
 NO_VALUE = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d(\.\d+)?Z?")
 _LEAP_SECOND = re.compile(r"(?<=23:59:)60")
-_FIRST_DAY = date(1970, 1, 1).toordinal()
 
 
 def parse_stamp(text: str, day_first: bool | None = None) -> Stamp:
@@ -26,7 +26,7 @@ def parse_stamp(text: str, day_first: bool | None = None) -> Stamp:
         text, leap_s = _LEAP_SECOND.subn("59", text)
         moment = parse_moment(text, day_first)
     time_s = moment.hour * 3600 + moment.minute * 60 + moment.second + moment.microsecond / 1e6
-    day = moment.toordinal() - _FIRST_DAY if isinstance(moment, datetime) else None
+    day = (moment.date() - FIRST_DATE).days if isinstance(moment, datetime) else None
     return time_s + leap_s, day
 
 

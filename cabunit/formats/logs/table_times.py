@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from datetime import timedelta
 from enum import Enum, auto
 from itertools import pairwise
 from statistics import median_low
@@ -10,7 +11,8 @@ from statistics import median_low
 from cabunit.core.position.stamps import DAY_S, day_number, time_of_day_s
 from cabunit.errors import InputError
 from cabunit.files.table import Row, Table, header_key
-from cabunit.formats.logs.points import NO_STAMP, Stamp, parse_stamp
+from cabunit.files.text import shown
+from cabunit.formats.logs.points import FIRST_DATE, NO_STAMP, Stamp, parse_stamp
 
 COLUMNS = {
     "time": (
@@ -85,12 +87,21 @@ class TableTimes:
     def _written(self, row: Row, text: str) -> Stamp:
         time_s, day = parse_stamp(text, self._table.day_first)
         if day is None and self._column != "date" and (date_text := self._date_text(row)):
-            # Together, since a zone may move the day.
-            time_s, day = parse_stamp(f"{date_text} {text}", self._table.day_first)
+            time_s, day = self._dated(row, date_text, text)
         if time_s is not None and time_s % 1 == 0 and "millisecond" in self._fractions_s:
             count = row.text("millisecond")
             time_s += int(count) / 1000 if count.isdecimal() and len(count) <= 3 else 0
         return time_s, day
+
+    def _dated(self, row: Row, date_text: str, text: str) -> Stamp:
+        if _NUMBER.fullmatch(date_text):  # a spreadsheet's days, say
+            if (day := self._day(row)) is None:
+                return parse_stamp(text)
+            date_text = f"{FIRST_DATE + timedelta(day)}"
+        try:
+            return parse_stamp(f"{date_text} {text}", self._table.day_first)  # a zone may move it
+        except ValueError as error:
+            raise row.error(f"date {shown(date_text)} {error}") from None
 
     def _split(self, row: Row, _: str) -> Stamp:
         hour, minute, second = (row.number(name) for name in ("hour", "minute", self._second))
