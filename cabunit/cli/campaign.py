@@ -74,6 +74,8 @@ def _check(args: argparse.Namespace) -> None:
     for flag, least in (("runs", 1), ("jobs", 1), ("only", 0)):
         if (value := getattr(args, flag)) is not None and value < least:
             raise InputError(f"--{flag} must be at least {least}")
+    if args.scheduler is not None and not args.scheduler.strip():
+        raise InputError("--scheduler needs an address, such as tcp://HOST:8786")
     if args.resume and (args.only is not None or args.nuisance):
         raise InputError("--resume goes only with --runs")
     if args.nuisance and (args.failures or args.brake_strength != 1):

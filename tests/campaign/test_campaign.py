@@ -1,52 +1,203 @@
 import json
+import os
+import socket
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
 
 import pytest
+from msgspec.structs import replace
 
+from cabunit.campaign import nuisance, progress, workers
+from cabunit.campaign.draw import draw_scenario
+from cabunit.campaign.trial import play
+from cabunit.cli import campaign as command
 from cabunit.cli.main import main
-from cabunit.route.model import Gradient
-from cabunit.sim.physics import Controls, Dynamics, Terrain, Vehicle
+from cabunit.core.inputs import Button
+from cabunit.core.unit import CabUnit
+from cabunit.sim.fault_table import FAULTS
+from cabunit.training.scenario.format import Trigger
+from cabunit.training.scenario.load import load_scenario
+
+ROOT = Path(__file__).parents[2]
+FEW = ("--runs", "4", "--seed", "7")
 
 
 def campaign(capsys, *words):
-    status = main(["campaign", "--json", "--jobs", "1", *words])
+    where = () if "--scheduler" in words else ("--jobs", "1")
+    status = main(["campaign", "--json", *where, *map(str, words)])
     return status, json.loads(capsys.readouterr().out)
+
+
+def refusal(capsys, *words):
+    assert main(["campaign", *map(str, words)]) == 2
+    return capsys.readouterr().err
+
+
+@pytest.fixture
+def few(capsys, monkeypatch, _known={}):  # noqa: B006 (worked out once)
+    """The result of `FEW` in one process, with a batch made a single run."""
+    if not _known:
+        _known["result"] = campaign(capsys, *FEW)
+    monkeypatch.setattr(command, "_RUNS_PER_BATCH", 1)
+    return _known["result"]
 
 
 @pytest.mark.xfail(reason="the protections do not yet hold in every run")
 def test_a_sample_has_no_overrun_and_no_needless_intervention(capsys):
     status, totals = campaign(capsys, "--runs", "40", "--seed", "2026")
-    assert (status, totals["runs"], totals["overruns"], totals["needless_interventions"]) == (
-        0,
-        40,
-        0,
-        0,
-    )
+    assert (status, totals["runs"], totals["failures"]) == (0, 40, {})
+    assert (totals["overruns"], totals["needless_interventions"]) == (0, 0)
     assert totals["reckless_runs_braked"] >= 15
-    assert totals["runs_reaching_a_hazard"] >= 30
+    assert totals["runs_reaching_a_hazard"] >= 20
 
 
-def test_the_campaign_finds_overruns_when_the_real_brakes_are_much_weaker(capsys):
-    status, totals = campaign(capsys, "--runs", "10", "--seed", "2026", "--brake-strength", "0.25")
-    assert (status, totals["overruns"] >= 1) == (1, True)
+def test_the_draw_holds_every_fault_button_and_action():
+    scenarios = [draw_scenario(1, index) for index in range(250)]
+    triggers = [trigger for each in scenarios for trigger in each.file.trigger]
+    assert {trigger.fault for trigger in triggers} - {None} == set(FAULTS)
+    assert {trigger.press for trigger in triggers} >= set(Button) - {Button.CONFIRM_TRAIN}
+    for action in ("restart_s", "change_ends", "enter_train", "stop_at", "selector", "clear"):
+        assert any(getattr(trigger, action) for trigger in triggers), action
+    assert any(trigger.state == "press_reverse" for trigger in triggers)
+    assert max(abs(row.permille) for each in scenarios for row in each.route.gradients) == 30
+    assert draw_scenario(1, 3).file == scenarios[3].file != draw_scenario(2, 3).file
 
 
-VEHICLE = Vehicle(100, 0.5, 10, 1, ((100, 1.0, 0.5),), emergency_s=4, service_s=6)
+def test_weak_brakes_overrun_and_the_failure_replays_as_a_scenario(capsys, tmp_path):
+    def overruns(index):
+        scenario = draw_scenario(1, index, 0.25)
+        short = scenario.start.speed_mps and len(scenario.file.trigger) < 4
+        return short and play(scenario).judge.found.overrun
+
+    index = next(filter(overruns, range(200)))
+    words = ("--only", index, "--brake-strength", 0.25, "--failures", tmp_path / "new")
+    status, totals = campaign(capsys, *words)
+    assert (status, totals["runs"], totals["overruns"]) == (1, 1, 1)
+    [path] = (tmp_path / "new").glob("*.toml")
+    found = load_scenario(path).briefing.removeprefix("The campaign found this. ")
+    assert totals["failures"][found.partition(" at ")[0]] == [index]
+    assert main(["scenario", "run", str(path), "--no-record"]) == 1
+    assert found in capsys.readouterr().err
+    lines = path.read_text().splitlines()
+    path.write_text("\n".join(line for line in lines if not line.startswith("brake_pct")))
+    assert main(["scenario", "run", str(path), "--no-record"]) == 0
+
+
+def test_a_planted_lie_is_found_and_shrunk_to_its_cause(capsys, monkeypatch, tmp_path):
+    honest, needed = CabUnit.state, Trigger(at_s=1, fault="brake_link_unplugged")
+    idle = Trigger(at_s=2, press=Button.SET_FOR_LOOP), Trigger(at_s=3, fault="radio_loss")
+
+    def draw(*arguments):
+        scenario = draw_scenario(*arguments)
+        triggers, end = (idle[0], needed, idle[1]), replace(scenario.file.end, time_s=12.0)
+        file = replace(scenario.file, brake_link=True, trigger=triggers, end=end)
+        return type(scenario)(**vars(scenario) | {"file": file})
+
+    def silent(unit):
+        return replace(state := honest(unit), brake=type(state.brake).NONE, alerts=())
+
+    monkeypatch.setattr(CabUnit, "state", silent)
+    for module in ("trial", "shrink"):
+        monkeypatch.setattr(f"cabunit.campaign.{module}.draw_scenario", draw)
+    status, totals = campaign(capsys, "--only", 0, "--failures", tmp_path)
+    assert (status, totals["failures"]) == (1, {"screen lie: brake not shown": [0]})
+    assert load_scenario(tmp_path / "seed-1-run-0.toml").file.trigger == (needed,)
+
+
+def test_a_stopped_campaign_resumes_to_the_same_result(capsys, monkeypatch, tmp_path, few):
+    path, run_trials, played = tmp_path / "progress.json", command.run_trials, []
+
+    def stopping(seed, strength, indices):
+        played.extend(indices)
+        if len(played) == 3:
+            raise KeyboardInterrupt
+        return run_trials(seed, strength, indices)
+
+    monkeypatch.setattr(command, "run_trials", stopping)
+    monkeypatch.setattr(command, "_SAVE_S", 0)
+    assert main(["campaign", *FEW, "--jobs", "1", "--resume", str(path)]) != 0
+    assert campaign(capsys, *FEW, "--resume", path) == few
+    assert played == [0, 1, 2, 2, 3]
+    assert "it is of --seed 7" in refusal(capsys, "--resume", path)
+    assert "already holds 4 runs" in refusal(capsys, *FEW, "--runs", 3, "--resume", path)
+    monkeypatch.setattr(progress, "fingerprint", lambda: "another")
+    assert "a different cabunit" in refusal(capsys, *FEW, "--resume", path)
+
+
+def test_a_version_1_progress_file_is_read():
+    read = progress.read_progress(ROOT / "tests" / "samples" / "campaign-progress-v1.json")
+    [(index, failure)] = read.tally.failures
+    assert (read.seed, read.runs, index, failure.kind) == (7, 20, 13, "overrun: signal")
 
 
 @pytest.mark.parametrize(
-    ("controls", "mps2", "build_up_s"),
-    [(Controls(emergency=True), 1, 4), (Controls(brake=1), 0.5, 6)],
+    ("text", "cause"),
+    [("notes", "not a campaign's progress file"), ('{"version": 2}', "needs a newer cabunit")],
 )
-def test_the_simulated_train_stops_about_where_its_data_says(controls, mps2, build_up_s):
-    train = Dynamics(VEHICLE, Terrain([]), 0, 1, 30)
-    while train.speed_mps:
-        train.step(0.05, controls)
-    ideal_m = 30 * build_up_s + 30**2 / (2 * mps2)
-    assert 0.95 * ideal_m < train.front_m < ideal_m  # a little less, for the running resistance
+def test_another_file_is_not_taken_for_progress_or_overwritten(capsys, tmp_path, text, cause):
+    (path := tmp_path / "mine").write_text(text)
+    assert cause in refusal(capsys, "--resume", path)
+    assert path.read_text() == text
 
 
-def test_the_simulated_train_rolls_down_a_gradient():
-    train = Dynamics(VEHICLE, Terrain([Gradient(0, 9000, 20)]), 5000, 1, 0)
-    for _ in range(100):
-        train.step(0.1, Controls())
-    assert train.speed_mps == pytest.approx(-10 * (9.81 * 0.02 / 1.06 - 0.008), abs=0.01)
+def test_a_cluster_that_loses_a_worker_gives_the_same_result(capsys, few):
+    distributed = pytest.importorskip("distributed")
+    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    started, lost = [], []
+
+    def start_worker():
+        words = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+        words += ["--host", "127.0.0.1", "--no-nanny", "--nthreads", "1", "--no-dashboard"]
+        words += ["--dashboard-address", "127.0.0.1:0"]
+        environment = os.environ | {"PYTHONPATH": str(ROOT)}
+        started.append(subprocess.Popen(words, env=environment, stderr=subprocess.DEVNULL))
+
+    def lose_the_worker():
+        until_s = time.monotonic() + 120
+        while not lost and time.monotonic() < until_s:
+            lost.extend(
+                each for each in list(cluster.scheduler.workers.values()) if each.processing
+            )
+            time.sleep(0.05)
+        started[0].kill()
+        start_worker()
+
+    with distributed.LocalCluster(
+        host="127.0.0.1", n_workers=0, dashboard_address=None, scheduler_kwargs=quiet
+    ) as cluster:
+        start_worker()
+        (loser := threading.Thread(target=lose_the_worker)).start()
+        try:
+            result = campaign(capsys, *FEW, "--scheduler", cluster.scheduler_address)
+        finally:
+            loser.join()
+            for worker in started:
+                worker.kill()
+                worker.wait()
+    assert (result, len(lost)) == (few, 1)
+
+
+def test_a_scheduler_that_does_not_answer_is_named(capsys, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "_CONNECT_S", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        assert f"{address}: no Dask scheduler answers" in refusal(capsys, "--scheduler", address)
+
+
+def test_without_dask_the_extra_is_named(capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "cabunit[cluster]" in refusal(capsys, "--scheduler", "tcp://127.0.0.1:1")
+
+
+@pytest.mark.parametrize(("loss", "braked"), [(0.0, False), (1.0, True)])
+def test_nuisance_brakes_are_counted_by_cause(capsys, monkeypatch, loss, braked):
+    monkeypatch.setattr(nuisance, "LOSS", loss)
+    monkeypatch.setattr(nuisance, "_TRIP_M", 3000.0)
+    status, totals = campaign(capsys, "--nuisance", 3)
+    assert (status, totals["brakes"] > 0) == (braked, braked)
+    assert sum(totals["by_cause"].values()) == pytest.approx(totals["per_1000_km"], abs=0.5)

@@ -161,8 +161,6 @@ def _problems(scenario: Scenario) -> Iterator[str]:
 
 def _check_driver(scenario: Scenario) -> None:
     driver = scenario.file.driver
-    if scenario.file.trigger and scenario.file.trigger[0].then:
-        raise InputError("the first trigger has `then`, but no trigger comes before it")
     if driver.style == "manual" and (driver.takes_loops or driver.acknowledges):
         raise InputError("a manual driver does only what triggers say; use press triggers")
 
@@ -182,6 +180,8 @@ def _one_of(keys: list[str], allowed: tuple[str, ...]) -> str:
 
 def _check_trigger(scenario: Scenario, trigger: Trigger, wayside: Wayside) -> None:
     route = scenario.route
+    if trigger.then and trigger is scenario.file.trigger[0]:
+        raise InputError("`then` needs a trigger before it")
     if moments := given(trigger, *_MOMENTS):
         _one_of(moments, _MOMENTS)
     action = _one_of(given(trigger, *_ACTIONS), _ACTIONS)
