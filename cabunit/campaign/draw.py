@@ -18,7 +18,8 @@ _LONGEST_S = 240.0
 
 def draw_scenario(seed: int, index: int, brake_strength: float = 1.0) -> Scenario:
     dice = Random(f"{seed}/{index}")
-    train, real = random_train(dice), random_real(dice, brake_strength)
+    train = random_train(dice)
+    real = random_real(dice, train, brake_strength)
     layout = Layout(dice, train, running=dice.random() < _RUNNING)
     # Only a careful driver at high speed can show what the loss of HSOK alone brings.
     careful = dice.random() < _CAREFUL * (2 if layout.needs_hsok else 1)

@@ -5,7 +5,7 @@ A layout is drawn in metres from an origin, then laid on the track in either dir
 
 import json
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from random import Random
 from typing import Literal
 
@@ -53,6 +53,16 @@ class Mark(Struct, frozen=True):
     forward: bool = True  # met by a train that runs the way the layout is drawn
     beacons_m: tuple[float, ...] = ()  # their places
     circuit_m: float | None = None  # where a crossing's approach circuit starts
+
+
+def route_files(
+    config: str, tables: Mapping[str, Sequence[tuple[object, ...]]]
+) -> dict[str, bytes]:
+    files = {"track.geojson": _TRACK, "route.toml": f"version = 1\n{config}".encode()}
+    for table, rows in tables.items():
+        lines = (_HEADERS[table], *(",".join(map(str, row)) for row in rows), "")
+        files[f"{table}.csv"] = "\n".join(lines).encode()
+    return files
 
 
 class Layout:
@@ -106,11 +116,7 @@ class Layout:
         config = (
             f'name = "campaign"\nmargins = "{margins}"\ncontrol_poll_s = {self.control_poll_s}\n'
         )
-        files = {"track.geojson": _TRACK, "route.toml": f"version = 1\n{config}".encode()}
-        for table, rows in self._rows.items():
-            lines = (_HEADERS[table], *(",".join(map(str, row)) for row in rows), "")
-            files[f"{table}.csv"] = "\n".join(lines).encode()
-        return files
+        return route_files(config, self._rows)
 
     def _starting_speed_mps(self) -> float:
         share = self._dice.uniform(self._dice.choice((0.25, 0.8)), 0.95)

@@ -9,7 +9,10 @@ from cabunit.core.braking.train import (
     PercentageBrake,
     Train,
 )
+from cabunit.formats.trains import shipped_trains
 from cabunit.training.scenario.format import Real
+
+_BY_TABLE = 0.2  # the share of runs with a shipped table of stopping distances and an air brake
 
 
 def between(dice: Random, low: float, high: float) -> float:
@@ -18,6 +21,8 @@ def between(dice: Random, low: float, high: float) -> float:
 
 
 def random_train(dice: Random) -> Train:
+    if dice.random() < _BY_TABLE:
+        return dice.choice([train for train in shipped_trains() if train.table_brake])
     freight = dice.random() < 0.4
     converted = dice.random() < 0.5
     if freight:
@@ -57,10 +62,10 @@ def _given_brake(dice: Random, length_m: float, *, freight: bool) -> GivenBrake:
     return GivenBrake(steps, build_up_s, round(build_up_s * dice.uniform(1, 1.4), 1), 0.88, 0.9)
 
 
-def random_real(dice: Random, strength: float) -> Real:
-    """The brake is within a tenth of its data either way, before `strength` is applied."""
+def random_real(dice: Random, train: Train, strength: float) -> Real:
+    """The brake is within a tenth of its data, before `strength`. A table is already the worst."""
     return Real(
-        brake_pct=round(strength * dice.uniform(90, 110), 1),
+        brake_pct=round(strength * dice.uniform(100 if train.table_brake else 90, 110), 1),
         build_up_pct=between(dice, 85, 100),
         gps_error_m=between(dice, 0.5, 3),
         gps_speed_error_mps=between(dice, 0.01, 0.06),

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from cabunit.campaign import nuisance, report, workers
+from cabunit.campaign import approaches, nuisance, report, workers
 from cabunit.campaign.progress import Progress, resumed
 from cabunit.campaign.shrink import shrunk_run, write_failure
 from cabunit.campaign.trial import Tally, run_trials
@@ -32,6 +32,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=number(1, 1e7),
         metavar="KM",
         help="instead, count a careful driver's brakes over this far, with 30%% of frames lost",
+    )
+    which.add_argument(
+        "--approaches",
+        type=int,
+        metavar="N",
+        help="instead, measure how far short of a stop an inattentive driver is halted",
     )
     parser.add_argument("--seed", type=int, default=1, metavar="S", help="default: 1")
     where = parser.add_mutually_exclusive_group()
@@ -57,6 +63,8 @@ def run(args: argparse.Namespace) -> int:
     _check(args)
     if args.nuisance:
         return _nuisance(args)
+    if args.approaches:
+        return _approaches(args)
     progress = resumed(args.resume, args.seed, args.brake_strength, args.runs)
     indices = (
         range(progress.runs, args.runs) if args.only is None else range(args.only, args.only + 1)
@@ -71,15 +79,16 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _check(args: argparse.Namespace) -> None:
-    for flag, least in (("runs", 1), ("jobs", 1), ("only", 0)):
+    for flag, least in (("runs", 1), ("approaches", 1), ("jobs", 1), ("only", 0)):
         if (value := getattr(args, flag)) is not None and value < least:
             raise InputError(f"--{flag} must be at least {least}")
     if args.scheduler is not None and not args.scheduler.strip():
         raise InputError("--scheduler needs an address, such as tcp://HOST:8786")
-    if args.resume and (args.only is not None or args.nuisance):
+    measuring = args.nuisance or args.approaches
+    if args.resume and (args.only is not None or measuring):
         raise InputError("--resume goes only with --runs")
-    if args.nuisance and (args.failures or args.brake_strength != 1):
-        raise InputError("--nuisance takes neither --failures nor --brake-strength")
+    if measuring and (args.failures or args.brake_strength != 1):
+        raise InputError("--nuisance and --approaches take neither --failures nor --brake-strength")
     try:
         if args.failures:  # now, rather than after hours of running
             args.failures.mkdir(parents=True, exist_ok=True)
@@ -125,3 +134,12 @@ def _nuisance(args: argparse.Namespace) -> int:
     totals = nuisance.totals(trips)
     print(json.dumps(totals) if args.json else "\n".join(nuisance.lines(totals)))
     return 1 if nuisance.nags(totals) else 0
+
+
+def _approaches(args: argparse.Namespace) -> int:
+    with _workers(args, args.approaches) as mapper:
+        driven = mapper(partial(approaches.run_approach, args.seed), range(args.approaches))
+        halts = list(tqdm(driven, total=args.approaches, unit="run", disable=None, leave=False))
+    totals = approaches.totals(halts)
+    print(json.dumps(totals) if args.json else "\n".join(approaches.lines(totals)))
+    return 1 if totals["overruns"] else 0

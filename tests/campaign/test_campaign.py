@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from msgspec.structs import replace
 
-from cabunit.campaign import nuisance, progress, workers
+from cabunit.campaign import approaches, nuisance, progress, workers
 from cabunit.campaign.draw import draw_scenario
 from cabunit.campaign.trial import play
 from cabunit.cli import campaign as command
@@ -45,7 +45,6 @@ def few(capsys, monkeypatch, _known={}):  # noqa: B006 (worked out once)
     return _known["result"]
 
 
-@pytest.mark.xfail(reason="the protections do not yet hold in every run")
 def test_a_sample_has_no_overrun_and_no_needless_intervention(capsys):
     status, totals = campaign(capsys, "--runs", "40", "--seed", "2026")
     assert (status, totals["runs"], totals["failures"]) == (0, 40, {})
@@ -201,3 +200,22 @@ def test_nuisance_brakes_are_counted_by_cause(capsys, monkeypatch, loss, braked)
     status, totals = campaign(capsys, "--nuisance", 3)
     assert (status, totals["brakes"] > 0) == (braked, braked)
     assert sum(totals["by_cause"].values()) == pytest.approx(totals["per_1000_km"], abs=0.5)
+
+
+def test_the_draw_holds_trains_of_both_kinds_of_release():
+    trains = [draw_scenario(1, index).trains[0] for index in range(80)]
+    releases = {train.table_brake.release for train in trains if train.table_brake}
+    assert releases == {"direct", "graduated"}
+
+
+def test_an_inattentive_driver_is_halted_short(capsys):
+    status, totals = campaign(capsys, "--approaches", 2)
+    assert (status, totals["runs"], totals["overruns"], len(totals["trains"])) == (0, 2, 0, 2)
+
+
+def test_halts_are_ranked_against_the_aim_for_their_speed():
+    slow = [approaches.Halt("t", 40, short_m) for short_m in range(0, 200, 10)]
+    totals = approaches.totals([*slow, approaches.Halt("t", 50, 360), approaches.Halt("t", 90, -1)])
+    bands = totals["trains"]["t"]
+    assert (bands["slow"]["within_aim"], bands["slow"]["p95_m"]) == (15, 180)
+    assert (totals["overruns"], bands["fast"]["within_aim"]) == (1, 1)

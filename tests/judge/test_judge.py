@@ -1,6 +1,7 @@
 """The judge, on truths made by hand. No unit and no simulator take part."""
 
 import re
+from math import ceil
 from pathlib import Path
 
 import pytest
@@ -45,7 +46,7 @@ class Story:
         self.devices = {
             "control CONTROL": Device("ok"),
             "signal S": Device("proceed"),
-            "crossing X": Device("ok"),
+            "crossing X": Device("ok", warning_s=99),
             "loop L A": MAIN,
             "loop L B": MAIN,
         }
@@ -88,7 +89,7 @@ class Story:
 
     def to(self, at_m, **changes):
         self.set(**changes)
-        return self.wait(round(abs((at_m - self.now.front_m) / self.now.speed_mps)) + 1)
+        return self.wait(ceil(abs((at_m - self.now.front_m) / self.now.speed_mps)) + 1)
 
     def hold(self, mode):
         return self.wait(2, kmh=0).wait(1, pressed=(mode,), mode=mode)
@@ -242,10 +243,10 @@ def test_gathering_speed_inside_a_limit_must_be_braked_at_once(braking, verdict)
     ("states", "kmh", "verdict"),
     [
         ({}, 170, CLEAN),
-        ({"X": Device("no_hsok")}, 130, CLEAN),
-        ({"X": Device("no_hsok")}, 140, ["overrun: crossing without HSOK"]),
+        ({"X": Device("no_hsok", warning_s=99)}, 130, CLEAN),
+        ({"X": Device("no_hsok", warning_s=99)}, 140, ["overrun: crossing without HSOK"]),
         ({"heard": False}, 140, ["overrun: silent crossing"]),
-        ({"X": Device("unhealthy")}, 35, ["overrun: unhealthy crossing"]),
+        ({"X": Device("unhealthy", warning_s=99)}, 35, ["overrun: unhealthy crossing"]),
     ],
 )
 def test_crossings(states, kmh, verdict):
@@ -320,9 +321,13 @@ def test_an_offer_must_not_hide_an_alarm():
         ({}, Braking.SERVICE, ["needless intervention: no cause"]),
         ({"careful": False}, Braking.SERVICE, CLEAN),
         ({"equipment": DEAF}, Braking.SERVICE, CLEAN),
-        ({"X": Device("unhealthy")}, Braking.EMERGENCY, CLEAN),
-        ({"X": Device("no_hsok")}, Braking.SERVICE, CLEAN),
-        ({"X": Device("no_hsok")}, Braking.EMERGENCY, ["needless intervention: emergency brake"]),
+        ({"X": Device("unhealthy", warning_s=99)}, Braking.EMERGENCY, CLEAN),
+        ({"X": Device("no_hsok", warning_s=99)}, Braking.SERVICE, CLEAN),
+        (
+            {"X": Device("no_hsok", warning_s=99)},
+            Braking.EMERGENCY,
+            ["needless intervention: emergency brake"],
+        ),
     ],
 )
 def test_a_careful_driver_is_braked_only_for_a_reason(before, braking, verdict):
