@@ -8,6 +8,8 @@ from cabunit.core.supervision.targets import Front, Stop, Target, speed_of
 
 # A train can move this far from a stand before it is seen to move and is stopped again.
 _RESTART_M = 15.0
+_NO_SPEED: Raised = "held_blind", "no speed to supervise"
+_NO_DATA: Raised = "held_no_data", "no train data"
 
 Lowest = tuple[float, str]  # m/s, and the cause
 
@@ -18,6 +20,13 @@ def no_room(targets: Sequence[Target], front: Front, room_m: float = _RESTART_M)
         if isinstance(stop, Stop) and not stop.release_mps and stop.danger_m - front.max_m < room_m:
             return stop.cause
     return ""
+
+
+def before_data_entry(situation: Situation, held: Raised | None, *, moved: bool) -> Raised | None:
+    """Nothing is supervised yet, so the train may neither move unseen nor creep on in steps."""
+    if moved or held == _NO_DATA:
+        return _NO_DATA
+    return _NO_SPEED if situation.has_brake and situation.motion is None else None
 
 
 class Holding:
@@ -51,5 +60,5 @@ class Holding:
         if lowest and not lowest[0]:
             return "held_blind", f"{lowest[1]} may be near"
         if speed_lost and situation.has_brake:
-            return "held_blind", "no speed to supervise"
+            return _NO_SPEED
         return None

@@ -89,7 +89,7 @@ class Senses:
             indication_m,
             self._has_radio,
             self._loco is not None,
-            self.orientation.reversing,
+            self.orientation.reversing or bool(report and report.selector is Selector.REVERSE),
             self._reservoirs.air,
         )
         return self.situation

@@ -13,7 +13,7 @@ from cabunit.core.supervision.findings import (
     Findings,
     Raised,
 )
-from cabunit.core.supervision.holding import Holding, no_room
+from cabunit.core.supervision.holding import Holding, before_data_entry, no_room
 from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.modes import SUPERVISED, Mode, Trigger, transition
 from cabunit.core.supervision.monitor.monitor import Ceiling, Monitor, Verdict
@@ -182,6 +182,8 @@ class Supervisor:
             track = self._ahead(findings.track_targets, where, on_track_data=True)
             wayside = self._ahead(findings.wayside_targets, where, on_track_data=False)
             self.holding.know([*track, *wayside])
+        if self.mode is Mode.DATA_ENTRY:
+            self.hold = before_data_entry(situation, self.hold, moved=findings.rolled_away)
         if self.mode not in SUPERVISED:
             return
         if where:
