@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from functools import reduce
@@ -103,15 +104,41 @@ def test_without_a_train_the_unit_stays_in_data_entry(replay):
     )
 
 
-def test_with_no_display_the_demo_runs_headless_says_so_and_never_loads_qt():
+def test_with_no_display_the_demo_tells_its_story_says_so_and_never_loads_qt():
     bare = {k: v for k, v in os.environ.items() if "DISPLAY" not in k and not k.startswith("QT_")}
     script = (
         "import sys; from cabunit.cli.main import main; "
         "sys.exit(main(['demo']) or 'PySide6' in sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", script], env=bare, capture_output=True, text=True)
-    events = [json.loads(line) for line in done.stdout.splitlines()]
     assert (done.returncode, "no display" in done.stderr) == (0, True)
+    assert 10 <= len(done.stdout.splitlines()) <= 15
+    assert re.search(
+        "POINT OPERATION AVAILABLE.*presses SET FOR LOOP.*CONFIRM.*presses SET FOR LOOP"
+        ".*ACKNOWLEDGED.*LOOP REPORTED SET.*35 km/h ahead: turnout.*never had to brake",
+        done.stdout,
+        re.DOTALL,
+    )
+    assert "{" not in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("route", "told"),
+    [("great-western", "a stop ahead: buffer stop PADDINGTON"), ("prairie", "crossing MILL ROAD")],
+)
+def test_the_other_demos_have_stories_too(capsys, monkeypatch, route, told):
+    monkeypatch.setattr("cabunit.cli.demo.has_display", lambda: False)
+    assert main(["demo", "--route", route, "--no-record"]) == 0
+    story = capsys.readouterr().out
+    assert told in story
+    assert " mph " in story
+    assert len(story.splitlines()) <= 15
+
+
+def test_the_headless_demo_prints_every_event(capsys):
+    assert main(["demo", "--headless"]) == 0
+    events = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+    assert "poll" in named(events, "radio_tx", "message")
     assert named(events, "icaps", "text")[-2:] == ["LOOP REPORTED SET", ""]
     assert named(events, "brake", "demand") == []
 
