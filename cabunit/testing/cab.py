@@ -13,12 +13,16 @@ from cabunit.core.link.words import describe
 from cabunit.core.loco.protocol import Selector
 from cabunit.core.supervision.data_entry import braking_of
 from cabunit.errors import InputError
-from cabunit.sim.drivers import named_driver
+from cabunit.record.simulated import wayside_of
+from cabunit.sim.drivers import Driver, named_driver
 from cabunit.sim.faults import Clearance, Injection
+from cabunit.sim.log_run import LogRun
 from cabunit.sim.places import along_m, place_text
-from cabunit.sim.plant import Levers
+from cabunit.sim.plant import Levers, Plant
 from cabunit.sim.world import World
+from cabunit.testing.recording import Recording
 from cabunit.testing.screen import Screen, screen_of
+from cabunit.training.scenario.run import ScenarioRun
 
 if TYPE_CHECKING:
     from PySide6.QtQuick import QQuickWindow
@@ -34,21 +38,30 @@ _EVENTS_SHOWN = 6
 class Cab:
     """Made by the `make_cab` fixture. Time passes only inside its methods."""
 
-    def __init__(self, world: World, touchscreen: "Touchscreen | None") -> None:
-        self._world, self._touchscreen = world, touchscreen
-        self._plant, self._route = world.plant, world.plant.route
+    def __init__(
+        self,
+        run: World | LogRun,
+        touchscreen: "Touchscreen | None",
+        recording: Recording | None = None,
+    ) -> None:
+        self._run, self._touchscreen, self._recording = run, touchscreen, recording
+        self._route = run.unit.setup.route
         self._events: list[dict[str, Any]] = []
         self._frames: list[bytes] = []
-        while world.leading_in:
+        while isinstance(run, World) and run.leading_in:
             self._step()
-        self._start_s = world.now_s
+        if isinstance(run, LogRun):
+            self._step()
+            while run.now_s < 0:  # what the receiver said before its first fix
+                self._step()
+        self._start_s = run.now_s
 
     # Time
 
     def wait(self, seconds: float) -> None:
         """Let time pass, in steps of a quarter of a second."""
         end_s = self._after(seconds)
-        while self._world.now_s < end_s:
+        while self._run.now_s < end_s:
             self._step()
 
     def wait_until(self, condition: Callable[[], object], *, timeout_s: float = 900) -> None:
@@ -66,6 +79,16 @@ class Cab:
             lambda: way * (train.front_m - goal_m) >= 0, timeout_s, f"{place!r} was not reached"
         )
 
+    def finish(self) -> None:
+        """Run a scenario or a log to its end. The test fails if an expectation is not met."""
+        run = self._run
+        if not isinstance(run, ScenarioRun | LogRun):
+            raise InputError("this cab has no end; use make_cab(scenario=...) or make_cab(log=...)")
+        while not run.finished:
+            self._step()
+        if isinstance(run, ScenarioRun) and (failures := run.failures()):
+            raise AssertionError("\n".join([*failures, self._situation()]))
+
     # The driver
 
     def press(self, button: str) -> None:
@@ -74,7 +97,7 @@ class Cab:
             raise InputError(f"no button is called {button!r}; use {', '.join(Button)}")
         if self._touchscreen is None:
             self.wait(HOLD_S if button in GUARDED else 0)
-            self._world.send(Press(Button(button)))
+            self._run.send(Press(Button(button)))
             self._step()
             return
         screen = self._shown()
@@ -92,14 +115,14 @@ class Cab:
         braking_pct: float | None = None,
     ) -> None:
         """Complete Data Entry for a stored train. The test fails if the unit refuses."""
-        unit = self._world.unit
+        unit = self._run.unit
         stored = {train.name: train for train in unit.data_entry.stored}
         train = stored.get(name or next(iter(stored)))
         if train is None:
             raise InputError(f"no stored train is called {name!r}; use {', '.join(stored)}")
         if self.screen.mode != "data_entry":
             raise AssertionError(f"the unit is not in Data Entry\n{self._situation()}")
-        self._world.send(
+        self._run.send(
             EnterTrain(
                 train.name,
                 train.length_m if length_m is None else length_m,
@@ -116,7 +139,7 @@ class Cab:
 
     def set_driver(self, driver: str) -> None:
         """Hand over to `careful`, `steady`, `reckless` or `manual`."""
-        self._world.driver = named_driver(driver, abs(self._plant.dynamics.speed_mps))
+        self._hand_to(named_driver(driver, abs(self._plant.dynamics.speed_mps)))
 
     def set_handle(self, position: float, *, dynamic: float = 0, emergency: bool = False) -> None:
         """Take over from the driver: 1 is full power, 0 coasts, -1 is full service brake.
@@ -127,7 +150,7 @@ class Cab:
             raise InputError(f"the handle goes from -1 to 1, not to {position}")
         if not 0 <= dynamic <= 1:
             raise InputError(f"the dynamic brake goes from 0 to 1, not to {dynamic}")
-        self._world.driver = None
+        self._hand_to(None)
         self._plant.work(Levers(position, dynamic, emergency))
 
     def set_selector(self, position: str) -> None:
@@ -157,15 +180,15 @@ class Cab:
 
     def set_device(self, device: str, state: str) -> None:
         """Give a signal, crossing or loop a state, as a row of a status file does."""
-        self._plant.lineside.wayside.set_state(device, state)
+        wayside_of(self._run).set_state(device, state)
 
     def device_state(self, device: str) -> str:
         """What a signal, crossing or loop end really shows, whatever the cab believes."""
-        return self._plant.lineside.wayside.view(device).state
+        return wayside_of(self._run).view(device).state
 
     def warning_s(self, crossing: str) -> float:
         """For how long a level crossing has really been warning the road, or 0."""
-        view = self._plant.lineside.wayside.view(crossing)
+        view = wayside_of(self._run).view(crossing)
         if view.kind is not Kind.CROSSING:
             raise InputError(f"{crossing!r} is a {view.kind}, not a level crossing")
         return view.warning_s or 0.0
@@ -189,11 +212,11 @@ class Cab:
 
     @property
     def elapsed_s(self) -> float:
-        return self._world.now_s - self._start_s
+        return self._run.now_s - self._start_s
 
     @property
     def screen(self) -> Screen:
-        return screen_of(self._world.unit.state())
+        return screen_of(self._run.unit.state())
 
     def events(self, name: str | None = None) -> list[dict[str, Any]]:
         """The events so far, as the headless commands print them; or those of one name."""
@@ -201,18 +224,33 @@ class Cab:
 
     def radio(self) -> list[str]:
         """Every frame that the cab has sent or heard, in words."""
-        names, units = self._plant.lineside.wayside.device_names, self._route.units
+        names, units = wayside_of(self._run).device_names, self._route.units
         return [line for data in self._frames for line in describe(data, names, units).split("\n")]
+
+    def save_recording(self) -> Path:
+        """Complete the file that `record` named, so that it can be read. Nothing more is added."""
+        if self._recording is None:
+            raise InputError("this cab is not recorded; use make_cab(..., record=PATH)")
+        return self._recording.close()
 
     # With a window
 
-    def touch(self, control: str) -> None:
-        """Put a finger on the control with this object name, and lift it."""
+    def touch(self, control: str, *, hold_s: float | None = None, slide_off: bool = False) -> None:
+        """Put a finger on the control with this object name, and lift it after `hold_s`.
+
+        By default a guarded button is held for its 2 s, and anything else is tapped.
+        With `slide_off` the finger leaves the control before it lifts, by default at once.
+        """
+        if hold_s is None:
+            hold_s = HOLD_S if control in GUARDED and not slide_off else 0
+        end_s = self._after(hold_s)
         screen = self._shown()
         screen.down(control)
-        if control in GUARDED:
-            self.wait(HOLD_S)
-            screen.refresh()
+        while self._run.now_s < end_s:
+            self._step()
+            screen.refresh()  # a hold acts when its time is up, not when the finger lifts
+        if slide_off:
+            screen.slide_off()
         screen.up()
         self._step()
 
@@ -234,8 +272,25 @@ class Cab:
         self._touchscreen.refresh()
         return self._touchscreen
 
+    @property
+    def _world(self) -> World:
+        if isinstance(self._run, LogRun):
+            raise InputError("a cab that starts from a log has no simulated train")
+        return self._run
+
+    @property
+    def _plant(self) -> Plant:
+        return self._world.plant
+
+    def _hand_to(self, driver: Driver | None) -> None:
+        if isinstance(self._run, ScenarioRun):
+            self._run.hand_over(scripted=False)
+        self._world.driver = driver
+
     def _step(self) -> None:
-        step = self._world.step()
+        step = self._run.step()
+        if self._recording:
+            self._recording.add(step)
         self._events += [event.as_dict() for event in step.output.events]
         self._frames += [item.data for item in step.inputs if isinstance(item, RadioBytes)]
         if step.output.radio:
@@ -244,24 +299,36 @@ class Cab:
     def _after(self, seconds: float) -> float:
         if not (isfinite(seconds) and seconds >= 0):
             raise InputError(f"a time must be 0 s or more, not {seconds}")
-        return self._world.now_s + seconds - 1e-6
+        return self._run.now_s + seconds - 1e-6
 
     def _run_until(self, condition: Callable[[], object], timeout_s: float, failure: str) -> None:
         end_s = self._after(timeout_s)
         while not condition():
-            if self._world.finished:
-                raise AssertionError(f"{failure} before the route ended\n{self._situation()}")
-            if self._world.now_s >= end_s:
+            if self._run.finished:
+                raise AssertionError(
+                    f"{failure} before the {self._source()} ended\n{self._situation()}"
+                )
+            if self._run.now_s >= end_s:
                 raise AssertionError(f"{failure} within {timeout_s:g} s\n{self._situation()}")
             self._step()
 
-    def _situation(self) -> str:
+    def _source(self) -> str:
+        if isinstance(self._run, LogRun):
+            return "log"
+        return "scenario" if isinstance(self._run, ScenarioRun) else "route"
+
+    def _whereabouts(self) -> str:
+        if isinstance(self._run, LogRun):
+            return "of the log"
         train, route = self._plant.dynamics, self._route
         place, speed = place_text(route, train.front_m), route.units.speed_text(train.speed_mps)
+        return f"the train is at {place}, doing {speed}"
+
+    def _situation(self) -> str:
         events = [event for event in self._events if event["event"] != "radio_tx"]
         return "\n".join(
             [
-                f"After {self.elapsed_s:g} s the train is at {place}, doing {speed}.",
+                f"After {self.elapsed_s:g} s {self._whereabouts()}.",
                 repr(self.screen),
                 "The last events:",
                 *(f"  {event}" for event in events[-_EVENTS_SHOWN:]),

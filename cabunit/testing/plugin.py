@@ -2,39 +2,46 @@
 
 import os
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pytest
 
 if TYPE_CHECKING:
     from cabunit.testing.cab import Cab
-    from cabunit.testing.touchscreen import Touchscreen
 
 
 @pytest.fixture
 def make_cab(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Cab"]]:
     """Makes a cabunit cab, with its train and wayside, on a virtual clock."""
     from cabunit.testing.cab import Cab
-    from cabunit.testing.setup import make_world
+    from cabunit.testing.recording import Recording
+    from cabunit.testing.setup import make_run
 
-    windows: list[Touchscreen] = []
+    opened = ExitStack()
 
     def make(
-        route: str | os.PathLike[str] = "nullarbor",
+        route: str | os.PathLike[str] | None = None,
         *,
         train: str | os.PathLike[str] | None = None,
         start: str | float | None = None,
         direction: str | None = None,
-        speed: float = 0,
-        driver: str = "careful",
-        brake_link: bool = True,
-        confirmed: bool = True,
-        seed: int = 0,
+        speed: float | None = None,
+        driver: str | None = None,
+        brake_link: bool | None = None,
+        confirmed: bool | None = None,
+        seed: int | None = None,
         window: bool | tuple[int, int] = False,
+        scenario: str | os.PathLike[str] | None = None,
+        log: str | os.PathLike[str] | None = None,
+        record: str | os.PathLike[str] | None = None,
     ) -> Cab:
-        world = make_world(
-            route,
-            train,
+        run = make_run(
+            scenario,
+            log,
+            route=route,
+            train=train,
             start=start,
             direction=direction,
             speed=speed,
@@ -43,20 +50,23 @@ def make_cab(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Cab"]]:
             confirmed=confirmed,
             seed=seed,
         )
+        recording = None if record is None else Recording(Path(record), run)
+        if recording:
+            opened.callback(lambda: recording.open and recording.close())
         if not window:
-            return Cab(world, None)
+            return Cab(run, None, recording)
         _start_qt(request)
         from cabunit.testing.touchscreen import Touchscreen
 
         home = request.getfixturevalue("tmp_path_factory").mktemp("cabunit-screen")
         with pytest.MonkeyPatch.context() as patch:  # neither read nor change the user's settings
             patch.setenv("XDG_CONFIG_HOME", str(home))
-            windows.append(Touchscreen(world, (1280, 800) if window is True else window))
-        return Cab(world, windows[-1])
+            screen = Touchscreen(run, (1280, 800) if window is True else window)
+        opened.callback(screen.close)
+        return Cab(run, screen, recording)
 
-    yield make
-    for opened in windows:
-        opened.close()
+    with opened:
+        yield make
 
 
 def _start_qt(request: pytest.FixtureRequest) -> None:

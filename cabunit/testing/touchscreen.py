@@ -8,25 +8,27 @@ from PySide6.QtTest import QTest
 
 from cabunit.qt.cab_window import CabWindow
 from cabunit.qt.items import find_item, visible_items
-from cabunit.sim.world import World
+from cabunit.sim.run import Run
+
+_CLEAR_PX = 10  # beyond a control's edge
 
 
 class Touchscreen:
-    def __init__(self, world: World, size: tuple[int, int]) -> None:
-        self._world = world
+    def __init__(self, run: Run, size: tuple[int, int]) -> None:
+        self._run = run
         self._cab = CabWindow(
-            world.send, size=size, sound=False, watchdog=False, clock=lambda: world.now_s
+            run.send, size=size, sound=False, watchdog=False, clock=lambda: run.now_s
         )
         self.window: QQuickWindow = self._cab.window
         self._finger = QTest.createTouchDevice()
-        self._at = QPoint()
+        self._at = self._beside = QPoint()
         if not QTest.qWaitForWindowExposed(self.window):
             self.close()
             raise RuntimeError("the cab's window did not open")
 
     def refresh(self) -> None:
         """Show the unit's state, and complete any hold whose time is up."""
-        self._cab.show_state(self._world.unit.state())
+        self._cab.show_state(self._run.unit.state())
         self._cab.poll()
 
     def shows(self, name: str) -> bool:
@@ -40,7 +42,14 @@ class Touchscreen:
             names = sorted({i.objectName() for i in items if i.property("accessibleName")})
             raise AssertionError(f"no control {name!r} is on the screen; it has {', '.join(names)}")
         self._at = item.mapToScene(QPointF(item.width() / 2, item.height() / 2)).toPoint()
+        high = self._at.y() < self.window.height() / 2
+        beside = QPointF(item.width() / 2, item.height() + _CLEAR_PX if high else -_CLEAR_PX)
+        self._beside = item.mapToScene(beside).toPoint()
         QTest.touchEvent(self.window, self._finger, False).press(0, self._at).commit()
+
+    def slide_off(self) -> None:
+        self._at = self._beside
+        QTest.touchEvent(self.window, self._finger, False).move(0, self._at).commit()
 
     def up(self) -> None:
         QTest.touchEvent(self.window, self._finger, False).release(0, self._at).commit()

@@ -73,3 +73,36 @@ def test_the_users_screen_settings_are_left_alone(make_cab):
 def test_set_for_loop_is_shown_only_on_a_route_with_loops(make_cab):
     for route, shown in (("nullarbor", True), ("prairie", False)):
         assert ("SET FOR\nLOOP" in make_cab(route, window=True).window_texts()) is shown
+
+
+@pytest.mark.parametrize(
+    ("button", "how", "presses"),
+    [
+        ("shunt", {}, 1),
+        ("shunt", {"hold_s": 0}, 0),
+        ("shunt", {"hold_s": 1.75}, 0),
+        ("shunt", {"hold_s": 5}, 1),
+        ("shunt", {"slide_off": True}, 0),
+        ("shunt", {"hold_s": 2.5, "slide_off": True}, 1),  # too late to take it back
+        ("set_for_loop", {"hold_s": 0}, 1),
+        ("set_for_loop", {"hold_s": 3}, 0),  # a resting finger
+        ("set_for_loop", {"slide_off": True}, 0),
+    ],
+)
+def test_taps_holds_and_slides(make_cab, button, how, presses):
+    cab = make_cab(driver="manual", window=(800, 480))
+    cab.touch(button, **how)
+    cab.wait(3)
+    cab.window_texts()  # would complete a hold that had been left running
+    cab.wait(1)
+    assert [event["button"] for event in cab.events("press")] == [button] * presses
+    cab.touch(button)
+    assert len(cab.events("press")) == presses + 1
+
+
+def test_a_long_hold_acts_after_two_seconds(make_cab):
+    cabs = [make_cab(driver="manual", window=(800, 480)) for _ in range(2)]
+    cabs[0].touch("shunt")
+    cabs[1].touch("shunt", hold_s=5)
+    assert [cab.elapsed_s for cab in cabs] == [2.25, 5.25]
+    assert cabs[0].events("press") == cabs[1].events("press") != []
