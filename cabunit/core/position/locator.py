@@ -149,8 +149,7 @@ class Locator:
         if verdict is Verdict.STRAY:
             if tracker.resuming:
                 speeds.end_stand()
-            else:
-                speeds.check_wheels(now_s, true_s, path_is_good=False)
+            speeds.check_wheels(now_s, true_s, path_is_good=False)
             return
         assert path
         self._on_path_s = now_s

@@ -5,12 +5,14 @@ from cabunit.core.position.limits import LOST_S
 from cabunit.core.position.model import Fix, Motion
 from cabunit.core.position.tracker import Path
 from cabunit.core.position.wheels import Wheels
+from cabunit.route.track import unit_vector
 from cabunit.units import KMH, KNOT, MPH
 
 _AT_SPEED_MPS = 3.0
 _CRAWL_MPS = 1.5
 _LEAST_NOISE_MPS = 0.2
 _MISTAKEN_UNITS = (KMH, KNOT, MPH)
+_LEAST_EXCESS_MPS = 7.0  # less could be a drift that began as the train set off
 _PLAUSIBLE_MPS = 60.0
 _WANDER_M = 10.0  # of good fixes at a stand
 
@@ -23,7 +25,7 @@ class Speeds:
         self._bad_field = Dispute()  # the receiver's speed is plainly no measurement
         self._outrun = Dispute()  # its positions run faster: either of the two may be wrong
         self._borne_out = False  # by the positions, at speed
-        self._unreported = 0j  # the fixes' move while the receiver said that it stood
+        self._unreported = 0j  # the fixes' move at a reported stand, or against the course
         self._reported_mps: float | None = None
         self._choose()
 
@@ -53,7 +55,7 @@ class Speeds:
         """At a fix on the path. The positions and the reported speed check one another."""
         in_use = self.set_aside or at_s > self.receiver.at_s
         self.derived.add(at_s, path, step_s, afresh=afresh, in_use=in_use)
-        if self.receiver.standing and not afresh:
+        if not afresh and (self.receiver.standing or _against_course(path, fix)):
             self._unreported += path.moved
         self._check_reported(at_s, fix, abs(path.velocity))
         self._choose()
@@ -81,7 +83,7 @@ class Speeds:
         plain = low and (bare or stuck or reported_mps == 0)
         if not (self._borne_out or backed) and seen_mps > _CRAWL_MPS:
             high = reported_mps > 1.5 * seen_mps + (margin_mps if bare else 0.0)
-            # Zero is zero in any unit. Fixes that moved at a stand are drifting, and no witness.
+            # No unit changes a stand or a course. Fixes that defied one are drifting.
             witness = abs(self._unreported) < _WANDER_M
             plain |= high and (bare or (witness and _in_other_units(reported_mps, seen_mps)))
         self._borne_out |= agrees
@@ -139,4 +141,11 @@ def _covering(motion: Motion, top_mps: float) -> Motion:
 
 
 def _in_other_units(reported: float, seen_mps: float) -> bool:
-    return any(abs(reported * unit / seen_mps - 1) < 0.1 for unit in _MISTAKEN_UNITS)
+    fits = any(abs(reported * unit / seen_mps - 1) < 0.1 for unit in _MISTAKEN_UNITS)
+    return fits and reported - seen_mps > _LEAST_EXCESS_MPS
+
+
+def _against_course(path: Path, fix: Fix) -> bool:
+    if not fix.track_deg:  # zero may be a field that was never filled in
+        return False
+    return (path.velocity / unit_vector(fix.track_deg)).real < -_CRAWL_MPS

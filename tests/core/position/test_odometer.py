@@ -90,3 +90,12 @@ def test_a_start_against_a_drift_is_not_taken_for_a_speed_in_knots(drift_mps):
     seen = train.run(30, drift_mps=drift_mps) + train.run(40, 0.4, drift_mps=drift_mps)
     assert not outside(seen)
     assert seen[-1][2].motion.speed_mps == pytest.approx(16, abs=0.5)
+
+
+@pytest.mark.parametrize("after_s", [0, 4, 7])
+@pytest.mark.parametrize("drift_mps", [-2, -5, -9])
+def test_nor_is_a_drift_that_begins_as_the_train_sets_off(drift_mps, after_s):
+    train = Journey(0, noise_mps=0.03)
+    seen = train.run(10) + train.run(after_s, 0.3) + train.run(80, 0.3, drift_mps=drift_mps)
+    assert not outside(seen)
+    assert not any(p.set_aside for *_, p in seen)

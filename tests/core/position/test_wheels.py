@@ -112,3 +112,9 @@ def test_fixes_that_drift_at_a_stand_are_no_roll_away(make_cab):
     cab.inject("gps_drift", value=-1)
     cab.wait(80)
     assert "roll_away" not in values(cab, "alert", "key")
+
+
+def test_dead_wheels_are_doubted_before_the_first_fixes_have_made_a_path():
+    position = Journey(38, wheel=0.0).last(1.5)
+    assert position.wheel_mps is None
+    assert position.motion.speed_mps == pytest.approx(38)
