@@ -93,9 +93,8 @@ class Orientation:
         if place.trusted:
             self._watch_stand(place.along_m, standing=standing)
         if way := self._proved_way(place, turning or self._sense, standing=standing):
-            if self.facing is None:
-                self._proved = False
-            if turning or not (linked and self._proved):
+            self._proved &= self.facing is not None
+            if self.facing is None or turning or not (linked and self._proved):
                 self.facing = way if (turning or self._sense) > 0 else way.opposite
             # A train that rolls in neutral may be going either way, and proves nothing.
             self._proved |= bool(turning) or selector is not Selector.NEUTRAL

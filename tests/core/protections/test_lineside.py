@@ -129,6 +129,11 @@ def test_a_loop_is_read_from_its_start_in_a_hurry_after_15_s_of_silence_and_is_d
     assert run.at(260 + TICK, 9700).targets == [NO_STATUS]
 
 
+def test_silence_after_a_subsidiary_aspect_leaves_a_stop_that_no_mode_drops():
+    [stop] = Run().told(Aspect.OCCUPIED).at(86_400, 9000).targets
+    assert (stop.cause, stop.assumed) == (NO_STATUS.cause, False)
+
+
 def test_danger_ends_only_with_another_aspect():
     run = Run().told(DANGER)
     assert run.at(86_400, 9000).targets == [AT_DANGER]

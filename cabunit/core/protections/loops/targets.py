@@ -48,6 +48,7 @@ class LoopTargets:
         self._told: LoopStatus | None = None  # to this train, while it was short of the MLI
         self._told_s = self._short_until_s = -inf
         self._reached_s = inf
+        self._heard_lately = False
 
     @property
     def status(self) -> LoopStatus | None:
@@ -73,6 +74,7 @@ class LoopTargets:
         self._told, self._told_s = last if own_doing else told, asked_s
 
     def follow(self, front: Front, situation: Situation) -> None:
+        self._heard_lately = self._loop.fresh(situation.now_s)
         if front.min_m > self.mli_m:
             return
         drawn_up = situation.standing and front.x_m < self.mli_m
@@ -139,7 +141,8 @@ class LoopTargets:
         status, name = self._loop.statuses.get(far.end), f"points {far.label}"
         lie, x_m = lie_of(status), self._clearance_m
         stop = Stop(x_m, x_m, name, name=name, passing=Passing.TRIPS)
-        if lie is None and road.track is not Track.MAIN:
+        lapsed = lie is Lie.REVERSE and road.track is not Track.MAIN and not self._heard_lately
+        if lapsed or (lie is None and road.track is not Track.MAIN):
             # An MLI at stop may be for points set for this very departure.
             if (status or road.track) and front.min_m <= x_m:
                 yield self._released(replace(stop, danger_m=self.far_points_m), far)

@@ -121,7 +121,8 @@ class Watch:
             return Stop(*places_m, cause, release_mps, name=name, passing=Passing.OCCUPIED)
         if aspect in (None, Aspect.DANGER):
             cause = f"{name}{' at danger' if aspect else ', no status'}"
+            assumed = self._told not in (Aspect.DANGER, Aspect.OCCUPIED)  # silence ends no stop
             return Stop(
-                *places_m, cause, signal.release_mps, not aspect, name=name, passing=Passing.TRIPS
+                *places_m, cause, signal.release_mps, assumed, name=name, passing=Passing.TRIPS
             )
         return None

@@ -335,7 +335,14 @@ def test_far_points_failed_or_set_for_the_other_track_are_a_stop_at_their_cleara
 ):
     run.at(0, 9000).hear(entry).hear(STOP, None, failed, end=run.far_end, lie=lie)
     assert run.stops == [run.far_stop] * stops
-    assert run.at(10, 11_000).at(86_400, 11_000).stops == [run.far_stop] * stops
+    lapsed = [run.far_released] * (entry is LOOP)
+    assert run.at(10, 11_000).at(86_400, 11_000).stops == ([run.far_stop] if stops else lapsed)
+
+
+def test_far_points_set_for_the_loop_count_for_20_s(run):
+    run.at(0, 9000).hear(LOOP).at(10, 11_000).hear(STOP, end=run.far_end, lie=Lie.REVERSE)
+    assert run.at(29, 11_000).stops == []
+    assert run.at(31, 11_000).stops == [run.far_released]
 
 
 def test_far_points_whose_lie_is_not_reported_may_be_passed_slowly_from_the_loop(run):
