@@ -48,7 +48,7 @@ def test_every_page_fits(cramped):
 def test_every_icaps_message_fits_with_both_notes(cramped):
     notes = (
         Note(texts.TOO_LONG_NOTE.format(train_m=1800, loop_m=1500)),
-        Note(texts.RELEASE_FIRST_NOTE.format(speed="300 km/h")),
+        Note(texts.MEET_RELEASE_NOTE.format(speed="300 km/h")),
     )
     reason = max(texts.REFUSALS.values(), key=len)
     hints = [text for name, text in vars(texts).items() if name.endswith("_HINT")]

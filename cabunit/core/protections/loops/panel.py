@@ -7,9 +7,10 @@ from cabunit.core.protections.loops.texts import REFUSALS, WORDINGS, Phase
 from cabunit.core.screen.state import Countdown, IcapsView, Level, Note
 from cabunit.core.supervision.situation import Situation
 from cabunit.route.model import Route
+from cabunit.units import KMH
 
 _BEFORE_THE_LOOP = (Phase.OFFER, Phase.CONFIRM, Phase.SENDING, Phase.ACKNOWLEDGED)
-_FASTEST_SHOWN_MPS = 100.0
+_SLOWEST_ADVISED_MPS = 10 * KMH  # below this it is easier to stop at the MLI and wait
 
 
 def panel_text(passage: Passage | None) -> str:
@@ -75,17 +76,16 @@ def _too_long(passage: Passage, train: Train | None) -> list[Note]:
 def _release_speed(
     passage: Passage, situation: Situation, route: Route, train: Train | None
 ) -> list[Note]:
-    """The steady speed that arrives just as the points are free to move."""
-    if situation.where is None or passage.phase not in _BEFORE_THE_LOOP:
+    """The steady speed that arrives just as the points are free to move, if worth driving to."""
+    if situation.where is None or train is None or passage.phase not in _BEFORE_THE_LOOP:
         return []
     left_s = passage.approach.release_s
     if passage.phase is Phase.ACKNOWLEDGED:
         left_s = passage.release_ends_s - situation.now_s
     distance_m = passage.road.mli_m - situation.where.front.x_m
-    if not 0 < distance_m < left_s * _FASTEST_SHOWN_MPS:
+    if left_s <= 0:
         return []
     speed_mps = distance_m / left_s
-    # A figure above the train's maximum must not read as advice.
-    too_fast = train is not None and speed_mps > train.max_speed_mps
-    note = texts.RELEASE_FIRST_NOTE if too_fast else texts.MEET_RELEASE_NOTE
-    return [Note(note.format(speed=route.units.speed_text(speed_mps)))]
+    if not _SLOWEST_ADVISED_MPS <= speed_mps < train.max_speed_mps:
+        return []
+    return [Note(texts.MEET_RELEASE_NOTE.format(speed=route.units.speed_text(speed_mps)))]

@@ -241,19 +241,26 @@ def test_the_release_counts_down_from_the_question_and_follows_the_wayside(run):
     assert run.acknowledged().at(130, 6000).view().release == Countdown(90, 120)
     assert run.hear(STOP, 500).view().release == Countdown(120, 120)
     assert run.hear(STOP, 50).view().release == Countdown(50, 120)
-    assert run.notes() == ["Below 288 km/h, the release ends before the MLI"]
-    assert run.at(130, 8000).notes() == ["144 km/h reaches the MLI as the release ends"]
-    assert run.at(160, 8000).notes() == run.at(160, 10_000).notes() == []
-    assert run.at(160, 9999.5).notes() == ["0 km/h reaches the MLI as the release ends"]
     view = run.at(180, 9000).view()
     assert (view.release, view.hint[:17], view.notes) == (None, "Time release over", ())
 
 
+@pytest.mark.parametrize(
+    ("to_mli_m", "kmh"),
+    [(4000, None), (1530, None), (1500, 108), (1000, 72), (150, 11), (130, None), (0.5, None)],
+)
+def test_a_speed_is_given_only_from_10_km_h_to_the_train_s_maximum(run, to_mli_m, kmh):
+    run.acknowledged().at(130, 6000).hear(STOP, 50).at(130, 10_000 - to_mli_m)  # 50 s to go
+    notes = run.notes(train=replace(TRAIN, max_speed_mps=110 * KMH))
+    assert notes == ([f"{kmh} km/h reaches the MLI as the release ends"] if kmh else [])
+    assert run.notes(train=None) == []
+
+
 def test_the_panel_has_room_for_the_two_most_pressing_notes(run):
     run.at(0, 4000)
-    assert run.notes(train=None) == ["180 km/h reaches the MLI as the release ends"]
-    assert len(run.notes(train=replace(TRAIN, length_m=2000.4))) == 1
-    assert run.notes(train=replace(TRAIN, length_m=2001), has_radio=False) == [
+    fast = replace(TRAIN, length_m=2000.4, max_speed_mps=200 * KMH)
+    assert run.notes(train=fast) == ["180 km/h reaches the MLI as the release ends"]
+    assert run.notes(train=replace(fast, length_m=2001), has_radio=False) == [
         "No radio: a request cannot be sent",
         "Train 2001 m is longer than the loop, 2000 m",
     ]

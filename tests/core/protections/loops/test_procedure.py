@@ -187,15 +187,15 @@ def test_the_speed_that_meets_the_end_of_the_release_is_shown(approach):
     )
 
 
-def test_a_speed_above_the_train_s_maximum_is_not_worded_as_advice(approach):
-    (note,) = panel(offered(approach())).notes
-    assert note.text == "Below 209 km/h, the release ends before the MLI"  # 6,975 m in 120 s
+def test_a_speed_above_the_train_s_maximum_is_not_given(approach):
+    assert panel(offered(approach())).notes == ()  # 6,975 m in 120 s is 209 km/h
 
 
 @pytest.mark.parametrize(("loop_m", "warned"), [(1799, True), (1800, False)])
 def test_a_train_longer_than_the_loop_is_warned(approach, loop_m, warned):
     notes = panel(offered(approach(route=loop_line(loop_m=loop_m)))).notes
-    assert (notes[0].text == f"Train 1800 m is longer than the loop, {loop_m} m") == warned
+    warning = f"Train 1800 m is longer than the loop, {loop_m} m"
+    assert [note.text for note in notes] == [warning] * warned
 
 
 def test_there_is_no_cancel_from_the_cab(approach):
