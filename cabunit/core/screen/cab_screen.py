@@ -64,7 +64,7 @@ def cab_state(show: ToShow) -> CabState:
         route_text=f"{route.name} (illustrative)" if route.illustrative else route.name,
         place_text=top_bar.place_text(route, front_m),
         heading_text=top_bar.heading_text(where),
-        clock_text=top_bar.clock_text(situation.now_s, show.last_fix, show.position.gps),
+        clock_text=top_bar.clock_text(situation.now_s, show.last_fix),
         gps=top_bar.gps_note(show.position),
         radio=top_bar.RADIO_NOTES[show.radio],
         loco=top_bar.loco_note(show.loco),

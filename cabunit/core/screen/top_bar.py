@@ -51,9 +51,9 @@ def heading_text(where: Whereabouts | None) -> str:
     return f"towards {loops[0].name}" if loops else ""
 
 
-def clock_text(now_s: float, last_fix: tuple[float, Fix] | None, gps: GpsState) -> str:
-    """GPS time, which is UTC."""
-    if last_fix is None or gps is GpsState.LOST:
+def clock_text(now_s: float, last_fix: tuple[float, Fix] | None) -> str:
+    """GPS time, which is UTC, carried on from the last fix by the unit's clock."""
+    if last_fix is None:
         return ""
     at_s, fix = last_fix
     if fix.time_of_day_s is None:
