@@ -29,6 +29,7 @@ from cabunit.units import KMH, Units
 
 # The colours of ERA_ERTMS_015560.
 YELLOW, ORANGE, RED, DARK_GREY = (223, 223, 0), (234, 145, 0), (191, 0, 2), (85, 85, 85)
+DIAL_RED = (255, 59, 48)  # brighter than theirs, for contrast
 OUTER, INNER = 135, 123  # radii in a dial of 280: the gauge, and its hook-wide part
 
 
@@ -68,7 +69,7 @@ def test_display_fault_5_distance_bar_and_planning_agree_and_140_is_drawn_at_140
 
 @pytest.mark.parametrize(
     ("status", "colour"),
-    [(Status.OVERSPEED, ORANGE), (Status.WARNING, ORANGE), (Status.INTERVENTION, RED)],
+    [(Status.OVERSPEED, ORANGE), (Status.WARNING, ORANGE), (Status.INTERVENTION, DIAL_RED)],
 )
 @pytest.mark.parametrize("intervention_mps", [126 * KMH, 120 * KMH, None])
 def test_display_fault_6_the_overspeed_arc_always_starts_at_the_limit(

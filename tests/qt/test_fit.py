@@ -138,8 +138,8 @@ def test_keep_holding_can_be_read_during_the_hold(lit, name, held_s):
 def test_the_pointer_and_arc_of_an_intervention_stand_out(lit):
     lit.show(CROWDED)
     ground = lit.window.color()
-    for item in (lit.item("overspeed_arc"), *lit.item("pointer").childItems()):
-        assert contrast(item.property("color"), ground) >= 2.9  # that of ETCS's red by day
+    for item in (lit.item("overspeed_arc"), lit.item("hub"), *lit.item("pointer").childItems()):
+        assert contrast(item.property("color"), ground) >= 4.5
 
 
 @pytest.mark.parametrize("has_loops", [True, False])

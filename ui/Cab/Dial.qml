@@ -95,14 +95,14 @@ Item {
         width: 2 * Math.round(37 * dial.cell)
         height: width
         radius: width / 2
-        color: dial.view.pointer === "red" ? Theme.red : dial.pointer
+        color: dial.pointer
 
         Label {
             objectName: "speed_text"
             anchors.fill: parent
             text: dial.view.speed
             size: 34 * dial.size
-            color: ["red", "dark"].includes(dial.view.pointer) ? Theme.text : Theme.ink
+            color: dial.view.pointer === "dark" ? Theme.text : Theme.ink
             bold: true
             centred: true
         }

@@ -25,7 +25,7 @@ QtObject {
     readonly property color yellow: pick("#dfdf00", "#d8d020")
     readonly property color orange: pick("#ea9100", "#dc8600")
     readonly property color red: pick("#bf0002", "#9c0002")
-    readonly property color redLine: pick("#bf0002", "#d81e1e") // thin shapes, with no words on them
+    readonly property color redLine: pick("#ff3b30", "#f02828") // on the dial, where the red of ETCS is too dark
     readonly property color redText: pick("#ff8078", "#f58078")
     readonly property color green: pick("#5fd39a", "#4fa67b")
     readonly property color accent: pick("#5abee6", "#529fbd")
