@@ -53,7 +53,7 @@ def icaps_view(icaps: IcapsView) -> View:
         "notes": icaps.notes[:2],
         "button": icaps.button_text,
         "ring": _ring(icaps),
-        "release": f"Release {math.ceil(icaps.release.left_s)} s" if icaps.release else "",
+        "release": f"Time release {math.ceil(icaps.release.left_s)} s" if icaps.release else "",
     }
 
 

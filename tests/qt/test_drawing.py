@@ -236,3 +236,12 @@ def test_the_planning_scale_is_exact_and_gives_most_room_to_braking_distances(zo
     lines = scale_view(zoom, units)
     assert [line["text"] for line in lines] == texts
     assert lines[1]["at"] == pytest.approx(0.25, abs=0.01)
+
+
+def test_the_release_speed_has_its_unit_and_the_time_release_its_name(screen):
+    screen.show(CROWDED)
+    assert screen.text("release_text") == "Release 15 mph"
+    assert screen.text("icaps_release") == "Time release 117 s"
+    screen.show(CONFIRM, release_mps=25 * KMH)
+    assert screen.text("release_text") == "Release 25 km/h"
+    assert screen.faults() == []

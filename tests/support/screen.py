@@ -113,7 +113,7 @@ CROWDED = replace(
         Level.OK,
         (
             Note("Train 1800 m is longer than the loop, 1500 m", Level.CAUTION),
-            Note("At 45 mph you reach the MLI as the release ends"),
+            Note("At 45 mph you reach the MLI as the time release ends"),
         ),
         release=Countdown(117, 120),
     ),

@@ -33,7 +33,7 @@ Panel {
         objectName: "icaps_release"
         x: parent.width - width - Theme.px(8)
         y: lines.y
-        width: text ? Theme.px(100) : 0
+        width: text ? Theme.px(124) : 0
         height: place.height
         text: panel.view.release
         color: Theme.accent

@@ -252,14 +252,14 @@ def test_the_release_counts_down_from_the_question_and_follows_the_wayside(run):
 def test_a_speed_is_given_only_from_10_km_h_to_the_train_s_maximum(run, to_mli_m, kmh):
     run.acknowledged().at(130, 6000).hear(STOP, 50).at(130, 10_000 - to_mli_m)  # 50 s to go
     notes = run.notes(train=replace(TRAIN, max_speed_mps=110 * KMH))
-    assert notes == ([f"{kmh} km/h reaches the MLI as the release ends"] if kmh else [])
+    assert notes == ([f"{kmh} km/h reaches the MLI as the time release ends"] if kmh else [])
     assert run.notes(train=None) == []
 
 
 def test_the_panel_has_room_for_the_two_most_pressing_notes(run):
     run.at(0, 4000)
     fast = replace(TRAIN, length_m=2000.4, max_speed_mps=200 * KMH)
-    assert run.notes(train=fast) == ["180 km/h reaches the MLI as the release ends"]
+    assert run.notes(train=fast) == ["180 km/h reaches the MLI as the time release ends"]
     assert run.notes(train=replace(fast, length_m=2001), has_radio=False) == [
         "No radio: a request cannot be sent",
         "Train 2001 m is longer than the loop, 2000 m",

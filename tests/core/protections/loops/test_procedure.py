@@ -183,7 +183,7 @@ def test_the_speed_that_meets_the_end_of_the_release_is_shown(approach):
     shown, _, words = panel(cab).notes[0].text.partition(" ")
     assert (float(shown), words) == (
         pytest.approx(kmh, abs=1.5),
-        "km/h reaches the MLI as the release ends",
+        "km/h reaches the MLI as the time release ends",
     )
 
 
