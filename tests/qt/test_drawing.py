@@ -23,6 +23,7 @@ from cabunit.core.screen.state import (
 )
 from cabunit.core.supervision.status import Status
 from cabunit.qt.figures import distance_text, limit_text
+from cabunit.qt.items import visible_items
 from cabunit.qt.labels import place_labels
 from cabunit.qt.planning_view import scale_view
 from cabunit.units import KMH, Units
@@ -245,3 +246,16 @@ def test_the_release_speed_has_its_unit_and_the_time_release_its_name(screen):
     screen.show(CONFIRM, release_mps=25 * KMH)
     assert screen.text("release_text") == "Release 25 km/h"
     assert screen.faults() == []
+
+
+def test_the_planning_strip_s_columns_have_headings_in_the_route_s_units(screen):
+    screen.show(CRUISE)
+    assert screen.texts("plan_heading") == ["AHEAD", "GRADIENT ‰", "MAX km/h"]
+    screen.show(CROWDED)
+    assert screen.texts("plan_heading")[-1] == "MAX mph"
+
+
+def test_no_text_on_the_planning_strip_shrinks_below_12_pixels_at_800_by_480(screen):
+    screen.show(CROWDED)
+    texts = [item for item in visible_items(screen.item("planning")) if item.inherits("QQuickText")]
+    assert min(item.property("minimumPixelSize") for item in texts) >= 12

@@ -40,10 +40,10 @@ Item {
             x: Theme.px(28)
             y: Theme.px(1)
             width: parent.width - x
-            height: Theme.px(16)
+            height: Theme.px(17)
             text: item.feature ? item.feature.name : ""
-            size: 13
-            leastSize: 10
+            size: 15
+            leastSize: 12
             color: item.feature && ["caution", "alarm"].includes(item.feature.level) ? item.ink : Theme.text
             bold: true
         }
@@ -52,10 +52,10 @@ Item {
             x: name.x
             y: name.y + name.height - Theme.px(1)
             width: name.width
-            height: Theme.px(14)
+            height: Theme.px(16)
             text: item.feature ? item.feature.detail : ""
-            size: 12
-            leastSize: 10
+            size: 14
+            leastSize: 12
             color: Theme.grey
         }
     }

@@ -7,12 +7,12 @@ Panel {
     id: strip
 
     readonly property var view: Cab.plan
-    readonly property int row: Theme.px(31)
+    readonly property int row: Theme.px(33)
     readonly property int floor: height - Theme.px(20)
-    readonly property int span: floor - Theme.px(16)
+    readonly property int span: floor - Theme.px(34) // leaves the headings clear of the top label
     readonly property int trackX: Theme.px(54)
-    readonly property int profileX: width - Theme.px(56)
-    readonly property int gradientX: profileX - Theme.px(25)
+    readonly property int profileX: width - Theme.px(64)
+    readonly property int gradientX: profileX - Theme.px(28)
 
     function at(fraction: real): int {
         return Math.round(floor - fraction * span);
@@ -32,8 +32,34 @@ Panel {
         height: strip.at(band.from) - y
     }
 
+    component Heading: Label {
+        objectName: "plan_heading"
+        y: Theme.px(1)
+        height: Theme.px(16)
+        visible: strip.view.known
+        size: 12
+        leastSize: 12
+        color: Theme.muted
+    }
+
     objectName: "planning"
 
+    Heading {
+        x: Theme.px(6)
+        width: Theme.px(90)
+        text: "AHEAD"
+    }
+    Heading {
+        x: strip.profileX - Theme.px(7) - width
+        width: Theme.px(90)
+        text: "GRADIENT ‰"
+        horizontalAlignment: Text.AlignRight
+    }
+    Heading {
+        x: strip.profileX
+        width: strip.width - x
+        text: "MAX " + Cab.face.units
+    }
     Binding {
         target: Cab
         property: "planRows"
@@ -47,7 +73,7 @@ Panel {
         Band {
             rows: strip.view.limits
             x: strip.profileX
-            width: Math.round(Theme.px(50) * band.value)
+            width: Math.round(Theme.px(58) * band.value)
             color: Theme.highlight
         }
     }
@@ -72,10 +98,10 @@ Panel {
                 objectName: "plan_scale"
                 y: -height / 2
                 width: Theme.px(42)
-                height: Theme.px(14)
+                height: Theme.px(16)
                 text: line.modelData.text
-                size: 12
-                leastSize: 10
+                size: 13
+                leastSize: 12
                 color: Theme.muted
                 horizontalAlignment: Text.AlignRight
             }
@@ -88,16 +114,16 @@ Panel {
             id: gradient
             rows: strip.view.gradients
             x: strip.gradientX
-            width: Theme.px(22)
+            width: Theme.px(25)
             height: strip.at(band.from) - y - 1
             color: band.value > 0 ? Theme.grey : band.value < 0 ? Qt.darker(Theme.darkGrey, Theme.night ? 1.3 : 1) : Theme.raised
 
             Label {
                 anchors.fill: parent
-                visible: gradient.height >= Theme.px(14)
+                visible: gradient.height >= Theme.px(15)
                 text: gradient.band.text
-                size: 11
-                leastSize: 10
+                size: 13
+                leastSize: 12
                 color: gradient.band.value > 0 ? Theme.ink : Theme.text
                 centred: true
             }
@@ -198,11 +224,12 @@ Panel {
             Label {
                 objectName: "plan_speed"
                 x: Theme.px(16)
-                width: Theme.px(34)
+                width: Theme.px(40)
                 y: (strip.row - height) / 2
                 height: Theme.px(19)
                 text: change.speed.text
-                size: 15
+                size: 16
+                leastSize: 12
                 color: change.ink
                 bold: true
             }
