@@ -251,14 +251,20 @@ def test_the_release_counts_down_from_the_question_and_follows_the_wayside(run):
 )
 def test_a_speed_is_given_only_from_10_km_h_to_the_train_s_maximum(run, to_mli_m, kmh):
     run.acknowledged().at(130, 6000).hear(STOP, 50).at(130, 10_000 - to_mli_m)  # 50 s to go
-    notes = run.notes(train=replace(TRAIN, max_speed_mps=110 * KMH))
+    notes = run.notes(train=replace(TRAIN, max_speed_kmh=110))
     assert notes == ([f"{kmh} km/h reaches the MLI as the time release ends"] if kmh else [])
     assert run.notes(train=None) == []
 
 
+def test_no_speed_is_given_that_the_line_does_not_allow(run):
+    run = Run(run.way, loop_line(speed_kmh=80)).acknowledged().at(130, 6000).hear(STOP, 50)
+    assert run.at(130, 8800).notes() == []  # 1,200 m in 50 s is 86 km/h
+    assert run.at(130, 9000).notes()[0].startswith("72 km/h")
+
+
 def test_the_panel_has_room_for_the_two_most_pressing_notes(run):
-    run.at(0, 4000)
-    fast = replace(TRAIN, length_m=2000.4, max_speed_mps=200 * KMH)
+    run = Run(run.way, loop_line(speed_kmh=200)).at(0, 4000)
+    fast = replace(TRAIN, length_m=2000.4, max_speed_kmh=200)
     assert run.notes(train=fast) == ["180 km/h reaches the MLI as the time release ends"]
     assert run.notes(train=replace(fast, length_m=2001), has_radio=False) == [
         "No radio: a request cannot be sent",
