@@ -53,6 +53,8 @@ def raised_alerts(
         raised += findings.messages
         if where and supervisor.monitor and not supervisor.monitor.can_hold(where):
             raised.append(("cannot_hold", ""))
+    elif supervisor.mode is Mode.NON_RECOVERABLE_FAULT:  # the driver may have to go on unaided
+        raised += findings.messages
     return by_priority(raised) if len(raised) > 1 else raised
 
 

@@ -277,7 +277,9 @@ class Supervisor:
                 self.applications[Application.TOO_CLOSE] = verdict.too_close
         speed_lost = Fault.SPEED_UNKNOWN in self.faults
         self.hold = self.holding.reason(situation, targets, speed_lost=speed_lost)
-        if self.hold or Application.TRIP in self.applications:  # no speed at all is permitted
+        lowest = None if where else self.holding.lowest_known
+        stop_either_way = lowest is not None and not lowest[0]
+        if self.hold or stop_either_way or Application.TRIP in self.applications:
             verdict = replace(verdict, permitted_mps=None, intervention_mps=None, penalty_s=None)
             if Application.TRIP in self.applications:
                 verdict = replace(verdict, shown=None)
