@@ -74,6 +74,7 @@ class Plant:
         self.dynamic_brake = 0.0  # 0 to 1; the motors cannot pull meanwhile
         self._scripted = Levers(0.0)
         self.cruising = False  # keeps its speed whatever happens, while a unit starts up
+        self.reports_pipe = True
         self.sound_wheel_factor: float | None = 1.0  # with no fault; None where there is no sensor
         self._antenna_m = train.antenna_m
         self._last_s = 0.0
@@ -116,7 +117,7 @@ class Plant:
             train.step(step_s, self.controls())
         self.step_lineside(now_s)
         antenna_m = train.front_m - train.facing * self._antenna_m
-        pipe_kpa = train.brake.pipe_kpa if train.vehicle.air else None
+        pipe_kpa = train.brake.pipe_kpa if train.vehicle.air and self.reports_pipe else None
         return Ports(
             self.antenna.sentences(now_s, antenna_m, train.facing * train.speed_mps),
             self.lineside.channel.receive(now_s, CAB),

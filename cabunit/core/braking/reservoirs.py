@@ -16,6 +16,7 @@ _RELEASING = 0.02  # a pipe this much above the reservoirs has released the brak
 _LEAST = 0.4  # what repeated emergency applications are taken to leave
 _VENTED = 0.4  # the pipe, in an emergency application
 _VENTED_DRAW_S = 1.0
+_VENTS_OPEN_S = 120.0  # after an emergency application, nothing recharges for this long
 _BRAKING_S = 8.0  # the part of a table's build-up time that is not the pipe's
 
 
@@ -34,6 +35,7 @@ class Reservoirs:
         self._before_applying = 1.0
         self._last_s = inf
         self._demanded = False
+        self._vented_level, self._vented_until_s = 1.0, -inf  # by the unit's last emergency demand
         self._draw_s = 30.0  # the wagons follow the locomotive's pipe with this time constant
 
     def fit(self, train: Train) -> None:
@@ -45,20 +47,28 @@ class Reservoirs:
         spent, if_released = 1 - self._before_applying, 1 - self._level
         return Air(spent / _FULL_SERVICE, if_released / _FULL_SERVICE, self._demanded)
 
-    def update(self, now_s: float, pipe_kpa: float | None, *, demanded: bool) -> None:
+    def update(
+        self, now_s: float, pipe_kpa: float | None, *, demanded: bool, emergency: bool = False
+    ) -> None:
         elapsed_s, self._last_s = max(now_s - self._last_s, 0.0), now_s
         self._demanded = demanded
         if pipe_kpa is not None and pipe_kpa > self._charged_kpa:
             if self._charged_kpa:  # so the pipe was not charged before, nor are the reservoirs
                 self._level = max(self._level * self._charged_kpa / pipe_kpa, _LEAST)
             self._charged_kpa = pipe_kpa
+        equalised = max(self._before_applying * (1 - _FULL_SERVICE), _LEAST)
+        if emergency:
+            self._vented_level, self._vented_until_s = equalised, now_s + _VENTS_OPEN_S
+        if not (self._charged_kpa or demanded) and now_s < self._vented_until_s:
+            # However brief, it took the air. With no pipe to go by, the brake may be off already.
+            self._level = self._before_applying = min(self._level, self._vented_level)
+            return
         if pipe_kpa is None or not self._charged_kpa:
             pipe = 1 - _FULL_SERVICE if demanded else 1.0
         else:
             pipe = pipe_kpa / self._charged_kpa
         if pipe < self._level:
             drawn = 1 - exp(-elapsed_s / (_VENTED_DRAW_S if pipe < _VENTED else self._draw_s))
-            equalised = max(self._before_applying * (1 - _FULL_SERVICE), _LEAST)
             self._level = max(self._level + drawn * (pipe - self._level), equalised)
             return
         self._level += (pipe - self._level) * (1 - exp(-elapsed_s / RECHARGE_S))

@@ -19,12 +19,16 @@ _WAITS_S = (0.0, 20.0, 45.0, 80.0, 130.0, 200.0, 300.0, 450.0)
 _SPEEDS = 16
 
 
+def force_left(spent: float) -> float:
+    return max(1 - _FORCE_LOST * spent, 0.0)
+
+
 def recharging(spent: float) -> Iterator[tuple[float, float, float]]:
     """(A wait, the share of the force after it, the factor on the build-up time), where any."""
     for wait_s in _WAITS_S if spent else (0.0,):
         left = spent * exp(-wait_s / RECHARGE_S)
-        if _FORCE_LOST * left < 1:
-            yield wait_s, 1 - _FORCE_LOST * left, 1 + _TIME_LOST * left
+        if force := force_left(left):
+            yield wait_s, force, 1 + _TIME_LOST * left
 
 
 @lru_cache(maxsize=1024)

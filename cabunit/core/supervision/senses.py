@@ -4,7 +4,7 @@ from cabunit.core.braking.reservoirs import Reservoirs
 from cabunit.core.braking.train import Train
 from cabunit.core.inputs import Button
 from cabunit.core.loco.interface import LocoInterface
-from cabunit.core.loco.protocol import Selector
+from cabunit.core.loco.protocol import EMERGENCY, Selector
 from cabunit.core.position.locator import Locator
 from cabunit.core.position.model import Fix, GpsState
 from cabunit.core.position.nmea import NmeaReader
@@ -48,9 +48,10 @@ class Senses:
             self._locator.add_wheel_speed(now_s, report.wheel_mps)
         if last := self._loco.report:
             self._loco_heard = True
-            self._reservoirs.update(now_s, last.brake_pipe_kpa, demanded=last.braking)
+            pipe_kpa, vented = last.brake_pipe_kpa, bool(last.outputs & EMERGENCY)
+            self._reservoirs.update(now_s, pipe_kpa, demanded=last.braking, emergency=vented)
         elif self._loco_heard:  # a link that has gone silent applies the brakes
-            self._reservoirs.update(now_s, None, demanded=True)
+            self._reservoirs.update(now_s, None, demanded=True, emergency=True)
         return presses
 
     def use_train(self, train: Train) -> None:

@@ -35,6 +35,7 @@ class Real(Struct, frozen=True):
     emergency_as_service: bool = False
     gps_error_m: Annotated[float, Meta(ge=0, le=100)] = 1.5
     gps_speed_error_mps: Annotated[float, Meta(ge=0, le=5)] = 0.03
+    pipe_sensor: bool = True
     wheel_sensor: bool = True
     wheel_pct: Annotated[float, Meta(ge=50, le=150)] = 100.0
 

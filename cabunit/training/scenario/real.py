@@ -23,6 +23,7 @@ def fit_sensors(plant: Plant, real: Real) -> None:
         real.gps_error_m,
         real.gps_speed_error_mps,
     )
+    plant.reports_pipe = real.pipe_sensor
     plant.sound_wheel_factor = real.wheel_pct / 100 if real.wheel_sensor else None
     if plant.loco:
         plant.loco.wheel_factor = plant.sound_wheel_factor

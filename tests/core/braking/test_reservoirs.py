@@ -27,3 +27,13 @@ def test_a_pipe_first_seen_low_is_known_for_an_application_when_it_rises():
 
 def test_venting_the_pipe_empties_the_reservoirs_only_into_the_cylinders():
     assert after((1, 620), (120, 0)) == pytest.approx((0, 1))
+
+
+def test_with_no_pipe_report_a_brief_emergency_takes_the_air_until_the_vents_close():
+    reservoirs = Reservoirs()
+    reservoirs.update(0, None, demanded=True, emergency=True)
+    spent = {}
+    for now_s in range(1, 481):
+        reservoirs.update(now_s, None, demanded=False)
+        spent[now_s] = reservoirs.air.spent
+    assert [spent[1], spent[119], spent[480]] == pytest.approx([1, 1, 0.37], abs=0.01)

@@ -8,6 +8,7 @@ from cabunit.core.braking.gradient_profile import MPS2_PER_PERMILLE
 from cabunit.core.braking.margins import margins_at
 from cabunit.core.braking.reservoirs import Air
 from cabunit.core.braking.supervision_limits import steady
+from cabunit.core.braking.weakened_brake import force_left
 from cabunit.core.position.model import Motion
 from cabunit.core.supervision.monitor.excess import Excess
 from cabunit.core.supervision.monitor.verdict import Ceiling
@@ -46,7 +47,10 @@ class ReleaseCheck:
         watches, slope = self._watches, self._watches.slopes[front.direction]
         watches.weaken(air.spent_if_released)
         watches.watch(ahead, front.direction)
-        falling_mps2 = max(-slope.mean_permille(front.x_m) * MPS2_PER_PERMILLE, 0.0)
+        rising_mps2 = slope.mean_permille(front.x_m) * MPS2_PER_PERMILLE
+        if motion.standing and (cause := _rolls_back(watches, motion, front, rising_mps2)):
+            return Objection(cause, runs_away=True)
+        falling_mps2 = max(-rising_mps2, 0.0)
         rolls = motion.standing and falling_mps2 > _ROLLS_MPS2
         speed_mps = _UNNOTICED_MPS if rolls else motion.speed_mps
         free = Motion(speed_mps, motion.error_mps, falling_mps2, standing=not speed_mps)
@@ -64,6 +68,15 @@ class ReleaseCheck:
             if isinstance(target, Stop) and watch.assess(front, tried).to_indication_m < 0:
                 return Objection(target.cause)
         return None
+
+
+def _rolls_back(watches: Watches, motion: Motion, front: Front, rising_mps2: float) -> str | None:
+    """On a rise, a target that denies power to a train whose brake could not catch it either."""
+    brakes = watches.brakes
+    if brakes.table is None or rising_mps2 <= _ROLLS_MPS2:
+        return None
+    holds = brakes.table.full_mps2 * brakes.share * force_left(brakes.spent) > rising_mps2
+    return None if holds else needs_time(watches, motion, front)
 
 
 def needs_time(watches: Watches, motion: Motion, front: Front) -> str | None:
