@@ -255,7 +255,11 @@ def test_the_planning_strip_s_columns_have_headings_in_the_route_s_units(screen)
     assert screen.texts("plan_heading")[-1] == "MAX mph"
 
 
-def test_no_text_on_the_planning_strip_shrinks_below_12_pixels_at_800_by_480(screen):
+def test_only_a_long_name_shrinks_below_12_pixels_on_the_planning_strip(screen):
     screen.show(CROWDED)
     texts = [item for item in visible_items(screen.item("planning")) if item.inherits("QQuickText")]
-    assert min(item.property("minimumPixelSize") for item in texts) >= 12
+    small = {item.objectName() for item in texts if item.property("minimumPixelSize") < 12}
+    assert small == {"plan_name"}
+    zone = Feature(Symbol.ZONE, -10, "MUNDRABILLA WEST END", length_m=2000)
+    screen.show(CRUISE, ahead=Ahead((zone,), (), (), None))
+    assert screen.faults() == []

@@ -38,21 +38,21 @@ Item {
             id: name
             objectName: "plan_name"
             x: Theme.px(28)
-            y: Theme.px(1)
+            y: -Theme.px(1)
             width: parent.width - x
-            height: Theme.px(17)
+            height: Theme.px(19)
             text: item.feature ? item.feature.name : ""
             size: 15
-            leastSize: 12
+            leastSize: 10 // a long name is better small than cut short
             color: item.feature && ["caution", "alarm"].includes(item.feature.level) ? item.ink : Theme.text
             bold: true
         }
         Label {
             objectName: "plan_detail"
             x: name.x
-            y: name.y + name.height - Theme.px(1)
+            y: name.y + name.height - Theme.px(2)
             width: name.width
-            height: Theme.px(16)
+            height: Theme.px(18)
             text: item.feature ? item.feature.detail : ""
             size: 14
             leastSize: 12
