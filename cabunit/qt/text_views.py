@@ -7,6 +7,7 @@ from cabunit.core.screen.state import CabState, IcapsView, Level
 from cabunit.core.supervision.modes import Mode
 from cabunit.live.settings.preferences import STEPS, Preferences
 from cabunit.qt.figures import View, plain_number
+from cabunit.qt.loop_view import loop_picture
 
 _MODE_LEVELS = {
     Mode.SELF_TEST: Level.INFO,
@@ -53,6 +54,7 @@ def icaps_view(icaps: IcapsView) -> View:
         "notes": icaps.notes[:2],
         "button": icaps.button_text,
         "ring": _ring(icaps),
+        "loop": loop_picture(icaps.loop) if icaps.loop and not icaps.notes else None,
         "release": f"Time release {math.ceil(icaps.release.left_s)} s" if icaps.release else "",
     }
 

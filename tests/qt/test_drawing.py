@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 from PySide6.QtCore import QPointF
-from support.screen import CONFIRM, CROWDED, CRUISE, STATES, box, pixel
+from support.screen import CONFIRM, CROWDED, CRUISE, IN_LOOP, STATES, box, pixel
 
 from cabunit.core.loco.brake_demand import Brake
 from cabunit.core.screen.state import (
@@ -263,3 +263,19 @@ def test_only_a_long_name_shrinks_below_12_pixels_on_the_planning_strip(screen):
     zone = Feature(Symbol.ZONE, -10, "MUNDRABILLA WEST END", length_m=2000)
     screen.show(CRUISE, ahead=Ahead((zone,), (), (), None))
     assert screen.faults() == []
+
+
+def test_the_train_is_drawn_to_scale_on_its_track_and_hollow_on_both_if_that_is_unknown(screen):
+    def drawn(track, name="loop_train"):
+        loop = replace(IN_LOOP, front_m=1500, rear_m=500, track=track)
+        screen.show(CRUISE, icaps=IcapsView(loop=loop))
+        return [box(item) for item in screen.items(name)]
+
+    (on_main,), (on_loop,) = drawn("main"), drawn("loop")
+    assert on_loop.bottom() < on_main.top()
+    entry, far = box(screen.item("loop_entry_lie")).right(), box(screen.item("loop_far_lie")).left()
+    assert on_loop.left() == pytest.approx(entry + (far - entry) / 4, abs=1)
+    assert on_loop.width() == pytest.approx((far - entry) / 2, abs=1)
+    assert (screen.text("loop_entry_lie"), screen.text("loop_far_lie")) == ("LOOP", "MAIN")
+    assert drawn("unknown") == []
+    assert drawn("unknown", "loop_train_unsure") == [on_main, on_loop]

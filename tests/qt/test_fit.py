@@ -6,7 +6,18 @@ import pytest
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from support.screen import ALERTS, CONFIRM, CROWDED, CRUISE, SIZES, STATES, box, contrast, luminance
+from support.screen import (
+    ALERTS,
+    CONFIRM,
+    CROWDED,
+    CRUISE,
+    IN_LOOP,
+    SIZES,
+    STATES,
+    box,
+    contrast,
+    luminance,
+)
 
 from cabunit.core.protections.loops import texts
 from cabunit.core.screen.cab_screen import mode_text
@@ -58,6 +69,7 @@ def test_every_icaps_message_fits_with_both_notes(cramped):
         for shown in ((), notes)
     ]
     panels += [replace(panels[-1], hint=hint, release=Countdown(120, 120)) for hint in hints]
+    panels += [replace(panel, notes=(), loop=IN_LOOP) for panel in panels[1::2]]
     assert faults_of(cramped, (replace(CONFIRM, icaps=panel) for panel in panels)) == set()
 
 

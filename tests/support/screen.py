@@ -19,6 +19,7 @@ from cabunit.core.screen.state import (
     Feature,
     IcapsView,
     Level,
+    LoopView,
     Note,
     Stretch,
     Symbol,
@@ -142,7 +143,16 @@ ENTRY = replace(
     mode_text="DATA ENTRY",
     data_entry=DataEntryView((FREIGHT, PASSENGER)),
 )
+IN_LOOP = LoopView("COOK", 2000, "loop", "main", 1200, -600, "loop")
 STATES = {
+    "in_loop": replace(CRUISE, icaps=IcapsView(loop=IN_LOOP)),
+    "track_unknown": replace(
+        CRUISE,
+        icaps=IcapsView(loop=LoopView("COOK", 2000, "unknown", "failed", 1700, 300, "unknown")),
+    ),
+    "loop_ahead": replace(
+        CONFIRM, icaps=replace(CONFIRM.icaps, loop=replace(IN_LOOP, front_m=-500, rear_m=-2300))
+    ),
     "cruise": CRUISE,
     "confirm": CONFIRM,
     "press_again": replace(

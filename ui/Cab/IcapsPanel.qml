@@ -1,3 +1,4 @@
+pragma ComponentBehavior: Bound
 import QtQuick
 import Kit
 
@@ -6,7 +7,22 @@ Panel {
 
     readonly property var view: Cab.icaps
     readonly property int noteHeight: Theme.px(view.notes.length > 1 ? 16 : 20)
-    readonly property bool roomy: view.notes.length === 0
+    readonly property bool roomy: view.notes.length === 0 && !view.loop
+    readonly property int pictureHeight: view.loop ? Theme.px(view.headline || view.hint ? 27 : 48) : 0
+
+    // The picture's bindings run once more as it is taken down.
+    readonly property var drawnLoop: view.loop ?? {
+        entry: {
+            at: 0,
+            text: ""
+        },
+        far: {
+            at: 1,
+            text: ""
+        },
+        front: 0,
+        rear: 0
+    }
 
     component Note: Label {
         required property var note
@@ -40,6 +56,17 @@ Panel {
         bold: true
         horizontalAlignment: Text.AlignRight
     }
+    Loader {
+        x: lines.x
+        y: parent.height - height - Theme.px(panel.view.headline || panel.view.hint ? 3 : 24)
+        width: lines.width
+        height: panel.pictureHeight
+        active: panel.view.loop !== null
+
+        sourceComponent: LoopPicture {
+            loop: panel.drawnLoop
+        }
+    }
     Column {
         id: lines
         x: Theme.px(14)
@@ -51,7 +78,7 @@ Panel {
             objectName: "icaps_place"
             width: parent.width - release.width
             height: Theme.px(panel.roomy ? 23 : 19)
-            text: panel.view.place
+            text: panel.view.place || (panel.view.loop ? panel.view.loop.name : "")
             size: panel.roomy ? 19 : 16
             color: panel.view.twoLines ? headline.color : Theme.grey
             bold: true
@@ -69,7 +96,7 @@ Panel {
         Label {
             objectName: "icaps_hint"
             width: parent.width
-            height: panel.height - lines.y - place.height - headline.height - Theme.px(4) - panel.view.notes.length * panel.noteHeight
+            height: panel.height - lines.y - place.height - headline.height - Theme.px(4) - panel.view.notes.length * panel.noteHeight - panel.pictureHeight
             text: panel.view.hint
             size: 16
             color: Theme.grey

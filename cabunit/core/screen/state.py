@@ -45,6 +45,21 @@ class Countdown(Struct, frozen=True):
     total_s: float
 
 
+class LoopView(Struct, frozen=True):
+    """A loop as the train meets it. Distances are from the entry points.
+
+    A lie is main, loop, failed or unknown. The train's track is main, loop or unknown.
+    """
+
+    name: str
+    length_m: float  # to the far points
+    entry_lie: str
+    far_lie: str
+    front_m: float
+    rear_m: float
+    track: str
+
+
 class IcapsView(Struct, frozen=True):
     text: str = ""  # one or two lines; the procedure's own words where it has any
     location: str = ""  # a caption, where the text does not name the place
@@ -55,6 +70,7 @@ class IcapsView(Struct, frozen=True):
     wait: Countdown | None = None  # until the second press counts
     window: Countdown | None = None  # until the confirmation lapses
     release: Countdown | None = None  # the wayside's time release
+    loop: LoopView | None = None
 
 
 class Symbol(StrEnum):

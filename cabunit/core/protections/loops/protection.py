@@ -9,11 +9,12 @@ from cabunit.core.inputs import Button
 from cabunit.core.link.messages import Indicator, Kind, LoopStatus, Reply, Sent, SetLoop
 from cabunit.core.protections.loops.panel import panel, panel_text
 from cabunit.core.protections.loops.passage import Passage
+from cabunit.core.protections.loops.picture import loop_view
 from cabunit.core.protections.loops.reports import LoopFacts, Road, Track
 from cabunit.core.protections.loops.texts import Phase
 from cabunit.core.protections.protection import Protection
 from cabunit.core.screen.drawing import RANGE_M, Drawing
-from cabunit.core.screen.state import Feature, Level, Symbol
+from cabunit.core.screen.state import Feature, Level, LoopView, Symbol
 from cabunit.core.supervision.findings import NOTHING, Findings, Happening, LoopInHand
 from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.route.model import Route
@@ -145,13 +146,24 @@ class Loops(Protection):
 
     def drawing(self, situation: Situation) -> Drawing:
         now = self.current
+        words = panel(now, situation, self._route, situation.train, has_radio=situation.has_radio)
         return Drawing(
             list(self._features(situation.where)) if situation.where else (),
-            panel=panel(
-                now, situation, self._route, situation.train, has_radio=situation.has_radio
-            ),
+            panel=msgspec.structs.replace(words, loop=self._picture(situation)),
             buttons=[Button.SET_FOR_LOOP] if now and now.pressable else (),
         )
+
+    def _picture(self, situation: Situation) -> LoopView | None:
+        """Of the loop that the panel speaks of; failing that, of one that the train is passing."""
+        where, shown = situation.where, self.current
+        if where is None:
+            return None
+        if shown is None or shown.phase is Phase.BLANK:
+            passing = (p for p in self._in_view if p.past_mli)
+            shown = next((p for p in passing if where.rear_m < p.road.far_points_m), None)
+        if shown is None or shown not in self._in_view:
+            return None
+        return loop_view(shown, self._loops[shown.approach.name], where, situation.now_s)
 
     def _features(self, where: Whereabouts) -> Iterator[Feature]:
         front, way = where.front, where.front.direction

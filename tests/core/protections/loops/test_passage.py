@@ -447,3 +447,27 @@ def test_a_second_press_is_refused_once_the_front_may_be_past_the_zone(run):
 
 def test_a_train_first_placed_at_the_edge_of_the_zone_gets_no_offer_yet(run):
     assert run.at(0, 3005, bound_m=10).phase == "blank"
+
+
+def picture(run):
+    return run.icaps.drawing(run.now).panel.loop
+
+
+def test_the_drawing_shows_the_lie_as_reported_and_forgets_stale_good_news(run):
+    assert picture(run.at(0, 2500)) is None
+    assert picture(run.acknowledged()).entry_lie == "unknown"
+    shown = picture(run.hear(LOOP).hear(MAIN, end=run.far_end))
+    assert (shown.entry_lie, shown.far_lie) == ("loop", "main")
+    assert picture(run.at(121, 6000)).entry_lie == "unknown"
+    assert picture(run.hear(STOP, None, True).at(200, 7000)).entry_lie == "failed"
+
+
+def test_the_drawing_follows_the_train_through_the_loop_until_it_is_clear(run):
+    run.acknowledged().at(300, 9900).hear(LOOP).at(310, 10_200)
+    shown = picture(run.at(400, 11_050))
+    assert (shown.length_m, shown.front_m, shown.rear_m, shown.track) == (2000, 1000, 800, "loop")
+    assert picture(run.at(600, 12_400)) is None
+
+
+def test_a_request_alone_does_not_draw_the_train_in_the_loop(run):
+    assert picture(run.acknowledged().at(300, 9900).at(400, 11_050)).track == "unknown"
