@@ -203,6 +203,8 @@ class Locator:
                 speed_mps = self._speeds.receiver.speed_mps
                 most_m = speed_mps * path.interval_s
                 run_m = course * most_m if course else min(max(run_m, -most_m), most_m)
+                if run_m * _course(fix, foot, path, least_mps=0.0) < 0:
+                    run_m = 0.0  # a crawl's course proves no direction, but it can dispute one
                 wander_m = _SETTLING_M if direction and speed_mps < _COURSE_MPS else 0.0
             else:
                 slow = direction and motion.speed_mps < _SETTLING_MPS
@@ -387,9 +389,9 @@ class Locator:
         return max(least_m, _UNCHECKED_BOUND_M, min(3.5 * offset_m, 40 + 1.2 * offset_m))
 
 
-def _course(fix: Fix, foot: Foot, path: Path) -> int:
+def _course(fix: Fix, foot: Foot, path: Path, least_mps: float = _COURSE_MPS) -> int:
     """The sense on the line of the receiver's own course, or 0 if it gives none to speak of."""
-    if fix.track_deg is None or fix.speed_mps is None or fix.speed_mps < _COURSE_MPS:
+    if fix.track_deg is None or fix.speed_mps is None or fix.speed_mps < least_mps:
         return 0
     ahead = unit_vector(fix.track_deg)
     if fix.track_deg == 0 and (path.velocity / ahead).real <= 0:

@@ -99,3 +99,9 @@ def test_nor_is_a_drift_that_begins_as_the_train_sets_off(drift_mps, after_s):
     seen = train.run(10) + train.run(after_s, 0.3) + train.run(80, 0.3, drift_mps=drift_mps)
     assert not outside(seen)
     assert not any(p.set_aside for *_, p in seen)
+
+
+def test_a_crawl_against_a_drift_never_takes_the_direction_of_the_drift():
+    train = Journey(0, noise_m=0.5, noise_mps=0.03)
+    seen = train.run(10, drift_mps=-1.6) + train.run(30, 0.1, drift_mps=-1.6)
+    assert {p.place.direction for *_, p in seen if p.place} == {None, Direction.INCREASING}
