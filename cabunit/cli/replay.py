@@ -1,6 +1,7 @@
 """`cabunit replay`."""
 
 import argparse
+import gc
 from pathlib import Path
 
 from cabunit.cli.common import (
@@ -22,7 +23,7 @@ from cabunit.formats.status_file import read_status_file
 from cabunit.record.reader import is_recording
 from cabunit.sim.log_run import LogRun
 
-_UNWATCHED_FRAME_S = 1.0  # drawing the screen at every step would halve a headless replay's speed
+_UNWATCHED_FRAME_S = 2.0  # drawing the screen at every step would halve a headless replay's speed
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -59,9 +60,11 @@ def _replay_log(args: argparse.Namespace) -> int:
             return 0
         if not args.train:
             say("with no --train, speed is not supervised")
+        gc.freeze()  # or each full collection would walk the whole route and log
         for step in steps_with_bar(replay, replay.end_s):
             keeper.add(step)
             print_events(step.output.events)
+        gc.unfreeze()
     if replay.unit.last_fix is None:
         say(f"{args.log} holds no valid fix")
     return 0

@@ -99,7 +99,9 @@ class Recorder:
         if worth_keeping(output.reading, self._sampled, eventful=eventful):
             self._sampled, reading = output.reading, rounded(output.reading)
         devices, frame = {}, b""
-        if shoot and (eventful or now_s - self._shot_s >= self._frame_s or _pressed(given)):
+        # A poll changes nothing on the screen.
+        news = eventful and (bool(notes) or any(e.event != "radio_tx" for e in output.events))
+        if shoot and (news or now_s - self._shot_s >= self._frame_s or _pressed(given)):
             self._shot_s = now_s
             try:
                 shot = shoot()

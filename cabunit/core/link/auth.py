@@ -2,6 +2,7 @@
 
 import hmac
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Protocol
 
 TAG_BYTES = 12
@@ -33,5 +34,13 @@ class KeySigner:
         return f"<KeySigner of {len(self._keys)} key(s)>"
 
 
+@lru_cache(maxsize=16)
+def _keyed(key: bytes) -> hmac.HMAC:
+    """Copying this for each tag is quicker than keying afresh."""
+    return hmac.new(key, digestmod="sha256")
+
+
 def _tag(key: bytes, body: bytes) -> bytes:
-    return hmac.digest(key, body, "sha256")[:TAG_BYTES]
+    mac = _keyed(key).copy()
+    mac.update(body)
+    return mac.digest()[:TAG_BYTES]
