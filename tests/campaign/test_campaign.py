@@ -54,10 +54,10 @@ def test_a_sample_has_no_overrun_and_no_needless_intervention(capsys):
 
 
 @pytest.mark.parametrize(
-    ("seed", "index"), [(1, 125), (1, 156), (1, 289), (1, 328), (2, 317), (2, 335)]
+    ("seed", "index"), [(1, 125), (1, 156), (1, 289), (1, 328), (2, 317), (2, 335), (2, 554)]
 )
 def test_runs_that_need_a_rare_rule(seed, index):
-    """Restarts with no sensor, a roll before reversing, and what is shown in a fault."""
+    """Restarts with no sensor, a roll or a change of ends before reversing, and a fault."""
     assert play(draw_scenario(seed, index)).judge.found.failures == []
 
 

@@ -19,6 +19,10 @@ class Facing:
         self._jump_m = 0.0  # at this stand, by a train's length
         self._arrived: Direction | None = None  # the travel before that
 
+    @property
+    def ends_in_doubt(self) -> bool:
+        return bool(self._jump_m)
+
     def vote(self, sign: float) -> None:
         """One contrary fix unsettles it."""
         vote = 1 if sign > 0 else -1

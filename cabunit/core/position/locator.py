@@ -103,8 +103,17 @@ class Locator:
                 min_m, max_m = min_m - self._facing.unseen_m, max_m + self._facing.unseen_m
             direction, trusted = self._heading.direction, gps is GpsState.OK
             place = Place(along_m, min_m, max_m, direction, trusted, self._lon, self._lat)
-        facing = self._facing.direction
-        return Position(gps, motion, place, wheels.fault.raised, wheel_mps, facing, self._set_aside)
+        facing, wrong = self._facing, wheels.fault.raised
+        return Position(
+            gps,
+            motion,
+            place,
+            wrong,
+            wheel_mps,
+            facing.direction,
+            self._set_aside,
+            facing.ends_in_doubt,
+        )
 
     def _gps_state(self, now_s: float) -> GpsState:
         arrived_s = self._clock.arrived_s

@@ -68,3 +68,4 @@ class Position(Struct, frozen=True):
     wheel_mps: float | None = None  # calibrated, positive the way the cab faces; None in doubt
     facing: Direction | None = None  # of the cab, once the wheels and GPS have shown it
     set_aside: tuple[Field, ...] = ()
+    ends_in_doubt: bool = False  # the fixes have jumped a train's length, and nothing says why

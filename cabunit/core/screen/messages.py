@@ -57,6 +57,7 @@ MESSAGES = {
     "held_blind": Message(
         "Held: {}", "The brake releases with good GPS, or by isolation", Level.ALARM, Sound.TONE
     ),
+    "held_ends": _caution("Held: {}", "If you have changed ends, enter the train again"),
     "held_no_data": _caution("Held: {}", "The brake releases when the train is confirmed"),
     "held_short": _caution(
         "Held short of {}", "Select reverse, or use the MENU if authorised to go on"

@@ -56,6 +56,8 @@ class Holding:
             if no_room(supervised, where.front, 2 * _RESTART_M) == self._too_close[1]:
                 return "held_short", self._too_close[1]
             self._too_close = None
+        if situation.ends_in_doubt and situation.reversing and situation.has_brake:
+            return "held_ends", "which cab?"  # setting back could take the train either way
         lowest = self.lowest_known if situation.motion is None or not situation.outlooks else None
         if lowest and not lowest[0]:
             return "held_blind", f"{lowest[1]} may be near"

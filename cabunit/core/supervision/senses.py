@@ -92,6 +92,7 @@ class Senses:
             self._loco is not None,
             self.orientation.reversing or bool(report and report.selector is Selector.REVERSE),
             self._reservoirs.air,
+            position.ends_in_doubt,
         )
         return self.situation
 

@@ -41,6 +41,7 @@ class Situation(Struct, frozen=True):
     has_brake: bool = True  # a link to the locomotive; with none the unit only advises
     reversing: bool = False  # the rear leads, wherever the train may be
     air: Air = Air()
+    ends_in_doubt: bool = False  # the driver may have gone to the other cab, and not said so
 
     @property
     def where(self) -> Whereabouts | None:
