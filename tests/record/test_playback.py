@@ -103,7 +103,7 @@ def test_a_screen_stands_until_the_next_that_was_kept(tmp_path, monkeypatch):
     recorder = RunRecorder(tmp_path / "run", run, frame_s=1.0)
     while run.now_s < 30:
         recorder.add_step(run, step := run.step())
-        if step.output.events or run.now_s - at_s >= 1:
+        if {each.event for each in step.output.events} - {"radio_tx"} or run.now_s - at_s >= 1:
             standing, at_s = run.unit.state(), run.now_s
         seen[run.now_s] = standing
     recorder.close()
