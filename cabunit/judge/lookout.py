@@ -123,7 +123,7 @@ class Lookout:
 
     def _blocked(self, hazard: Hazard, lie: str | None, lead_m: float) -> bool:
         if lie in ("failed", "moving"):
-            return lie == "failed" or hazard.applies
+            return True
         entry = self._entries.get(hazard.device)
         if entry is None:
             return False

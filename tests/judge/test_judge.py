@@ -208,6 +208,7 @@ def test_wrong_wheels_are_excused_only_if_gps_had_no_time_to_show_them_up(checke
         (MAIN, REVERSE, ["overrun: far end of a loop"]),
         (REVERSE, MAIN, ["overrun: far end of a loop"]),
         (MAIN, FAILED, ["overrun: far end of a loop"]),
+        (MAIN, Device("stop", points="moving"), ["overrun: far end of a loop"]),
     ],
 )
 def test_the_far_points_must_lie_for_the_track_that_the_train_took(near, far, verdict):
