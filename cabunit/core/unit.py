@@ -98,6 +98,8 @@ class CabUnit:
             self.radio = WaysideLink(signer, setup.address, setup.nonce, settings)
         self.loco = LocoInterface() if setup.has_loco else None
         self._senses = Senses(route, self.loco, has_radio=setup.has_radio)
+        if setup.trains:
+            self._senses.expect_train(setup.trains[0])
         self._protections = [kind(route) for kind in PROTECTIONS]
         self.supervisor = Supervisor(settings, list(self._senses.orientation.lines.values()))
         self.data_entry = DataEntry(setup.trains, route.units)

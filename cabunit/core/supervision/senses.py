@@ -57,6 +57,10 @@ class Senses:
     def use_train(self, train: Train) -> None:
         self.orientation.set_train(train)
         self._reservoirs.fit(train)
+        self.expect_train(train)
+
+    def expect_train(self, train: Train) -> None:
+        """Its driver may change ends before confirming it."""
         self._locator.use_train(train.length_m - 2 * train.antenna_m)
 
     def doubt_facing(self) -> None:
