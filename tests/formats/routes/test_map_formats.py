@@ -79,6 +79,22 @@ def test_a_route_relation_runs_in_the_order_of_its_members(new, pbf, pack):
     assert b"OpenStreetMap contributors" in route.sources["track.geojson"]
 
 
+def test_a_member_of_an_unknown_type_is_named(new):
+    route, err = new((CASES / "relation.json").read_text().replace('"way"', '"wya"', 1))
+    assert route is None
+    assert "'wya'" in err
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped({"day/run.csv": data})])
+def test_a_packed_table_is_told_from_a_packed_log(new, pack):
+    points = "lat,lon\n" + "".join(f"{typed(30 * i)}\n" for i in range(60))
+    assert new(pack(points.encode()))[0].track.length_m == approx(1770, abs=1)
+    log = "time,lat,lon\n" + "".join(
+        f"2026-01-14T09:00:{i:02}Z,{typed(30 * i, 900 * (i == 30))}\n" for i in range(60)
+    )
+    assert new(pack(log.encode()))[0].track.length_m == approx(1770, abs=1)  # without the jump
+
+
 def test_an_extract_is_a_network(new):
     route, _ = new(OSM, "--from", typed(0), "--to", typed(2000, 300))
     assert route.track.length_m == approx(2044, abs=0.1)

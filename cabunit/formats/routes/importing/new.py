@@ -1,5 +1,6 @@
 """The files of a new route folder."""
 
+import io
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -28,7 +29,7 @@ from cabunit.formats.routes.importing.shapes import (
     spot_of,
 )
 from cabunit.formats.routes.importing.speeds import speed_source, speed_table
-from cabunit.formats.routes.importing.survey import is_map_file, read_survey
+from cabunit.formats.routes.importing.survey import is_map_file, read_survey, unwrapped
 from cabunit.formats.routes.importing.tags import tables_of
 from cabunit.formats.routes.importing.trace import centreline_of
 from cabunit.route.track import Track
@@ -92,7 +93,11 @@ def _survey(source: str, wishes: Wishes, read_log: Callable[[str], Iterable[Samp
         if not is_map and file.seekable():
             file.seek(0)
             is_map = lists_points(file, head)
-    survey = read_survey(read_bytes(source), source, wishes.choices) if is_map else None
+    survey = None
+    if is_map:
+        data = unwrapped(read_bytes(source), source)  # which may turn out to be a log
+        if is_map_file(data[:4096]) or lists_points(io.BytesIO(data), data[:4096]):
+            survey = read_survey(data, source, wishes.choices)
     if survey and not survey.logged:
         return survey
     if wishes.crs or wishes.choices:

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Literal
 from xml.etree.ElementTree import Element
 
 import msgspec
@@ -36,7 +36,7 @@ class _Corner(msgspec.Struct):
 
 
 class _Member(msgspec.Struct):
-    type: str
+    type: Literal["node", "way", "relation"]  # any other could be a way, lost in silence
     ref: int = 0
     role: str = ""
     geometry: list[_Corner | None] = []

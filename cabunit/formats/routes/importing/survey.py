@@ -28,6 +28,7 @@ from cabunit.formats.routes.importing.shapes import (
 
 _CREDITS = ("copyright", "credit", "attribution", "licence", "license")
 _DOCUMENTS = (".kml", ".geojson", ".osm", ".gpx", ".json", ".pbf")
+_TEXTS = (".csv", ".tsv", ".txt", ".nmea", ".nma", ".log", ".ubx")
 
 
 def is_map_file(head: bytes) -> bool:
@@ -39,6 +40,19 @@ def is_map_file(head: bytes) -> bool:
 def _is_document(head: bytes) -> bool:
     start = head[:4096].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")
     return bool(re.match(rb'<[?!a-zA-Z]|\{\s*"(?!class")', start))
+
+
+def unwrapped(data: bytes, name: str) -> bytes:
+    """What a gzip or bzip2 file holds, or a zip of just one table or log. Otherwise `data`."""
+    if is_compressed(data):
+        return decompressed(data, name)
+    if is_zip(data):
+        archive = Archive(data, name)
+        files = [member for member in archive.members("") if not member.endswith("/")]
+        # A feed's stops have coordinates too, but draw no line.
+        if len(files) == 1 and archive.members(*_TEXTS) and not archive.members("stops.txt"):
+            return archive.read(files[0])
+    return data
 
 
 def read_survey(data: bytes, name: str, choices: Choices) -> Survey:
