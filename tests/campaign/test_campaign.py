@@ -55,7 +55,17 @@ def test_a_sample_has_no_overrun_and_no_needless_intervention(capsys):
 
 @pytest.mark.parametrize(
     ("seed", "index"),
-    [(1, 125), (1, 156), (1, 289), (1, 328), (2, 317), (2, 335), (2, 554), (4, 1200)],
+    [
+        (1, 125),
+        (1, 156),
+        (1, 289),
+        (1, 328),
+        (2, 317),
+        (2, 335),
+        (2, 554),
+        (4, 1200),
+        (20261224, 143),
+    ],
 )
 def test_runs_that_need_a_rare_rule(seed, index):
     """Restarts with no sensor, a roll or a change of ends before reversing, and a fault."""

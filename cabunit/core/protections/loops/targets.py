@@ -133,7 +133,9 @@ class LoopTargets:
             if requested or lapsed or (status is None and self._settings.unheard_mli == "stop"):
                 yield self._released(stop, self._entry)
         now = self._loop.statuses.get(self._entry.end)
-        still_red = shows is Indicator.STOP and now is not None and now.indicator is shows
+        # After a restart only a fresh report can show that a red is this train's own doing.
+        passed_red = shows is Indicator.STOP or not (self._told or self._heard_lately)
+        still_red = passed_red and now is not None and now.indicator is Indicator.STOP
         if self.mli_m < front.min_m and (still_red or lie_of(now) is Lie.UNDETECTED):
             yield from self._short_of_points(stop, self._points_m, self._entry, front)
 
