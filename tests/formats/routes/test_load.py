@@ -150,5 +150,5 @@ def test_settings_are_range_checked(tmp_path, toml, message):
 
 
 def test_an_unknown_route_lists_the_shipped_ones():
-    with pytest.raises(InputError, match="great-western, nullarbor, prairie"):
+    with pytest.raises(InputError, match="great-western, karri, nullarbor, prairie"):
         load_route("nularbor")
