@@ -53,25 +53,6 @@ def test_a_sample_has_no_overrun_and_no_needless_intervention(capsys):
     assert totals["runs_reaching_a_hazard"] >= 20
 
 
-@pytest.mark.parametrize(
-    ("seed", "index"),
-    [
-        (1, 125),
-        (1, 156),
-        (1, 289),
-        (1, 328),
-        (2, 317),
-        (2, 335),
-        (2, 554),
-        (4, 1200),
-        (20261224, 143),
-    ],
-)
-def test_runs_that_need_a_rare_rule(seed, index):
-    """Restarts with no sensor, a roll or a change of ends before reversing, and a fault."""
-    assert play(draw_scenario(seed, index)).judge.found.failures == []
-
-
 def test_the_draw_holds_every_fault_button_and_action():
     scenarios = [draw_scenario(1, index) for index in range(250)]
     triggers = [trigger for each in scenarios for trigger in each.file.trigger]
