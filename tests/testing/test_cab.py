@@ -119,7 +119,7 @@ def test_waiting_fails_at_the_end_of_the_route_and_for_a_place_behind(make_cab):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"route": "nowhere"}, "great-western, nullarbor"),
+        ({"route": "nowhere"}, "great-western, karri, nullarbor"),
         ({"train": "tram"}, "freight, passenger"),
         ({"start": "COOK WEST zon"}, "nearest are COOK WEST zone"),
         ({"start": 12}, "off the route, km 841.00 to km 558.00"),
