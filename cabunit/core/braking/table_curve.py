@@ -6,6 +6,7 @@ taken to have, from the start, all the speed that the dip will give it.
 """
 
 from bisect import bisect_left
+from functools import lru_cache
 from math import floor, inf, sqrt
 
 from cabunit.core.braking.decelerations import Brakes
@@ -20,9 +21,10 @@ _SAMPLES = 12  # of the height, over one stop
 class _Stretch:
     """The places between two edges, judged on the worse of the two."""
 
-    def __init__(self, column: Column, dip_m: float, beyond_m: float) -> None:
+    def __init__(self, column: Column, dip_m: float, beyond_m: float, near_m: float) -> None:
         self._column, self._beyond_m = column, beyond_m
         self._dip_square = 2000 * MPS2_PER_PERMILLE * dip_m
+        self.clear_mps = self.speed_mps(near_m) or -inf  # up to this, it needs no brake at all
 
     def distance_m(self, speed_mps: float) -> float:
         return self._column.distance_m(sqrt(speed_mps**2 + self._dip_square)) - self._beyond_m
@@ -37,49 +39,52 @@ class TableCurve:
         """Passes `x_m` at no more than `speed_mps`."""
         self._brakes, self._slope = brakes, slope
         self._x_m, self._speed_mps = x_m, speed_mps
-        self._stretches: list[_Stretch] = []  # worked out as far back as they are needed
-        self._clear_mps: list[float] = []  # up to this speed, each needs no brake at all
-        self._last_edge = self._ground(1.0)
+        self._stretches: dict[int, _Stretch] = {}  # each is drawn when it is first needed
 
     def __deepcopy__(self, memo: object) -> "TableCurve":
         return self
 
     def distance_m(self, speed_mps: float, from_m: float = 0.0) -> float:
         """How far before the target a train that is now `from_m` away must first be braked."""
-        here = index = self._index(from_m)
-        while index and speed_mps <= self._clear_mps[index]:
-            index -= 1
-        distance_m = self._stretches[index].distance_m(speed_mps)
+        here, drawn = _index(from_m), self._stretches
+        for index in range(here, -1, -1):
+            stretch = drawn.get(index) or self._draw(index)
+            if speed_mps > stretch.clear_mps:
+                break
+        distance_m = stretch.distance_m(speed_mps)
         return distance_m if index == here else min(distance_m, _EDGES_M[index + 1])
 
     def speed_mps(self, distance_m: float) -> float:
-        return self._stretches[self._index(distance_m)].speed_mps(distance_m)
+        index = _index(distance_m)
+        return (self._stretches.get(index) or self._draw(index)).speed_mps(distance_m)
 
-    def _index(self, distance_m: float) -> int:
-        index = min(max(bisect_left(_EDGES_M, distance_m) - 1, 0), len(_EDGES_M) - 2)
-        for next_index in range(len(self._stretches), index + 1):
-            near, far = self._last_edge, self._ground(_EDGES_M[next_index + 1])
-            stretch = self._stretch(min(near[0], far[0]), max(near[1], far[1]))
-            self._last_edge = far
-            self._stretches.append(stretch)
-            self._clear_mps.append(stretch.speed_mps(_EDGES_M[next_index]) or -inf)
-        return index
-
-    def _stretch(self, permille: float, dip_m: float) -> _Stretch:
+    def _draw(self, index: int) -> _Stretch:
         table, share, spent = self._brakes.table, self._brakes.share, self._brakes.spent
         assert table
+        near = _ground(self._slope, self._x_m, _EDGES_M[index] or 1.0)
+        far = _ground(self._slope, self._x_m, _EDGES_M[index + 1])
+        permille, dip_m = min(near[0], far[0]), max(near[1], far[1])
         # A train that would stop this far beyond a limit cannot be too fast where it begins.
         hardest_mps2 = table.hardest_mps2 + MPS2_PER_PERMILLE * max(permille, 0.0)
         beyond_m = self._speed_mps**2 / (2 * hardest_mps2)
         if spent:  # these are drawn often, so coarsely
             permille = floor(2 * permille) / 2
-        return _Stretch(weakened_column(table, permille, share, spent), dip_m, beyond_m)
+        column = weakened_column(table, permille, share, spent)
+        stretch = self._stretches[index] = _Stretch(column, dip_m, beyond_m, _EDGES_M[index])
+        return stretch
 
-    def _ground(self, distance_m: float) -> tuple[float, float]:
-        """The mean gradient over this distance before the target, and the deepest dip below it."""
-        start_m, step_m = self._x_m - distance_m, distance_m / _SAMPLES
-        heights_m = [self._slope.height_m(start_m + i * step_m) for i in range(_SAMPLES + 1)]
-        rise_m = heights_m[-1] - heights_m[0]
-        dip_m = max(heights_m[0] + rise_m * i / _SAMPLES - m for i, m in enumerate(heights_m))
-        # Rounded, so that an even gradient meets the table's own cells exactly.
-        return floor(1e5 * rise_m / distance_m + 1e-3) / 100, round(dip_m, 6)
+
+def _index(distance_m: float) -> int:
+    """Of the stretch that holds this place. The first and the last run on for ever."""
+    return bisect_left(_EDGES_M, distance_m, 1, len(_EDGES_M) - 1) - 1
+
+
+@lru_cache(maxsize=2048)  # the same for every strength of brake
+def _ground(slope: Slope, x_m: float, distance_m: float) -> tuple[float, float]:
+    """The mean gradient over this distance before a target, and the deepest dip below it."""
+    start_m, step_m = x_m - distance_m, distance_m / _SAMPLES
+    heights_m = [slope.height_m(start_m + i * step_m) for i in range(_SAMPLES + 1)]
+    rise_m = heights_m[-1] - heights_m[0]
+    dip_m = max(heights_m[0] + rise_m * i / _SAMPLES - m for i, m in enumerate(heights_m))
+    # Rounded, so that an even gradient meets the table's own cells exactly.
+    return floor(1e5 * rise_m / distance_m + 1e-3) / 100, round(dip_m, 6)
