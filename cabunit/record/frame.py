@@ -9,7 +9,7 @@ from cabunit.core.link.messages import Restriction
 from cabunit.core.screen.state import CabState
 from cabunit.core.supervision.targets import place_of
 from cabunit.core.unit import CabUnit
-from cabunit.sim.truth import Truth, on_grid
+from cabunit.sim.truth import OtherTruth, Truth, on_grid
 
 
 class Belief(Struct, frozen=True):
@@ -27,6 +27,7 @@ class Frame(Struct, frozen=True):
     off_route: tuple[float, float] | None = None  # with no belief, the last fix's lon and lat
     truth: Truth | None = None
     restrictions: tuple[Restriction, ...] = ()  # that the simulated wayside announces
+    others: tuple[OtherTruth, ...] = ()
 
     @property
     def place(self) -> Truth | Belief | None:

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from cabunit.core.link.messages import Restriction
 from cabunit.record.frame import Frame, frame_of
 from cabunit.record.writer import Recorder, Shot
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.run import Run, Step
-from cabunit.sim.truth import truth_of
+from cabunit.sim.truth import others_of, truth_of
 from cabunit.sim.wayside import Wayside
 from cabunit.sim.wayside.view import DeviceView
 from cabunit.sim.world import World
@@ -23,7 +25,10 @@ def wayside_of(run: Run) -> Wayside:
 
 def frame_of_run(run: Run) -> Frame:
     truth = truth_of(run.plant) if isinstance(run, World) else None
-    return frame_of(run.unit, truth, tuple(wayside_of(run).restrictions))
+    frame = frame_of(run.unit, truth, tuple(wayside_of(run).restrictions))
+    if isinstance(run, World) and run.traffic.trains:
+        return replace(frame, others=others_of(run.traffic))
+    return frame
 
 
 class RunRecorder(Recorder):

@@ -26,4 +26,4 @@ class DeadBeacon:
         return now_s < self._until_s
 
     def mend(self, wayside: Wayside) -> None:
-        wayside.set_state(self._signal_name, wayside.aspect(self._signal_name))
+        wayside.set_state(self._signal_name, wayside.aspect_set(self._signal_name))

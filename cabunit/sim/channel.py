@@ -27,7 +27,7 @@ class Channel:
     def __init__(self, bit_rate: int, key_up_s: float, seed: int) -> None:
         self.loss = 0.0  # the chance that a listener misses a transmission
         self.delay_s = 0.0  # added to each one
-        self.deaf: str | None = None  # a station that hears nothing
+        self.deaf: set[str] = set()  # stations that hear nothing
         self.busy_s = 0.0
         self.collisions = 0  # transmissions spoiled by another
         self._bit_rate = bit_rate
@@ -40,6 +40,9 @@ class Channel:
 
     def join(self, station: str) -> None:
         self._inboxes.setdefault(station, [])
+
+    def leave(self, station: str) -> None:
+        del self._inboxes[station]
 
     def send(self, now_s: float, station: str, data: bytes) -> None:
         self.join(station)
@@ -97,7 +100,8 @@ class Channel:
             self.collisions += 1
             return
         for station, inbox in self._inboxes.items():
-            if station not in (burst.station, self.deaf) and self._random.random() >= self.loss:
+            listens = station != burst.station and station not in self.deaf
+            if listens and self._random.random() >= self.loss:
                 insort(inbox, (burst.end_s + self.delay_s, burst.data), key=_due_s)
                 del inbox[_INBOX_BURSTS:]
 

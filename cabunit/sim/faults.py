@@ -11,6 +11,7 @@ from cabunit.errors import InputError
 from cabunit.files.text import folded, shown
 from cabunit.route.model import Route
 from cabunit.sim.beacon import DeadBeacon
+from cabunit.sim.crewed import CrewedTrain
 from cabunit.sim.fault_table import (
     FAULTS,
     RELAYS,
@@ -21,10 +22,8 @@ from cabunit.sim.fault_table import (
     FaultKind,
     Number,
 )
-from cabunit.sim.lineside import CAB
 from cabunit.sim.places import along_m
 from cabunit.sim.plant import Plant
-from cabunit.sim.world import World
 
 __all__ = ["FAULTS", "ClearOne", "Clearance", "Injection"]
 
@@ -53,11 +52,11 @@ class Injection(Fault, frozen=True):
         _check_value(self.name, "value", kind.value, self.value)
         _check_value(self.name, "length_m", STRETCH_LENGTH, self.length_m)
 
-    def __call__(self, target: World | Plant) -> None:
+    def __call__(self, target: CrewedTrain | Plant) -> None:
         plant, kind = _plant_of(target), FAULTS[self.name]
         self.check(plant.route, has_loco=plant.loco is not None)
         if self.name == "internal_fault":
-            if not isinstance(target, World):
+            if not isinstance(target, CrewedTrain):
                 raise InputError("internal_fault is inside the unit, out of reach of its ports")
             target.send(EquipmentFault("injected fault"))
         fault = replace(self, device=self._device_in(plant), value=self._value_or_default())
@@ -130,7 +129,7 @@ class Clearance(Struct, frozen=True):
     def __str__(self) -> str:
         return " ".join(word for word in ("clear", self.name or "all", self.device) if word)
 
-    def __call__(self, target: World | Plant) -> None:
+    def __call__(self, target: CrewedTrain | Plant) -> None:
         plant, device = _plant_of(target), self.device
         if self.name and device is not None and (kind := FAULTS[self.name].device):
             device = _spelled(plant.route, kind, device)
@@ -149,7 +148,7 @@ class ClearOne(Struct, frozen=True):
 
     fault: Fault
 
-    def __call__(self, target: World | Plant) -> None:
+    def __call__(self, target: CrewedTrain | Plant) -> None:
         plant = _plant_of(target)
         _clear(plant, [fault for fault in plant.injected if fault == self.fault])
 
@@ -176,8 +175,8 @@ def _check_value(fault: str, argument: str, takes: Number | Choice | None, value
         )
 
 
-def _plant_of(target: World | Plant) -> Plant:
-    return target.plant if isinstance(target, World) else target
+def _plant_of(target: CrewedTrain | Plant) -> Plant:
+    return target.plant if isinstance(target, CrewedTrain) else target
 
 
 def _devices(route: Route, kind: Kind) -> list[tuple[str, float, int | None]]:
@@ -282,7 +281,7 @@ def _set_equipment(plant: Plant, name: str, value: float | str | None, *, on: bo
         case "radio_delay":
             channel.delay_s = amount
         case "reply_loss":
-            channel.deaf = CAB if on else None
+            channel.deaf = channel.deaf | {plant.station} if on else channel.deaf - {plant.station}
         case "poor_adhesion":
             plant.dynamics.adhesion = share
         case "brake_link_unplugged" if loco:

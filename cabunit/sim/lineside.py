@@ -6,6 +6,7 @@ from hashlib import sha256
 from cabunit.core.link.auth import KeySigner, Signer
 from cabunit.route.model import Route
 from cabunit.sim.channel import Channel
+from cabunit.sim.physics import Dynamics
 from cabunit.sim.wayside import Wayside
 
 CAB, _WAYSIDE = "cab", "wayside"
@@ -23,9 +24,22 @@ class Lineside:
         self.channel = Channel(settings.radio_bit_rate, settings.radio_key_up_s, seed)
         self.channel.join(CAB)
         self.channel.join(_WAYSIDE)
+        self._others: dict[str, Dynamics] = {}
+
+    def enter(self, station: str, train: Dynamics) -> None:
+        """Another train, which the wayside detects from now on."""
+        self.channel.join(station)
+        self._others[station] = train
+        self.wayside.work_blocks()
+
+    def leave(self, station: str) -> None:
+        self.channel.leave(station)
+        del self._others[station]
 
     def step(self, now_s: float, trains: Sequence[tuple[float, float]]) -> None:
-        """Each train is its front's and its rear's `along_m`."""
+        """Each train is its front's and its rear's `along_m`. Those that entered are added."""
+        if self._others:
+            trains = [*trains, *((each.front_m, each.rear_m) for each in self._others.values())]
         answer = self.wayside.step(now_s, self.channel.receive(now_s, _WAYSIDE), trains)
         if answer:
             self.channel.send(now_s, _WAYSIDE, answer)

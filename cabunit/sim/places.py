@@ -8,8 +8,7 @@ from cabunit.core.braking.train import Train
 from cabunit.errors import InputError
 from cabunit.files.text import folded, shown
 from cabunit.route.model import Direction, Route
-from cabunit.sim.plant import Start
-from cabunit.sim.world import LEAD_IN_S
+from cabunit.sim.plant import LEAD_IN_S, Start
 from cabunit.units import CHAIN_M, MILE_M
 
 Place = str | float  # a number is a posted kilometre

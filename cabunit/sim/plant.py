@@ -1,6 +1,7 @@
 """Everything on the other side of the unit's three ports."""
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from cabunit.core.braking.train import Train
 from cabunit.core.link.auth import Signer
@@ -15,6 +16,9 @@ from cabunit.sim.locomotive import Locomotive
 from cabunit.sim.physics import Controls, Dynamics, Terrain, Vehicle
 from cabunit.sim.vehicles import vehicle_of
 
+# A run that starts at speed is led in at that speed while the unit tests itself and finds the
+# train, and reaches its start at this time.
+LEAD_IN_S = 8.0
 _TRACTION_SIGNS = {Selector.FORWARD: 1, Selector.NEUTRAL: 0, Selector.REVERSE: -1}
 
 
@@ -22,6 +26,15 @@ class Start(Struct, frozen=True):
     along_m: float  # of the front
     direction: Direction = Direction.INCREASING
     speed_mps: float = 0.0
+
+    def span(self, length_m: float) -> tuple[float, float]:
+        """All that a train covers while it is led in, lower end first."""
+        tail_m = self.led_in().along_m - self.direction * length_m
+        return min(tail_m, self.along_m), max(tail_m, self.along_m)
+
+    def led_in(self) -> "Start":
+        """Where the lead-in begins."""
+        return replace(self, along_m=self.along_m - self.direction * self.speed_mps * LEAD_IN_S)
 
 
 class Levers(Struct, frozen=True):
@@ -58,12 +71,19 @@ class Plant:
         vehicle: Vehicle | None = None,
         has_loco: bool = True,
         gps_interval_s: float = 1.0,
+        beside: tuple[Lineside, str] | None = None,
+        from_s: float = 0.0,
     ) -> None:
-        """`vehicle` is the real train, where it is not as its data says."""
+        """`vehicle` is the real train, where it is not as its data says.
+
+        `beside` is another plant's lineside, which that plant steps, and this one's name on it.
+        """
         terrain, vehicle = Terrain(route.gradients), vehicle or vehicle_of(train)
         self.dynamics = Dynamics(vehicle, terrain, start.along_m, start.direction, start.speed_mps)
         self.antenna = Antenna(route.track, seed, gps_interval_s)
-        self.lineside = Lineside(route, signer, seed)
+        self.lineside, self.station = beside or (Lineside(route, signer, seed), CAB)
+        if beside:
+            self.lineside.enter(self.station, self.dynamics)
         self.loco = Locomotive() if has_loco else None
         self.route, self.max_speed_mps = route, train.max_speed_mps
         # The faults in force, each with what it has put on the line.
@@ -77,7 +97,7 @@ class Plant:
         self.reports_pipe = True
         self.sound_wheel_factor: float | None = 1.0  # with no fault; None where there is no sensor
         self._antenna_m = train.antenna_m
-        self._last_s = 0.0
+        self.from_s = self._last_s = from_s
         if not start.speed_mps:
             self.handle = -1.0
             self.dynamics.hold_brake()
@@ -105,7 +125,7 @@ class Plant:
     def hear(self, now_s: float, radio: bytes, loco: bytes) -> None:
         """Take what the unit sent."""
         if radio:
-            self.lineside.channel.send(now_s, CAB, radio)
+            self.lineside.channel.send(now_s, self.station, radio)
         if self.loco:
             self.loco.hear(now_s, loco)
 
@@ -120,7 +140,7 @@ class Plant:
         pipe_kpa = train.brake.pipe_kpa if train.vehicle.air and self.reports_pipe else None
         return Ports(
             self.antenna.sentences(now_s, antenna_m, train.facing * train.speed_mps),
-            self.lineside.channel.receive(now_s, CAB),
+            self.lineside.channel.receive(now_s, self.station),
             self.loco.report(self.selector, train.speed_mps, pipe_kpa) if self.loco else b"",
         )
 
@@ -130,7 +150,8 @@ class Plant:
         for fault, effect in list(self.injected.items()):
             if isinstance(effect, DeadBeacon) and not effect.step(now_s, front_m, wayside):
                 del self.injected[fault]
-        self.lineside.step(now_s, [(front_m, self.dynamics.rear_m)] if seen else [])
+        if self.station == CAB:
+            self.lineside.step(now_s, [(front_m, self.dynamics.rear_m)] if seen else [])
 
     def controls(self) -> Controls:
         outputs = self.loco.outputs if self.loco else 0

@@ -8,6 +8,7 @@ from cabunit.core.loco.protocol import Selector
 
 if TYPE_CHECKING:  # a live run's recorder loads no simulator
     from cabunit.sim.plant import Plant
+    from cabunit.sim.traffic import Traffic
 
 _GRID = 1024  # a millimetre is enough, and binary fractions pack far better than decimal ones
 
@@ -24,6 +25,32 @@ class Truth(Struct, frozen=True):
     dynamic: float = 0.0  # the driver's lever, 0 to 1
     emergency: bool = False  # the driver's own position
     pipe_kpa: int | None = None
+
+
+class OtherTruth(Struct, frozen=True):
+    """Another train. Stored as `Truth` is."""
+
+    name: str
+    front_m: float
+    facing: int
+    length_m: float
+    speed_mps: float
+    in_loop: bool = False
+
+
+def others_of(traffic: "Traffic") -> tuple[OtherTruth, ...]:
+    trains = [(name, plant.dynamics) for name, plant in traffic.plants().items()][1:]
+    return tuple(
+        OtherTruth(
+            name,
+            on_grid(train.front_m),
+            int(train.facing),
+            train.vehicle.length_m,
+            on_grid(train.speed_mps),
+            traffic.in_loop(name),
+        )
+        for name, train in trains
+    )
 
 
 def truth_of(plant: "Plant") -> Truth:

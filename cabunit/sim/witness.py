@@ -10,9 +10,9 @@ from cabunit.core.loco.brake_demand import Brake
 from cabunit.core.loco.protocol import EMERGENCY, SERVICE, Selector
 from cabunit.judge.evidence import Braking, Device, Equipment, Moment, Railway, RealTrain, Screen
 from cabunit.judge.judge import Judge
+from cabunit.sim.crewed import CrewedTrain
 from cabunit.sim.drivers import CarefulDriver
 from cabunit.sim.run import Step
-from cabunit.sim.world import World
 
 _RAILWAY_S, _SCREEN_S = 1.0, 2.0  # between looks
 _SLOW_S = 0.2  # more delay than this, and a reply may tell of an earlier state
@@ -28,7 +28,7 @@ _OF_EQUIPMENT = ("gps_", "radio_", "reply_", "poor_", "brake_", "relay_", "wheel
 class Witness:
     """Give it every step. The judge sits once the lead-in is over."""
 
-    def __init__(self, world: World) -> None:
+    def __init__(self, world: CrewedTrain) -> None:
         route, train = world.plant.route, world.unit.setup.trains[0]
         best_mps2 = max(row[1] for row in world.plant.dynamics.vehicle.brakes)
         self._train = RealTrain(
@@ -48,7 +48,7 @@ class Witness:
         self._railway_s = self._screen_s = self._slow_until_s = -inf
         self.judge: Judge | None = None
 
-    def watch(self, world: World, step: Step) -> None:
+    def watch(self, world: CrewedTrain, step: Step) -> None:
         pressed = self._note(world, step)
         if world.leading_in:
             return
@@ -83,7 +83,7 @@ class Witness:
         else:
             self.judge = Judge(plant.route, self._train, moment)
 
-    def _note(self, world: World, step: Step) -> tuple[str, ...]:
+    def _note(self, world: CrewedTrain, step: Step) -> tuple[str, ...]:
         """The mode and the replies. Returns the presses."""
         pressed: tuple[str, ...] = ()
         for event in step.output.events:
@@ -97,11 +97,12 @@ class Witness:
             elif isinstance(item, RadioBytes) and self._mode not in ("off", "self_test"):
                 for packet in self._deframer.packets(item.data, Counter()):
                     reply = packet.message
-                    if isinstance(reply, codec.Tell) and reply.answer is not None:
+                    ours = reply.train == world.unit.setup.address
+                    if ours and isinstance(reply, codec.Tell) and reply.answer is not None:
                         self._answered.append(self._names.get(reply.device, ""))
         return pressed
 
-    def _railway(self, world: World) -> Railway:
+    def _railway(self, world: CrewedTrain) -> Railway:
         wayside = world.plant.lineside.wayside
         return Railway(
             {
@@ -112,7 +113,7 @@ class Witness:
             self._equipment(world),
         )
 
-    def _equipment(self, world: World) -> Equipment:
+    def _equipment(self, world: CrewedTrain) -> Equipment:
         plant, now_s = world.plant, world.now_s
         antenna, channel, loco = plant.antenna, plant.lineside.channel, plant.loco
         if channel.delay_s > _SLOW_S:
@@ -123,7 +124,7 @@ class Witness:
         return Equipment(
             faults,
             degraded=any(name.startswith(_OF_EQUIPMENT) for name in faults),
-            radio_loss=1.0 if channel.deaf else channel.loss,
+            radio_loss=1.0 if plant.station in channel.deaf else channel.loss,
             radio_slow=now_s <= self._slow_until_s,
             gps_lost=antenna.lost,
             gps_displaced="gps_jump" in faults or "gps_drift" in faults,
@@ -133,7 +134,7 @@ class Witness:
         )
 
 
-def _screen(world: World) -> Screen:
+def _screen(world: CrewedTrain) -> Screen:
     if world.is_off:
         return Screen()
     state = world.unit.state()

@@ -5,8 +5,6 @@ from collections import deque
 from collections.abc import Iterable
 from math import inf
 
-from msgspec.structs import replace
-
 from cabunit.core.braking.train import Train
 from cabunit.core.gestures import GUARDED, HOLD_S
 from cabunit.core.inputs import Button, GpsBytes, GpsFix
@@ -22,7 +20,9 @@ from cabunit.sim.lineside import CAB
 from cabunit.sim.plant import Levers, Plant, Ports, Start
 from cabunit.sim.receiver import fix_sentences
 from cabunit.sim.stopping import route_levers, stop_at
+from cabunit.sim.traffic import Traffic
 from cabunit.sim.world import LEAD_IN_S
+from cabunit.training.scenario.crew import OtherCrews
 from cabunit.training.scenario.format import Trigger
 from cabunit.training.scenario.load import Scenario
 from cabunit.training.scenario.real import fit_sensors, real_vehicle
@@ -52,18 +52,19 @@ class ScenarioFeed(Feed):
     def __init__(self, scenario: Scenario, signer: Signer, nonce: int, *, has_loco: bool) -> None:
         """`nonce` must be fresh and random: the wayside's freshness rests on it."""
         start = scenario.start
-        led_in_m = start.along_m - start.direction * start.speed_mps * LEAD_IN_S
         self.plant = Plant(
             scenario.route,
             scenario.trains[0],
-            replace(start, along_m=led_in_m),
+            start.led_in(),
             signer,
             nonce,
             vehicle=real_vehicle(scenario.trains[0], scenario.file.real),
             has_loco=has_loco,
         )
         fit_sensors(self.plant, scenario.file.real)
-        self.scenario, self.script = scenario, Script(scenario)
+        self.traffic = Traffic(self.plant, signer, nonce)
+        self._others = OtherCrews(scenario, self.traffic)
+        self.scenario, self.script = scenario, Script(scenario, self.traffic)
         self._style: str = scenario.file.driver.style
         self._steady_mps = start.speed_mps
         self._stop_m: float | None = None
@@ -82,8 +83,9 @@ class ScenarioFeed(Feed):
             plant.loco.buttons, self._release_s = 0, inf
         plant.hear(now_s, radio, loco)
         ports = plant.step(now_s)
+        self.traffic.step(now_s)
         if not plant.cruising:
-            for trigger in self.script.step(now_s - LEAD_IN_S, plant, ()):
+            for trigger in self._others.step(self.script.step(now_s - LEAD_IN_S, plant, ())):
                 self._act(trigger)
             if now_s >= self._look_s:
                 self._look_s = now_s + _LOOK_S

@@ -21,9 +21,10 @@ from cabunit.core.link.responder import Heard, Responder
 from cabunit.core.link.words import names_by_address
 from cabunit.errors import InputError
 from cabunit.route.model import Approach, Route
+from cabunit.sim.wayside.blocks import Blocks
 from cabunit.sim.wayside.crossing import CrossingState, LevelCrossing
 from cabunit.sim.wayside.directory import SILENT, Directory
-from cabunit.sim.wayside.loop import Loop, LoopState
+from cabunit.sim.wayside.loop import Loop, LoopState, Points
 from cabunit.sim.wayside.restrictions import beyond, fitted
 from cabunit.sim.wayside.view import DeviceView, Trains
 
@@ -41,6 +42,9 @@ class Wayside:
         self.device_names = names_by_address(self._directory.devices)  # for `words.describe`
         self._signals = {signal.name: signal for signal in route.signals}
         self._aspects: dict[str, Aspect] = {}
+        self._route = route
+        self._blocks: Blocks | None = None
+        self._put_back: set[str] = set()  # signals with a train in their block
         ends: dict[str, list[Approach]] = {}
         for approach in route.approaches:
             ends.setdefault(approach.name, []).append(approach)
@@ -52,7 +56,7 @@ class Wayside:
         self._reach_m = max((max(each.approach_m, each.island_m) for each in placed), default=0.0)
         self._busy: dict[Loop | LevelCrossing, None] = {}  # an ordered set
         self._stirred: dict[Loop | LevelCrossing, None] = {}  # busy since they were last taken
-        self._set_by_hand = False
+        self._all_stirred = False
         self._devices: dict[Loop | LevelCrossing, Device] = {
             **{loop: Device(Kind.LOOP, name) for name, loop in self._loops.items()},
             **{each: Device(Kind.CROSSING, name) for name, each in self._crossings.items()},
@@ -72,6 +76,8 @@ class Wayside:
             self._start_s = now_s
         self._now_s = now_s = now_s - self._start_s
         self._trains = trains
+        if self._blocks and (put_back := self._blocks.occupied(trains)) != self._put_back:
+            self._put_back, self._all_stirred = put_back, True
         if self._crossings_m:
             self._wake_crossings()
         if self._busy:
@@ -90,7 +96,7 @@ class Wayside:
     def set_state(self, device_name: str, state: str) -> None:
         """Takes effect as of the last step."""
         found, state = self._directory.resolve(device_name, state)
-        self._set_by_hand = True
+        self._all_stirred = True
         for named in found:
             device = named.device
             if state == SILENT:
@@ -108,8 +114,29 @@ class Wayside:
                 crossing.set_state(CrossingState(state))
                 self._wake(crossing)
 
+    def work_blocks(self) -> None:
+        """From now on trains put signals back. A train alone finds them as they were set."""
+        self._blocks = self._blocks or Blocks(self._route)
+
     def aspect(self, signal_name: str) -> Aspect:
+        aspect = self.aspect_set(signal_name)
+        # A subsidiary aspect is the signaller's leave to enter a block that is occupied.
+        put_back = signal_name in self._put_back and aspect is not Aspect.OCCUPIED
+        return Aspect.DANGER if put_back else aspect
+
+    def aspect_set(self, signal_name: str) -> Aspect:
+        """What it shows while its block is clear."""
         return self._aspects.get(signal_name, Aspect.PROCEED)
+
+    def reversed_points(self) -> set[tuple[str, str]]:
+        """Each loop's name and end whose points lie for the loop."""
+        return {
+            (end.approach.name, end.approach.end)
+            for machine in self._busy
+            if isinstance(machine, Loop)
+            for end in machine.ends.values()
+            if end.points is Points.REVERSE
+        }
 
     def views(self) -> list[DeviceView]:
         """In order of place, then control."""
@@ -129,8 +156,8 @@ class Wayside:
     def take_stirred_views(self) -> list[DeviceView]:
         """Of every device that may have changed since the last call, but for control's count."""
         stirred, self._stirred = self._stirred | self._busy, {}
-        if self._set_by_hand:
-            self._set_by_hand = False
+        if self._all_stirred:
+            self._all_stirred = False
             return self.views()
         views: list[DeviceView] = []
         for machine in stirred:

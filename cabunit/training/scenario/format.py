@@ -27,6 +27,15 @@ class Driver(Struct, frozen=True):
     acknowledges: bool = False
 
 
+class OtherTrain(Struct, frozen=True):
+    name: str
+    place: Place
+    train: str | None = None
+    direction: Literal["increasing", "decreasing"] | None = None
+    speed: Speed = 0.0
+    driver: Style = "careful"
+
+
 class Real(Struct, frozen=True):
     """How the train and its sensors differ from what the unit is told."""
 
@@ -54,6 +63,8 @@ class Trigger(Struct, frozen=True):
     when: Pattern | None = None
     delay_s: Seconds = 0.0
     then: bool = False  # only once the trigger before it has acted
+    of: str | None = None  # the other train whose place, stand or event that is
+    train: str | None = None  # the other train that the action is for
     # What the railway does.
     fault: str | None = None
     clear: str | None = None
@@ -89,6 +100,7 @@ class Expect(Struct, frozen=True):
     shows: str | None = None
     device: str | None = None
     judge: bool = False
+    train: str | None = None  # the other train of which it is expected
     rule: str = ""
 
 
@@ -105,6 +117,7 @@ class ScenarioFile(Struct, frozen=True):
     driver: Driver = Driver()
     real: Real = Real()
     end: End = End()
+    other_train: tuple[OtherTrain, ...] = ()
     trigger: Annotated[tuple[Trigger, ...], Meta(max_length=1000)] = ()
     expect: Annotated[tuple[Expect, ...], Meta(max_length=1000)] = ()
 

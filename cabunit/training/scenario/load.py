@@ -1,7 +1,7 @@
 """Finding a scenario, reading it, and checking it against its route."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -19,6 +19,7 @@ from cabunit.sim.faults import Clearance, Injection
 from cabunit.sim.lineside import simulated_signer
 from cabunit.sim.places import along_m, start_at
 from cabunit.sim.plant import Start
+from cabunit.sim.traffic import OWN, check_name, check_room, spelled
 from cabunit.sim.wayside import Wayside
 from cabunit.training.scenario.format import VERSION, Expect, Place, ScenarioFile, Trigger, given
 from cabunit.training.scenario.patterns import check_pattern
@@ -67,6 +68,7 @@ class Scenario:
     start: Start
     route_source: str  # as `--route` takes it
     train_source: str
+    others: Mapping[str, tuple[Train, Start]] = field(default_factory=dict)  # by name
 
     def __deepcopy__(self, memo: object) -> "Scenario":
         return self
@@ -78,6 +80,13 @@ class Scenario:
     @property
     def briefing(self) -> str:
         return self.file.briefing.strip()
+
+    def seen_from(self, other: str | None) -> "Scenario":
+        """With that other train, if one is named, as its own."""
+        if other is None:
+            return self
+        train, start = self.others[spelled(other, list(self.others))]
+        return replace(self, trains=(train,), start=start)
 
     def ahead_m(self, place: Place) -> float:
         """A place, as a figure that rises the way the train faces at the start."""
@@ -115,10 +124,23 @@ def load_scenario(name_or_path: str | Path) -> Scenario:
         f"{path}: start", start_at, route, train, begin.place, begin.direction, begin.speed
     )
     trains = (train, *shipped_trains())
-    scenario = Scenario(path.stem, file, route, trains, start, route_source, train_source)
+    others = _other_trains(path, file, route)
+    scenario = Scenario(path.stem, file, route, trains, start, route_source, train_source, others)
     if problems := list(_problems(scenario)):
         raise InputError("\n".join(f"{path}: {problem}" for problem in problems))
     return scenario
+
+
+def _other_trains(path: Path, file: ScenarioFile, route: Route) -> dict[str, tuple[Train, Start]]:
+    others: dict[str, tuple[Train, Start]] = {}
+    for number, each in enumerate(file.other_train, 1):
+        where = f"{path}: other_train[{number}]"
+        _within(where, check_name, each.name, list(others))
+        source = _beside(path, each.train) if each.train else route.demo_train
+        train = _within(where, load_train, source)
+        start = _within(where, start_at, route, train, each.place, each.direction, each.speed)
+        others[each.name] = train, start
+    return others
 
 
 def injection_of(trigger: Trigger) -> Injection:
@@ -148,6 +170,7 @@ def _problems(scenario: Scenario) -> Iterator[str]:
     file, wayside = scenario.file, Wayside(scenario.route, simulated_signer(0), 0)
     checks: list[tuple[str, Callable[..., object], tuple[object, ...]]] = [
         ("driver", _check_driver, ()),
+        ("other_train", _check_room, ()),
         ("end", _check_ahead, (file.end.place,)),
         *((f"trigger[{n}]", _check_trigger, (t, wayside)) for n, t in enumerate(file.trigger, 1)),
         *((f"expect[{n}]", _check_expect, (e, wayside)) for n, e in enumerate(file.expect, 1)),
@@ -163,6 +186,11 @@ def _check_driver(scenario: Scenario) -> None:
     driver = scenario.file.driver
     if driver.style == "manual" and (driver.takes_loops or driver.acknowledges):
         raise InputError("a manual driver does only what triggers say; use press triggers")
+
+
+def _check_room(scenario: Scenario) -> None:
+    every = {OWN: (scenario.trains[0], scenario.start), **scenario.others}
+    check_room({name: start.span(train.length_m) for name, (train, start) in every.items()})
 
 
 def _check_ahead(scenario: Scenario, place: Place | None) -> None:
@@ -188,11 +216,7 @@ def _check_trigger(scenario: Scenario, trigger: Trigger, wayside: Wayside) -> No
     if stray := [key for key in given(trigger, *_ARGUMENTS) if key not in _TAKES.get(action, ())]:
         hint = "; `at` says where a trigger fires" if stray[0] == "place" else ""
         raise InputError(f"{action} takes no {stray[0]}{hint}")
-    for place in (trigger.at, trigger.stop_at):
-        if trigger.then and place is not None:  # by then the train may be anywhere
-            scenario.ahead_m(place)
-        else:
-            _check_ahead(scenario, place)
+    _check_places(scenario, trigger)
     if trigger.when is not None:
         check_pattern(trigger.when, route)
     if action == "fault":
@@ -207,14 +231,29 @@ def _check_trigger(scenario: Scenario, trigger: Trigger, wayside: Wayside) -> No
         wayside.set_state(trigger.device, trigger.state)
 
 
+def _check_places(scenario: Scenario, trigger: Trigger) -> None:
+    if trigger.of is not None and not given(trigger, "at", "at_stand", "when"):
+        raise InputError("`of` goes with at, at_stand or when; `train` says whom the action is for")
+    if trigger.train is not None and trigger.state is not None:
+        raise InputError("state takes no train")
+    for place, name in ((trigger.at, trigger.of), (trigger.stop_at, trigger.train)):
+        seen = scenario.seen_from(name)
+        if trigger.then and place is not None:  # by then the train may be anywhere
+            seen.ahead_m(place)
+        else:
+            _check_ahead(seen, place)
+
+
 def _check_expect(scenario: Scenario, expect: Expect, wayside: Wayside) -> None:
     outcome = _one_of(given(expect, *_OUTCOMES), _OUTCOMES)
     if outcome != "passes" and (speeds := given(expect, "above", "below")):
         raise InputError(f"{speeds[0]} goes only with passes")
     if (outcome == "shows") != (expect.device is not None):
         raise InputError("device and shows go together")
+    if expect.train is not None and outcome in ("shows", "judge"):
+        raise InputError(f"{outcome} takes no train")
     for place in (expect.stops_before, expect.passes):
-        _check_ahead(scenario, place)
+        _check_ahead(scenario.seen_from(expect.train), place)
     for pattern in (expect.happens, expect.never):
         if pattern is not None:
             check_pattern(pattern, scenario.route)

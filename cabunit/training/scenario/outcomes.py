@@ -9,6 +9,7 @@ from cabunit.core.events import Event
 from cabunit.judge.findings import Failure
 from cabunit.sim.places import place_text
 from cabunit.sim.plant import Plant
+from cabunit.sim.traffic import spelled
 from cabunit.training.clock import clock_text
 from cabunit.training.scenario.format import Expect
 from cabunit.training.scenario.load import Scenario
@@ -37,15 +38,22 @@ class _Moment(Struct, frozen=True):
 class Outcomes:
     """Keeps only the first moment at which each expectation's subject occurred."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._expects = scenario, scenario.file.expect
+    def __init__(self, scenario: Scenario, other: str | None = None) -> None:
+        """Of the expectations on that other train, or else of all the rest."""
+        self._expects = {
+            index: expect
+            for index, expect in enumerate(scenario.file.expect)
+            if other == (expect.train and spelled(expect.train, list(scenario.others)))
+        }
+        self._scenario = scenario = scenario.seen_from(other)
+        self._train, self._of = other or "the train", f" of {other}" if other else ""
         self._places_m = {
             index: scenario.ahead_m(place)
-            for index, expect in enumerate(self._expects)
+            for index, expect in self._expects.items()
             for place in (expect.stops_before, expect.passes)
             if place is not None
         }
-        self._in_order = [n for n, expect in enumerate(self._expects) if expect.happens is not None]
+        self._in_order = [n for n, expect in self._expects.items() if expect.happens is not None]
         self._first: dict[int, _Moment] = {}
         self._early: dict[int, _Moment] = {}  # a `happens` that came before its turn
         self._now = _Moment(0.0, scenario.start.along_m, scenario.start.speed_mps)
@@ -61,7 +69,7 @@ class Outcomes:
                 self._first.setdefault(index, now)
         if elapsed_s - self._looked_s >= _LOOK_S:
             self._looked_s = elapsed_s
-            for index, expect in enumerate(self._expects):
+            for index, expect in self._expects.items():
                 if expect.device is None or index in self._first:
                     continue
                 if plant.lineside.wayside.view(expect.device).state == expect.shows:
@@ -69,7 +77,7 @@ class Outcomes:
 
     def _hear(self, event: Event) -> None:
         turn = self._in_order[:1]
-        for index, expect in enumerate(self._expects):
+        for index, expect in self._expects.items():
             pattern = expect.happens or expect.never
             if index in self._first or not pattern:
                 continue
@@ -82,14 +90,14 @@ class Outcomes:
         if turn and turn[0] in self._first:
             del self._in_order[0]
 
-    def judged(self, failures: Sequence[Failure] = ()) -> list[Outcome]:
-        """As things stand, in the file's order. `failures` are the judge's."""
+    def judged(self, failures: Sequence[Failure] = ()) -> dict[int, Outcome]:
+        """As things stand, by their place in the file. `failures` are the judge's."""
         found = " and ".join(map(str, failures)) or "nothing"
         verdict = not failures, "the judge to find no failure", f"it found {found}"
-        return [
-            Outcome(*(verdict if expect.judge else self._judge(index, expect)), expect.rule)
-            for index, expect in enumerate(self._expects)
-        ]
+        return {
+            index: Outcome(*(verdict if expect.judge else self._judge(index, expect)), expect.rule)
+            for index, expect in self._expects.items()
+        }
 
     def _judge(self, index: int, expect: Expect) -> tuple[bool, str, str]:
         first, units = self._first.get(index), self._scenario.route.units
@@ -99,15 +107,15 @@ class Outcomes:
             return self._judge_pass(index, expect)
         came = f"it came {self._when(first)}" if first else "it never came"
         if expect.never is not None:
-            return first is None, f"no {in_words(expect.never, units)}", came
+            return first is None, f"no {in_words(expect.never, units)}{self._of}", came
         if expect.happens is None:
             return first is not None, f"{expect.device} to show {expect.shows}", came
         if first is None and index in self._early:
             came = f"it came {self._when(self._early[index])}, not after those listed before it"
-        return first is not None, f"the {in_words(expect.happens, units)}", came
+        return first is not None, f"the {in_words(expect.happens, units)}{self._of}", came
 
     def _judge_stop(self, index: int, expect: Expect) -> tuple[bool, str, str]:
-        expected, now = f"the train to stop before {_named(expect.stops_before)}", self._now
+        expected, now = f"{self._train} to stop before {_named(expect.stops_before)}", self._now
         if first := self._first.get(index):
             return False, expected, f"it passed at {self._speed(first)}, {self._when(first)}"
         short_m = self._places_m[index] - self._scenario.start.direction * now.front_m
@@ -119,7 +127,7 @@ class Outcomes:
         units, first = self._scenario.route.units, self._first.get(index)
         bounds = (("above", expect.above), ("below", expect.below))
         speeds = " and".join(f" {word} {v:g} {units}" for word, v in bounds if v is not None)
-        expected = f"the train to pass {_named(expect.passes)}{speeds}"
+        expected = f"{self._train} to pass {_named(expect.passes)}{speeds}"
         if first is None:
             return False, expected, f"it had not got there {self._when(self._now)}"
         speed = units.from_mps(first.speed_mps)

@@ -3,17 +3,13 @@
 from collections.abc import Sequence
 
 from cabunit.core.events import Event
-from cabunit.core.inputs import Button, EnterTrain, Press, Restart
-from cabunit.core.loco.protocol import Selector
-from cabunit.core.supervision.data_entry import braking_of
 from cabunit.judge.judge import Judge
-from cabunit.sim.drivers import Hands, named_driver
+from cabunit.sim.drivers import Hands
 from cabunit.sim.fault_table import Fault
-from cabunit.sim.plant import Levers
 from cabunit.sim.run import Step
-from cabunit.sim.stopping import stop_at
 from cabunit.sim.witness import Witness
 from cabunit.sim.world import LEAD_IN_S, World
+from cabunit.training.scenario.crew import Crew, OtherCrews
 from cabunit.training.scenario.format import Trigger
 from cabunit.training.scenario.load import Scenario
 from cabunit.training.scenario.outcomes import Outcome, Outcomes
@@ -40,14 +36,11 @@ class ScenarioRun(World):
         fit_sensors(self.plant, file.real)
         self._witness = Witness(self) if any(each.judge for each in file.expect) else None
         self.scenario = scenario
-        self._hands = Hands(
-            takes_loops=file.driver.takes_loops, acknowledges=file.driver.acknowledges
-        )
-        self._scripted_driver = named_driver(
-            file.driver.style, scenario.start.speed_mps, self._hands
-        )
-        self._stop_m: float | None = None
-        self._script, self._outcomes = Script(scenario), Outcomes(scenario)
+        hands = Hands(takes_loops=file.driver.takes_loops, acknowledges=file.driver.acknowledges)
+        self._crew = Crew(scenario, self, file.driver.style, hands)
+        self._others = OtherCrews(scenario, self.traffic)
+        self._script, self._outcomes = Script(scenario, self.traffic), Outcomes(scenario)
+        self._of_others = {name: Outcomes(scenario, name) for name in scenario.others}
         self._at_start: dict[str, Event] = {}
         self._told_faults: list[Fault] = []
         self._told_scripted: bool | None = None
@@ -57,7 +50,7 @@ class ScenarioRun(World):
     def hand_over(self, *, scripted: bool) -> None:
         """To the scripted driver or to a trainee, at any time. The railway's triggers go on."""
         self.scripted = scripted
-        self.driver = self._scripted_driver if scripted else None
+        self.driver = self._crew.driver if scripted else None
 
     @property
     def elapsed_s(self) -> float:
@@ -75,7 +68,11 @@ class ScenarioRun(World):
 
     def outcomes(self) -> list[Outcome]:
         """As things stand; final once the run has finished."""
-        return self._outcomes.judged(self.judge.found.failures if self.judge else ())
+        own = self.judge.found.failures if self.judge else []
+        every = self._outcomes.judged(own + self.traffic.found.failures)
+        for outcomes in self._of_others.values():
+            every |= outcomes.judged()
+        return [every[index] for index in sorted(every)]
 
     def take_news(self) -> list[str]:
         """In words, what has been done to the run since this was last called."""
@@ -89,7 +86,9 @@ class ScenarioRun(World):
         return news
 
     def failures(self) -> list[str]:
-        return [*self._script.problems, *(str(each) for each in self.outcomes() if not each.met)]
+        crash = [] if self._witness else [str(each) for each in self.traffic.crashes]
+        unmet = [str(each) for each in self.outcomes() if not each.met]
+        return [*self._script.problems, *crash, *unmet]
 
     def step(self) -> Step:
         starting = self.leading_in
@@ -101,11 +100,15 @@ class ScenarioRun(World):
             events = self._start_up(events)
         if self.leading_in:
             return step
-        for trigger in self._script.step(self.elapsed_s, self, events):
+        for trigger in self._others.step(self._script.step(self.elapsed_s, self, events)):
             self._act(trigger)
-        if self.scripted and self._stop_m is not None:
-            stop_at(self.plant, self.plant.dynamics.facing * self._stop_m)
-        self._outcomes.watch(self.elapsed_s, step.output.reading.t, self.plant, events)
+        if self.scripted:
+            self._crew.hold_back()
+        t = step.output.reading.t
+        self._outcomes.watch(self.elapsed_s, t, self.plant, events)
+        for name, outcomes in self._of_others.items():
+            plant = self.traffic.trains[name].plant
+            outcomes.watch(self.elapsed_s, t, plant, self.traffic.events(name))
         return step
 
     def _start_up(self, events: Sequence[Event]) -> list[Event]:
@@ -119,29 +122,7 @@ class ScenarioRun(World):
         return [event for key, event in self._at_start.items() if key in holding]
 
     def _act(self, trigger: Trigger) -> None:
-        """The scripted driver follows the script even while a trainee has the controls."""
-        plant = self.plant
-        if trigger.stop_at is not None:
-            self._stop_m = self.scenario.start.direction * self.scenario.ahead_m(trigger.stop_at)
-        elif trigger.driver is not None or trigger.handle is not None:
-            speed_mps = abs(plant.dynamics.speed_mps)
-            self._scripted_driver = named_driver(trigger.driver or "manual", speed_mps, self._hands)
-            self._stop_m = None
+        if self._crew.note(trigger):
             self.hand_over(scripted=self.scripted)
-        if not self.scripted:
-            return
-        if trigger.handle is not None:
-            plant.work(Levers(trigger.handle, trigger.dynamic or 0.0, trigger.emergency))
-        elif trigger.selector is not None:
-            plant.selector = Selector[trigger.selector.upper()]
-        elif trigger.press is not None:
-            self.send(Press(trigger.press))
-        elif trigger.restart_s is not None:
-            self.send(Restart(trigger.restart_s))
-        elif trigger.change_ends:
-            plant.change_ends()
-        elif trigger.enter_train:
-            train = self.scenario.trains[0]
-            figures = train.length_m, train.max_speed_mps, braking_of(train)[1]
-            self.send(EnterTrain(train.name, *figures))
-            self.send(Press(Button.CONFIRM_TRAIN))
+        if self.scripted:
+            self._crew.act(trigger)
