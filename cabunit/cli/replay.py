@@ -15,7 +15,6 @@ from cabunit.cli.common import (
 from cabunit.cli.output import print_events, say
 from cabunit.cli.recording import add_record_arguments, recorded
 from cabunit.errors import InputError
-from cabunit.files.disk import open_binary
 from cabunit.formats.logs.read import read_log
 from cabunit.formats.progress import steps_with_bar
 from cabunit.formats.routes.load import load_route
@@ -30,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "log", type=Path, metavar="LOG", help="an NMEA, GPX, KML or CSV log, or a recording"
     )
-    parser.add_argument("--route", help=ROUTE_HELP)
+    parser.add_argument("--route", help=f"{ROUTE_HELP} (default: the log's own line)")
     parser.add_argument("--train", help=f"{TRAIN_HELP}; giving it completes Data Entry")
     parser.add_argument("--status", type=Path, metavar="FILE", help="a CSV of t,device,state")
     parser.add_argument(
@@ -95,14 +94,19 @@ def _replay_recording(args: argparse.Namespace) -> int:
 
 
 def _log_run(args: argparse.Namespace) -> LogRun:
-    if not args.route:
-        open_binary(args.log).close()  # a recording's name mistyped needs no --route
-        raise InputError(f"{args.log}: a GPS log needs --route")
-    route = load_route(args.route)
+    log = read_log(args.log)
+    if args.route:
+        route = load_route(args.route)
+    else:
+        from cabunit.formats.routes.from_log import route_of_log
+
+        inputs = list(log)
+        route, log = route_of_log(args.log, inputs), iter(inputs)
+        say("with no --route, the line comes from the log, and has no speed limits or lineside")
     return LogRun(
         route,
         stored_trains(args.train),
-        read_log(args.log),
+        log,
         confirmed=bool(args.train),
         presses_s=args.press,
         statuses=read_status_file(args.status, route) if args.status else (),

@@ -131,10 +131,9 @@ def _demo_train(name: str, report: Report) -> Train:
 
 def _samples(path: str) -> Iterator[tuple[float, float, float]]:
     from cabunit.formats.logs.read import read_fixes
+    from cabunit.formats.routes.from_log import moving_samples
 
-    for t_s, fix in with_bar(read_fixes(path), " fixes"):
-        if fix.speed_mps is None or fix.speed_mps > 0.5:  # a standing receiver's position wanders
-            yield t_s, fix.lon, fix.lat
+    return moving_samples(with_bar(read_fixes(path), " fixes"))
 
 
 def _new(args: argparse.Namespace) -> None:

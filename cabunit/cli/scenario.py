@@ -6,7 +6,8 @@ from cabunit.cli.output import print_events, say
 from cabunit.cli.recording import add_record_arguments, recorded
 from cabunit.errors import InputError
 from cabunit.formats.progress import steps_with_bar
-from cabunit.training.scenario.load import load_scenario, shipped_scenarios
+from cabunit.training.course import shipped_lessons
+from cabunit.training.scenario.load import load_scenario
 from cabunit.training.scenario.run import ScenarioRun
 
 _SCENARIO_HELP = "a shipped scenario's name or a scenario file"
@@ -14,7 +15,7 @@ _SCENARIO_HELP = "a shipped scenario's name or a scenario file"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
-    actions.add_parser("list", help="name the shipped scenarios").set_defaults(act=_list)
+    actions.add_parser("list", help="list the lessons in teaching order").set_defaults(act=_list)
     check = actions.add_parser("check", help="exit 0 if the scenarios are usable, else 2")
     check.add_argument("scenarios", nargs="+", metavar="SCENARIO", help=_SCENARIO_HELP)
     check.set_defaults(act=_check)
@@ -31,10 +32,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _list(args: argparse.Namespace) -> int:
-    titles = shipped_scenarios()
-    width = max(map(len, titles))
-    for name, title in titles.items():
-        print(f"{name:{width}}  {title}")
+    rows = [(x.name, x.route, x.level, x.length.rjust(6), x.title) for x in shipped_lessons()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
     return 0
 
 

@@ -6,7 +6,7 @@ from cabunit.cli.common import ROUTE_HELP, TRAIN_HELP
 from cabunit.cli.output import say
 from cabunit.errors import InputError
 from cabunit.live.display import has_display
-from cabunit.training.desk.opening import Opened, free_drive, is_log, open_source
+from cabunit.training.desk.opening import SAMPLE_LOG, Opened, free_drive, is_log, open_source
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,7 +14,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "source",
         nargs="?",
         metavar="FILE_OR_SCENARIO",
-        help="a shipped scenario's name, a scenario file, a recording, or a GPS log",
+        help="a shipped scenario's name, a scenario file, a recording, a GPS log, "
+        "or sample-trip, the shipped log",
     )
     parser.add_argument("--route", help=f"for a log or a free drive: {ROUTE_HELP}")
     parser.add_argument("--train", help=f"{TRAIN_HELP} (default: the route's own)")
@@ -36,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
 def _opened(args: argparse.Namespace) -> Opened | None:
     if args.source is None:
         return free_drive(args.route or "nullarbor", args.train) if _chose(args) else None
-    if _chose(args) and not is_log(args.source):
+    if _chose(args) and not is_log(args.source) and args.source != SAMPLE_LOG.stem:
         say("a scenario or a recording has its own route and train, and those are used")
     return open_source(args.source, args.route, args.train)
 

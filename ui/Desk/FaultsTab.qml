@@ -46,11 +46,12 @@ Item {
             id: name
             objectName: "fault_name"
             Layout.fillWidth: true
-            model: Desk.faultKinds.map(each => each.name)
+            model: Desk.faultKinds.map(each => each.title)
             Accessible.name: "Fault"
         }
         Words {
             Layout.fillWidth: true
+            visible: text !== name.currentText
             text: tab.kind?.description ?? ""
             color: Theme.grey
             wraps: true

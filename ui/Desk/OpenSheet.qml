@@ -1,7 +1,6 @@
 pragma ComponentBehavior: Bound
 import QtQuick
 import QtQuick.Layouts
-import QtQuick.Templates as T
 import Kit
 
 RowLayout {
@@ -25,7 +24,7 @@ RowLayout {
         Choice {
             objectName: "open_" + picker.what
             Layout.fillWidth: true
-            model: Desk.choices[picker.what].values.map(value => value || "The route's own")
+            model: Desk.choices[picker.what].values.map(value => value || (picker.what === "route" ? "The log's own line" : "The route's own"))
             Accessible.name: picker.what
             onModelChanged: currentIndex = Desk.choices[picker.what].index
             Component.onCompleted: currentIndex = Desk.choices[picker.what].index
@@ -45,64 +44,13 @@ RowLayout {
         Layout.fillWidth: true
         Layout.fillHeight: true
 
-        Caption {
-            x: 16
-            y: 16
-            text: "Scenarios"
-        }
-        GridView {
-            id: grid
+        CourseList {
             anchors.fill: parent
             anchors.margins: 10
-            anchors.leftMargin: 16
-            anchors.topMargin: 42
-            cellWidth: Math.floor(width / 2)
-            cellHeight: Math.max(48, Math.min(72, Math.floor(height / Math.ceil(count / 2))))
-            clip: true
-            boundsBehavior: Flickable.StopAtBounds
-            model: Desk.scenarios
-
-            delegate: T.Button {
-                id: card
-
-                required property var modelData
-
-                objectName: "scenario_" + modelData.name
-                width: grid.cellWidth - 6
-                height: grid.cellHeight - 6
-                hoverEnabled: true
-                Accessible.name: modelData.title
-                onClicked: Desk.send("choose", {
-                    scenario: modelData.name
-                })
-
-                background: Panel {
-                    color: card.hovered || card.visualFocus ? Theme.highlight : Theme.raised
-                }
-
-                Column {
-                    x: 12
-                    width: parent.width - 20
-                    anchors.verticalCenter: parent.verticalCenter
-                    spacing: 2
-
-                    Words {
-                        width: parent.width
-                        text: card.modelData.title
-                        wraps: card.height > 56
-                        maximumLineCount: 2
-                    }
-                    Words {
-                        text: card.modelData.name
-                        size: 11
-                        color: Theme.muted
-                    }
-                }
-            }
         }
     }
     Panel {
-        Layout.preferredWidth: 340
+        Layout.preferredWidth: 300
         Layout.fillHeight: true
 
         ColumnLayout {
@@ -134,6 +82,14 @@ RowLayout {
                     onClicked: Desk.send("browse", "recording")
                 }
             }
+            DeskButton {
+                objectName: "open_sample"
+                Layout.fillWidth: true
+                text: "Try the sample log"
+                onClicked: Desk.send("choose", {
+                    scenario: "sample-trip"
+                })
+            }
             Caption {
                 Layout.topMargin: 26
                 text: sheet.log ? "GPS log" : "Free drive"
@@ -142,7 +98,7 @@ RowLayout {
                 objectName: "open_prompt"
                 Layout.minimumHeight: 36
                 Layout.fillWidth: true
-                text: sheet.log ? `Choose the route and train for ${sheet.log}.` : "No script: the trainee drives, and you work the wayside and the faults."
+                text: sheet.log ? `${sheet.log} needs no route, but you may choose one.` : "No script: the trainee drives, and you work the wayside and the faults."
                 color: sheet.log ? Theme.accent : Theme.grey
                 wraps: true
             }

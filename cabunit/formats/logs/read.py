@@ -52,9 +52,12 @@ class Log:
                 raise InputError(f"{self.name}: cannot be read: {error.strerror}") from None
         tell([note for notes in self._notes for note in notes])
 
-    def fixes(self) -> Iterator[tuple[float, Fix]]:
+    def fixes(
+        self, inputs: Iterable[tuple[float, GpsBytes | GpsFix]] | None = None
+    ) -> Iterator[tuple[float, Fix]]:
+        """Give the `inputs` if they have been read already."""
         reader = NmeaReader()
-        for t_s, given in self.inputs():
+        for t_s, given in self.inputs() if inputs is None else inputs:
             if isinstance(given, GpsFix):
                 yield t_s, given.fix
             else:

@@ -12,8 +12,8 @@ from cabunit.formats.trains import shipped_train_names
 from cabunit.qt.desk.publisher import Publisher
 from cabunit.record.format import SUFFIX
 from cabunit.record.retention import default_folder
+from cabunit.training.course import own_folder, own_lessons, shipped_lessons
 from cabunit.training.desk.opening import Opened, free_drive, is_log, open_source
-from cabunit.training.scenario.load import shipped_scenarios
 
 _ANY = "All files (*)"
 _RUNS = (
@@ -31,11 +31,20 @@ class Chooser:
     def __init__(self, publisher: Publisher, open_: Callable[[Callable[[], Opened]], None]) -> None:
         self.dialog: QFileDialog | None = None
         self._publisher, self._open = publisher, open_
-        self._lists = {"route": shipped_routes(), "train": ["", *shipped_train_names()]}
+        own_routes = sorted(
+            str(each.parent) for each in own_folder("routes").glob("*/track.geojson")
+        )
+        self._lists = {
+            "route": ["", *shipped_routes(), *own_routes],
+            "train": ["", *shipped_train_names()],
+        }
         self._chosen = {"route": "nullarbor", "train": "", "log": ""}
-        scenarios = [{"name": name, "title": title} for name, title in shipped_scenarios().items()]
-        publisher.publish("scenarios", scenarios)
+        self._course = list(shipped_lessons())
+        self.list_lessons()
         self._show()
+
+    def list_lessons(self) -> None:
+        self._publisher.publish("scenarios", [*own_lessons(), *self._course])
 
     def choose(self, choice: dict[str, str], _: QWindow) -> None:
         """A shipped `scenario`; a `route`, `train` or `log` to keep; or `start` with those."""
@@ -48,7 +57,7 @@ class Chooser:
         elif log := self._chosen["log"]:
             self._open(partial(open_source, log, route, train))
         else:
-            self._open(partial(free_drive, route, train))
+            self._open(partial(free_drive, route or "nullarbor", train))
 
     def browse(self, what: str, parent: QWindow) -> None:
         self.close()
@@ -74,12 +83,15 @@ class Chooser:
         if what in self._lists:
             self._keep(what, path)
         elif is_log(path):
-            self._keep("log", path)  # it waits for its route and train
+            self._keep("log", path)  # it waits, in case it has a route and a train
+            self._keep("route", "")
         else:
             self._open(partial(open_source, path))
 
     def _keep(self, what: str, value: str) -> None:
         self._chosen[what] = value
+        if not (self._chosen["log"] or self._chosen["route"]):  # only a log draws its own line
+            self._chosen["route"] = "nullarbor"
         if what in self._lists and value not in self._lists[what]:
             self._lists[what].append(value)
         self._show()

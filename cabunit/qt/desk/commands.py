@@ -40,7 +40,7 @@ def _clear(desk: Desk, index: int) -> None:
     if index < len(in_force):
         desk.act(ClearOne(in_force[index]))
     elif armed := run.armed[index - len(in_force) :]:
-        desk.act(Disarm(armed[0]), f"Disarmed: {armed[0].fault}")
+        desk.act(Disarm(armed[0]), f"Disarmed: {armed[0].words(desk.route.units)}")
 
 
 def _clear_all(desk: Desk, _: None) -> None:

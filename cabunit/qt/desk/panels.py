@@ -14,6 +14,7 @@ from cabunit.training.desk.desk import RATES, Desk
 from cabunit.training.desk.faults import device_names, possible_faults
 from cabunit.training.desk.run import DYNAMIC_NOTCHES, NOTCHES, notch_at
 from cabunit.training.desk.sighting import sighted
+from cabunit.training.scenario.words import expect_words, fault_title, fault_words, sentence
 
 _UNKNOWN = "–"
 _COLOURS = {
@@ -133,12 +134,12 @@ def briefing_view(desk: Desk) -> View:
     paragraphs = run.scenario.briefing.split("\n\n")
     outcomes = [
         {
-            "expected": each.expected[0].upper() + each.expected[1:],
+            "expected": expect_words(expect, desk.route.units) or sentence(each.expected),
             "found": ("" if run.finished else "So far: ") + each.found,
             "rule": each.rule,
             "level": ("ok" if each.met else "alarm") if run.finished else "info" * each.met,
         }
-        for each in run.outcomes()
+        for expect, each in zip(run.scenario.file.expect, run.outcomes(), strict=True)
     ]
     text = "\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
     return {"text": text, "outcomes": outcomes}
@@ -191,6 +192,7 @@ def fault_kinds_view(desk: Desk) -> list[View]:
         kinds.append(
             {
                 "name": name,
+                "title": fault_title(name),
                 "description": kind.description,
                 "devices": device_names(desk.route, kind.device) if kind.device else [],
                 "meaning": takes.meaning.capitalize() if takes else "",
@@ -208,8 +210,9 @@ def faults_view(desk: Desk) -> View:
     run = desk.simulation
     if run is None:
         return {"listed": [], "misfires": ""}
-    listed = [{"text": str(fault), "armed": False} for fault in run.plant.injected]
-    listed += [{"text": f"{each.fault} at {each.when}", "armed": True} for each in run.armed]
+    units = desk.route.units
+    listed = [{"text": fault_words(fault, units), "armed": False} for fault in run.plant.injected]
+    listed += [{"text": each.words(units), "armed": True} for each in run.armed]
     return {"listed": listed, "misfires": "\n".join(run.misfires[-3:])}
 
 

@@ -68,7 +68,7 @@ def inject(desk: Desk, form: FaultForm) -> None:
         raise InputError("say where, as in km 12.5 or 200 m before a signal's name")
     else:
         armed = Armed(fault, form.at.strip(), at_m=along_m(desk.route, at, facing))
-    desk.act(armed, f"Armed: {fault} at {armed.when}")
+    desk.act(armed, f"Armed: {armed.words(desk.route.units)}")
 
 
 def _number(text: str) -> float | None:

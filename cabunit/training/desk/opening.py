@@ -5,13 +5,15 @@ from pathlib import Path
 from msgspec import Struct
 
 from cabunit.errors import InputError
-from cabunit.files.disk import exists, open_binary
+from cabunit.files.disk import exists
 from cabunit.formats.logs.read import read_log
 from cabunit.formats.progress import with_bar
+from cabunit.formats.routes.from_log import route_of_log
 from cabunit.formats.routes.load import load_route
 from cabunit.formats.trains import load_train, shipped_trains
 from cabunit.record.playback import Playback, open_recording
 from cabunit.record.reader import is_recording
+from cabunit.resources import GEODATA_DIR
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.places import start_at
 from cabunit.sim.run import Run
@@ -20,6 +22,7 @@ from cabunit.training.scenario.format import End, ScenarioFile, Start
 from cabunit.training.scenario.load import Scenario, load_scenario
 
 _FREE_BRIEFING = "There is no script. Drive, set signals and inject faults as the lesson needs."
+SAMPLE_LOG = GEODATA_DIR / "logs" / "sample-trip.gpx"
 _FREE_S = 86_400.0
 
 
@@ -27,10 +30,12 @@ class Opened(Struct, frozen=True):
     run: Run | Playback
     kind: str
     title: str
+    route_source: str = ""  # these two as they were chosen for a log
+    train_source: str = ""
 
 
 def is_log(source: str) -> bool:
-    """Whether it needs a route. A name that is no file is taken for a shipped scenario's."""
+    """A name that is no file is taken for a shipped scenario's."""
     path = Path(source)
     if not exists(source) and not path.suffix:
         return False
@@ -39,6 +44,8 @@ def is_log(source: str) -> bool:
 
 def open_source(source: str, route: str | None = None, train: str | None = None) -> Opened:
     """Only a log uses `route` and `train`."""
+    if source == SAMPLE_LOG.stem and not exists(source):
+        source = str(SAMPLE_LOG)
     if is_log(source):
         return _open_log(Path(source), route, train)
     if is_recording(source):
@@ -69,12 +76,11 @@ def free_drive(route_source: str, train_source: str | None = None) -> Opened:
 
 
 def _open_log(path: Path, route_source: str | None, train_source: str | None) -> Opened:
-    if not route_source:
-        open_binary(path).close()  # a mistyped name needs no route
-        raise InputError(f"{path}: a GPS log needs --route")
-    route = load_route(route_source)
-    trains = (load_train(train_source or route.demo_train), *shipped_trains())
+    route = load_route(route_source) if route_source else None
     log = list(with_bar(read_log(path), " epochs"))
     if not log:
         raise InputError(f"{path}: holds no valid fix")
-    return Opened(LogRun(route, trains, log, confirmed=True), "GPS log", path.name)
+    route = route or route_of_log(path, log)
+    trains = (load_train(train_source or route.demo_train), *shipped_trains())
+    run = LogRun(route, trains, log, confirmed=True)
+    return Opened(run, "GPS log", path.name, route_source or "", train_source or "")

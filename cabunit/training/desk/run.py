@@ -10,6 +10,8 @@ from cabunit.sim.plant import Levers
 from cabunit.sim.run import Run, Step
 from cabunit.training.scenario.load import Scenario
 from cabunit.training.scenario.run import ScenarioRun
+from cabunit.training.scenario.words import fault_words
+from cabunit.units import Units
 
 NOTCHES = 4  # of power, and of brake
 EMERGENCY_NOTCH = -NOTCHES - 1
@@ -23,6 +25,9 @@ class Armed(Struct, frozen=True):
     when: str  # in words
     at_s: float | None = None
     at_m: float | None = None
+
+    def words(self, units: Units) -> str:
+        return f"{fault_words(self.fault, units)}, at {self.when}"
 
     def due(self, run: "TrainingRun") -> bool:
         train = run.plant.dynamics

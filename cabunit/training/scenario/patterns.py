@@ -16,6 +16,7 @@ from cabunit.errors import InputError
 from cabunit.files.text import shown
 from cabunit.route.model import Route
 from cabunit.training.scenario.format import Pattern
+from cabunit.training.scenario.words import message_words
 from cabunit.units import KMH, Units
 
 _SPEED_TOLERANCE_KMH = 0.5
@@ -63,6 +64,8 @@ def in_words(pattern: Pattern, units: Units) -> str:
     """To follow "the" or "no", as in `target of 25 km/h for "turnout…"`."""
     said = {key: str(value).replace("_", " ") for key, value in pattern.items()}
     said |= {key: _quoted(pattern[key]) for key in ("text", "cause") if key in pattern}
+    if "key" in pattern:
+        said["key"] = _quoted(message_words(pattern["key"]))
     if "speed" in pattern:
         said["speed"] = f"{pattern['speed']:g} {units}"
     if "accepted" in pattern:

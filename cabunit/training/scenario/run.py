@@ -15,6 +15,7 @@ from cabunit.training.scenario.load import Scenario
 from cabunit.training.scenario.outcomes import Outcome, Outcomes
 from cabunit.training.scenario.real import fit_sensors, real_vehicle
 from cabunit.training.scenario.script import Script
+from cabunit.training.scenario.words import fault_words
 
 _LASTING = ("mode", "status", "brake", "icaps", "target", "gps")
 
@@ -78,8 +79,9 @@ class ScenarioRun(World):
         """In words, what has been done to the run since this was last called."""
         news, self._script.news = self._script.news, []
         told, faults = self._told_faults, list(self.plant.injected)
-        news += [f"Cleared: {fault}" for fault in told if fault not in faults]
-        news += [f"Fault: {fault}" for fault in faults if fault not in told]
+        units = self.scenario.route.units
+        news += [f"Cleared: {fault_words(fault, units)}" for fault in told if fault not in faults]
+        news += [f"Fault: {fault_words(fault, units)}" for fault in faults if fault not in told]
         if self.scripted != self._told_scripted:
             news.insert(0, f"The {'script' if self.scripted else 'trainee'} drives")
         self._told_faults, self._told_scripted = faults, self.scripted

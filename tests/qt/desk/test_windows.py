@@ -111,9 +111,9 @@ def test_a_fault_is_armed_refused_injected_and_cleared(running):
     assert "is not a time" in running.text("notice")
     running.item("fault_at").setProperty("text", "+1")
     running.click("fault_inject")
-    assert running.text("fault_0") == "gps_loss at 0:00:09"
+    assert running.text("fault_0") == "GPS is lost, at 0:00:09"
     running.click("step")
-    assert running.text("fault_0") == "gps_loss"
+    assert running.text("fault_0") == "GPS is lost"
     running.click("fault_clear_0")
     assert not running.desk.run.plant.antenna.lost
 
@@ -158,6 +158,10 @@ def test_a_log_is_opened_with_a_chosen_route_and_a_wrong_one_is_pointed_out(seat
     (tmp_path / "log.csv").write_text("\n".join(["time,lat,lon", *fixes]))
     seat.settle()
     seat.pick("browse_run", tmp_path / "log.csv")
+    seat.click("open_start")
+    assert "GPS log  ·  log" in seat.text("detail")  # its own line
+    seat.click("open")
+    seat.windows.chooser.choose({"route": "nullarbor"}, seat.windows.window)
     seat.click("open_start")
     assert "never on Nullarbor" in seat.text("detail")
     seat.click("open")

@@ -114,7 +114,7 @@ def test_an_action_replaced_at_its_own_moment_leaves_the_list(desk):
     go_to(desk, 20)
     go_to(desk, 15)
     inject(desk, FaultForm("reply_loss"))
-    assert [text for text in texts(desk) if "Fault" in text] == ["Fault: reply_loss"]
+    assert [text for text in texts(desk) if "Fault" in text] == ["Fault: Radio replies are lost"]
     assert [fault.name for fault in desk.run.plant.injected] == ["reply_loss"]
 
 
@@ -286,7 +286,7 @@ def test_a_disk_that_cannot_be_written_stops_only_the_debrief(desk, tmp_path, mo
     [
         (["no-such"], "the shipped scenarios are"),
         (["gone.nmea"], "no such file"),
-        ([__file__], "needs --route"),
+        ([__file__], "a log is NMEA"),
         (["--route", "atlantis"], "the shipped routes are"),
     ],
 )
@@ -320,10 +320,10 @@ def test_a_recording_tells_what_was_staged_in_the_attempt_that_it_holds(tmp_path
     for each in (desk, again):
         assert [(line.clock, line.text) for line in each.log.events if line.level == "desk"] == [
             ("0:00:00", "The script drives"),
-            ("0:00:00", "Fault: points_stuck ALPHA WEST"),
-            ("0:00:20", "Fault: gps_loss"),
+            ("0:00:00", "Fault: The points jam when next moved (ALPHA WEST)"),
+            ("0:00:20", "Fault: GPS is lost"),
             ("0:00:20", "The trainee drives"),
-            ("0:00:25", "Cleared: gps_loss"),
+            ("0:00:25", "Cleared: GPS is lost"),
         ]
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from cabunit.cli.main import main
 from cabunit.errors import InputError
+from cabunit.training.course import shipped_lessons
 from cabunit.training.scenario.load import load_scenario, shipped_scenarios
 from cabunit.training.scenario.run import ScenarioRun
 
@@ -44,6 +45,8 @@ def test_each_shipped_scenario_does_what_the_rules_expect(name):
     assert run.failures() == []
     assert len(run.outcomes()) >= 2
     assert run.scenario.briefing
+    if length := next(each.length for each in shipped_lessons() if each.name == name):
+        assert int(length.removesuffix(" min")) == pytest.approx(run.elapsed_s / 60 + 0.5, abs=1)
 
 
 def test_the_docs_list_the_shipped_scenarios_and_their_example_passes(write):
@@ -171,7 +174,7 @@ def test_a_route_is_found_beside_the_scenario_from_any_folder(write, tmp_path):
 
 def test_list_and_check_report_on_every_file(write, capsys):
     assert main(["scenario", "list"]) == 0
-    assert re.search(r"(?m)^points-stick +The points stick", capsys.readouterr().out)
+    assert re.search(r"(?m)^points-stick .* The points stick", capsys.readouterr().out)
     bad = write(SHORT + '[[trigger]]\nfault = "fire"\n[[expect]]\npasses = "MARS"\n')
     assert main(["scenario", "check", bad, "roll-away"]) == 2
     out, err = capsys.readouterr()
@@ -211,8 +214,8 @@ def test_the_debrief_of_a_run_names_its_scenario_and_what_was_staged(write, tmp_
     staged = page.partition("Staged by")[2]
     assert re.findall(r'>(0:00:\d\d)<.*"wide">([^<\d]*[^<\d ])', staged) == [
         ("0:00:00", "The script drives"),
-        ("0:00:00", "Fault: radio_loss"),
-        ("0:00:12", "Cleared: radio_loss"),
+        ("0:00:00", "Fault: The radio loses messages:"),
+        ("0:00:12", "Cleared: The radio loses messages:"),
         ("0:00:15", "COOK WEST: silent"),
     ]
 

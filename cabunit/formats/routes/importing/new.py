@@ -32,6 +32,7 @@ from cabunit.formats.routes.importing.speeds import speed_source, speed_table
 from cabunit.formats.routes.importing.survey import is_map_file, read_survey, unwrapped
 from cabunit.formats.routes.importing.tags import tables_of
 from cabunit.formats.routes.importing.trace import centreline_of
+from cabunit.route.geometry import Points
 from cabunit.route.track import Track
 from cabunit.units import Units
 
@@ -64,13 +65,23 @@ def new_route(
     track = _track(legs, source)
     notes += survey.notes + _placed(remarks, track)
     speeds = speed_source(survey.lines, legs, wishes.speed_field, wishes.units, source)
-    name = json.dumps(wishes.name, ensure_ascii=False)
     return {
-        "route.toml": f'version = {VERSION}\nname = {name}\nunits = "{speeds.units}"\n'.encode(),
+        "route.toml": _config(wishes.name, speeds.units),
         "track.geojson": _track_json(track, {"name": wishes.name, **survey.credits}),
         **speed_table(legs, track, speeds, notes),
         **tables_of(legs, survey.marks, track, notes),
     }
+
+
+def line_files(points: Points, name: str, source: str) -> dict[str, bytes]:
+    """A route that is only a line."""
+    track = _track_json(track_through(points, source), {"name": name})
+    return {"route.toml": _config(name, Units.KMH), "track.geojson": track}
+
+
+def _config(name: str, units: Units) -> bytes:
+    quoted = json.dumps(name, ensure_ascii=False)
+    return f'version = {VERSION}\nname = {quoted}\nunits = "{units}"\n'.encode()
 
 
 def centreline_json(data: bytes, name: str, notes: list[str]) -> bytes:
