@@ -34,6 +34,9 @@ class Selector(StrEnum):
     REVERSE = "R"
 
 
+_SELECTORS = {selector.encode(): selector for selector in Selector}
+
+
 class Demand(Struct, frozen=True):
     count: int  # 0 to 255, rising
     outputs: int
@@ -91,7 +94,7 @@ class LineReader:
                 Report(
                     int(found[2]),
                     int(found[3]),
-                    Selector(found[4].decode()),
+                    _SELECTORS[found[4]],
                     int(found[5]) / 1000 if found[5] else None,
                     int(found[6], 16),
                     found[7] == b"1",
@@ -104,7 +107,10 @@ class LineReader:
     def _find(self, pattern: re.Pattern[bytes], data: bytes) -> list[re.Match[bytes]]:
         if not data:
             return []
-        data = self._tail + data
-        found = list(pattern.finditer(data))
-        self._tail = data[found[-1].end() if found else 0 :][-_LONGEST_LINE:]
-        return [line for line in found if crc_hqx(line[1], 0xFFFF) == int(line.groups()[-1], 16)]
+        data, done, correct = self._tail + data, 0, []
+        while line := pattern.search(data, done):
+            done = line.end()
+            if crc_hqx(line[1], 0xFFFF) == int(line[pattern.groups], 16):
+                correct.append(line)
+        self._tail = data[done:][-_LONGEST_LINE:]
+        return correct

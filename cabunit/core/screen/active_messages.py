@@ -44,9 +44,9 @@ def raised_alerts(
         raised.append((refused, ""))
     if advisory:
         raised.append(("advisory", ""))
-    raised += [
-        ("check_failed", f"{each.name}: {each.detail}") for each in checks if not each.passed
-    ]
+    for check in checks:
+        if not check.passed:
+            raised.append(("check_failed", f"{check.name}: {check.detail}"))
     if supervisor.mode in SUPERVISED:
         if situation.motion is None and not supervisor.faults:
             raised.append(("no_speed", ""))
@@ -80,8 +80,11 @@ def _of_monitor(verdict: Verdict, cut_for: str, *, advisory: bool) -> list[Raise
 def _of_supervision(supervisor: Supervisor, *, advisory: bool) -> list[Raised]:
     mode, verdict = supervisor.mode, supervisor.verdict
     keys = _BEFORE_DATA_ENTRY if mode is Mode.DATA_ENTRY else _APPLICATIONS
-    raised = [(keys[kind], detail) for kind, detail in supervisor.applications.items()]
-    raised += [(fault.value, detail) for fault, detail in supervisor.faults_shown.items()]
+    raised: list[Raised] = []
+    for kind, detail in supervisor.applications.items():
+        raised.append((keys[kind], detail))
+    for fault, detail in supervisor.faults_shown.items():
+        raised.append((fault.value, detail))
     if supervisor.failure and mode is Mode.NON_RECOVERABLE_FAULT:
         raised.append((supervisor.failure[0].value, supervisor.failure[1]))
     if supervisor.link_out:

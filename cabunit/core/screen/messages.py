@@ -1,6 +1,7 @@
 """Every message outside the ICAPS panel: its words, its sound and, by its row, its priority."""
 
 from enum import Enum, auto
+from functools import lru_cache
 
 from msgspec import Struct
 
@@ -139,6 +140,7 @@ def headline(raised: Raised) -> str:
     return MESSAGES[key].text.format(detail)
 
 
+@lru_cache(maxsize=64)
 def alert(raised: Raised, units: Units) -> Alert:
     key, detail = raised
     action = MESSAGES[key].action.format(

@@ -24,7 +24,7 @@ class Spans(Generic[_Item]):
     def between(self, from_m: float, to_m: float) -> list[_Item]:
         """Those that touch the stretch, in order of their starts."""
         near = self._spans[bisect_left(self._reach_m, from_m) : bisect_right(self._starts_m, to_m)]
-        return [item for _, end_m, item in near if end_m >= from_m]
+        return [item for _, end_m, item in near if end_m >= from_m] if near else []
 
 
 def span_of(direction: Direction, from_m: float, to_m: float) -> tuple[float, float]:
