@@ -11,6 +11,7 @@ from cabunit.cli.output import say
 from cabunit.core.inputs import Check
 
 if TYPE_CHECKING:  # the screen's process of `run` takes its flags from here, and loads no core
+    from cabunit.record.format import Sitting
     from cabunit.record.simulated import RunRecorder
     from cabunit.sim.run import Run, Step
 
@@ -33,6 +34,11 @@ class Keeper:
         self._run, self._recorder = run, recorder
         self._said = ""
 
+    @property
+    def path(self) -> Path | None:
+        """Of the recording, if all is well with it."""
+        return self._recorder.path if self._recorder and self._recorder.check().passed else None
+
     def add(self, step: "Step", notes: Sequence[str] = ()) -> None:
         if self._recorder:
             self._recorder.add_step(self._run, step, notes)
@@ -51,14 +57,19 @@ class Keeper:
 
 @contextmanager
 def recorded(
-    args: argparse.Namespace, run: "Run", scenario: str = "", *, frame_s: float = 0.0
+    args: argparse.Namespace,
+    run: "Run",
+    scenario: str = "",
+    *,
+    sitting: "Sitting | None" = None,
+    frame_s: float = 0.0,
 ) -> Iterator[Keeper]:
     from cabunit.record.simulated import RunRecorder
 
     if args.no_record:
         yield Keeper(run, None)
         return
-    recorder = RunRecorder(args.record, run, scenario=scenario, frame_s=frame_s)
+    recorder = RunRecorder(args.record, run, scenario=scenario, sitting=sitting, frame_s=frame_s)
     keeper = Keeper(run, recorder)
     try:
         yield keeper

@@ -6,9 +6,14 @@ from cabunit.cli.output import print_events, say
 from cabunit.cli.recording import add_record_arguments, recorded
 from cabunit.errors import InputError
 from cabunit.formats.progress import steps_with_bar
+from cabunit.record.format import Sitting
+from cabunit.sim.drivers import DRIVERS
+from cabunit.training.assess.attempts import file_result, trainee_name
+from cabunit.training.assess.result import Result
+from cabunit.training.assess.run import LessonRun
+from cabunit.training.clock import clock_text
 from cabunit.training.course import shipped_lessons
 from cabunit.training.scenario.load import load_scenario
-from cabunit.training.scenario.run import ScenarioRun
 
 _SCENARIO_HELP = "a shipped scenario's name or a scenario file"
 
@@ -23,6 +28,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "run", help="let the script drive, print the events, and exit 1 if an expectation fails"
     )
     play.add_argument("scenario", metavar="SCENARIO", help=_SCENARIO_HELP)
+    play.add_argument(
+        "--driver",
+        choices=("model", *DRIVERS),
+        help="drive in the script's place, and exit 1 if that driver fails the lesson",
+    )
+    play.add_argument("--trainee", metavar="NAME", help="whose run the recording is")
     add_record_arguments(play)
     play.set_defaults(act=_run)
 
@@ -56,11 +67,28 @@ def _check(args: argparse.Namespace) -> int:
 
 
 def _run(args: argparse.Namespace) -> int:
-    played = ScenarioRun(load_scenario(args.scenario))
-    with recorded(args, played, played.scenario.title) as keeper:
+    trainee = "" if args.trainee is None else trainee_name(args.trainee)
+    played = LessonRun(load_scenario(args.scenario), args.driver or "script")
+    sitting = Sitting(trainee, played.examiner.lesson)
+    with recorded(args, played, played.scenario.title, sitting=sitting) as keeper:
         for step in steps_with_bar(played):
             keeper.add(step, played.take_news())
             print_events(step.output.events)
+    if keeper.path and (trainee or args.driver):
+        file_result(keeper.path)
+    return _tell_result(played.examiner.result()) if args.driver else _tell_outcomes(played)
+
+
+def _tell_result(result: Result) -> int:
+    """The expectations are of the unit with the script driving, so they do not apply."""
+    for grade in result.failed:
+        when = f"{clock_text(grade.t or 0.0)}, {grade.place}"
+        say(f"FAILED: {grade.name}: {grade.text}. At {when}: {grade.found} ({grade.rule})")
+    say(f"{len(result.grades) - len(result.failed)} of {len(result.grades)} criteria met")
+    return 1 if result.failed else 0
+
+
+def _tell_outcomes(played: LessonRun) -> int:
     failures, outcomes = played.failures(), played.outcomes()
     for failure in failures:
         say(f"FAILED: {failure}")

@@ -46,6 +46,15 @@ class Header(Struct, frozen=True):
     confirmed: bool
     has_loco: bool
     scenario: str = ""  # its title
+    trainee: str = ""
+    lesson: dict[str, Any] = {}  # what the driver was asked to do
+
+
+class Sitting(Struct, frozen=True):
+    """Whose run it is, and at which lesson."""
+
+    trainee: str = ""
+    lesson: object = None
 
 
 class Entry(Struct, frozen=True, array_like=True):

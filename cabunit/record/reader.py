@@ -57,10 +57,10 @@ class Recording:
         self.damage = ""  # why reading stopped early
         self._streams: list[_Stream] = []
         self._pictures: dict[int, Pictures] = {}  # of the streams last asked for
-        with _opened(self.path) as db:
+        with opened(self.path) as db:
             self.version: int = db.execute("PRAGMA user_version").fetchone()[0]
-            self._files = _read_files(db)
-            self.header = _header(self._files)
+            self._files = read_files(db)
+            self.header = header_of(self._files)
             self.hash = form.files_hash(self._files)
             self._blocks = 0
             try:
@@ -180,13 +180,13 @@ class Recording:
 
 
 def read_header(path: Path) -> Header:
-    with _opened(path) as db:
-        return _header(_read_files(db, form.HEADER))
+    with opened(path) as db:
+        return header_of(read_files(db, form.HEADER))
 
 
 def structure_fault(path: Path) -> str:
     """What SQLite's own check of the file finds, if anything."""
-    with _opened(path) as db:
+    with opened(path) as db:
         (verdict,) = db.execute("PRAGMA quick_check(1)").fetchone()
     return "" if verdict == "ok" else " ".join(verdict.split())
 
@@ -200,7 +200,7 @@ def _inflated(data: bytes | bytearray) -> bytes:
     return zlib.decompressobj().decompress(data, MAX_FILE_BYTES)
 
 
-def _read_files(db: sqlite3.Connection, like: str = "%") -> list[tuple[str, bytes]]:
+def read_files(db: sqlite3.Connection, like: str = "%") -> list[tuple[str, bytes]]:
     rows = db.execute("SELECT name, data FROM files WHERE name LIKE ? ORDER BY rowid", (like,))
     return msgspec.convert(
         [(name, data.encode() if isinstance(data, str) else data) for name, data in rows],
@@ -208,7 +208,7 @@ def _read_files(db: sqlite3.Connection, like: str = "%") -> list[tuple[str, byte
     )
 
 
-def _header(files: list[tuple[str, bytes]]) -> Header:
+def header_of(files: list[tuple[str, bytes]]) -> Header:
     return msgspec.json.decode(dict(files).get(form.HEADER, b""), type=Header)
 
 
@@ -228,7 +228,7 @@ def _blocks(rows: list[tuple[object, ...]]) -> list[Block]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[sqlite3.Connection]:
+def opened(path: Path) -> Iterator[sqlite3.Connection]:
     open_binary(path).close()  # says why, if it cannot be read at all
     if not is_recording(path):
         empty = path.is_file() and not path.stat().st_size

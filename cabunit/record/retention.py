@@ -9,6 +9,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from cabunit.record.format import SUFFIX
+from cabunit.record.papers import is_a_record
 
 CAP_BYTES = 4_000_000_000
 KEPT_S = 48 * 3600
@@ -29,7 +30,7 @@ def make_room(current: Path, now_s: float, cap_bytes: int) -> bool:
     """Delete from `current`'s folder until it is within the cap, and say whether it is.
 
     What is over 48 hours old goes first, then simulated runs, each oldest first. A live run of
-    the last 48 hours never goes, nor does a file that somebody has renamed.
+    the last 48 hours never goes, nor does a trainee's record or a file that somebody has renamed.
     """
     total, spare = 0, []
     for path in current.parent.glob(f"*{SUFFIX}"):
@@ -41,7 +42,7 @@ def make_room(current: Path, now_s: float, cap_bytes: int) -> bool:
                 if path != current and age_s > (_IN_USE_S if name[1] == "sim" else KEPT_S):
                     spare.append((status.st_mtime, path, status.st_size))
     for _, path, size in sorted(spare):
-        if total > cap_bytes:
+        if total > cap_bytes and not is_a_record(path):
             with suppress(OSError):
                 path.unlink()
                 total -= size

@@ -12,13 +12,13 @@ from cabunit import __version__
 from cabunit.core.unit import Setup
 from cabunit.errors import InputError
 from cabunit.formats.routes.load import route_from_sources
-from cabunit.record.format import HEADER, ROUTE, SETUP, Header, encode
+from cabunit.record.format import HEADER, ROUTE, SETUP, Header, Sitting, encode
 from cabunit.record.reader import Recording
 from cabunit.route.model import Route, Settings
 
 
 def setup_files(
-    setup: Setup, started: datetime, scenario: str, *, simulated: bool
+    setup: Setup, started: datetime, scenario: str, sitting: Sitting, *, simulated: bool
 ) -> list[tuple[str, bytes]]:
     route = setup.route
     header = Header(
@@ -34,6 +34,8 @@ def setup_files(
         confirmed=setup.confirmed,
         has_loco=setup.has_loco,
         scenario=scenario,
+        trainee=sitting.trainee,
+        lesson=msgspec.to_builtins(sitting.lesson or {}),
     )
     # MessagePack, since JSON has no infinity.
     rest = encode({name: value for name, value in asdict(setup).items() if name != "route"})

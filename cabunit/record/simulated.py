@@ -6,6 +6,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from cabunit.core.link.messages import Restriction
+from cabunit.record.format import Sitting
 from cabunit.record.frame import Frame, frame_of
 from cabunit.record.writer import Recorder, Shot
 from cabunit.sim.log_run import LogRun
@@ -33,9 +34,17 @@ def frame_of_run(run: Run) -> Frame:
 
 class RunRecorder(Recorder):
     def __init__(
-        self, path: Path | None, run: Run, *, scenario: str = "", frame_s: float = 0.0
+        self,
+        path: Path | None,
+        run: Run,
+        *,
+        scenario: str = "",
+        sitting: Sitting | None = None,
+        frame_s: float = 0.0,
     ) -> None:
-        super().__init__(path, run.unit.setup, blocking=True, scenario=scenario, frame_s=frame_s)
+        super().__init__(
+            path, run.unit.setup, blocking=True, scenario=scenario, sitting=sitting, frame_s=frame_s
+        )
         self._devices: dict[str, DeviceView] = {}
         self._restrictions: tuple[Restriction, ...] | None = None
 

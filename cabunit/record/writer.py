@@ -17,7 +17,7 @@ from cabunit.core.unit import Output, Setup
 from cabunit.errors import InputError
 from cabunit.files.disk import exists, is_file, is_folder
 from cabunit.record import retention
-from cabunit.record.format import Entry, encode, rounded
+from cabunit.record.format import Entry, Sitting, encode, rounded
 from cabunit.record.frame import Frame
 from cabunit.record.setup import setup_files
 from cabunit.record.store import Store
@@ -42,6 +42,7 @@ class Recorder:
         *,
         blocking: bool = False,
         scenario: str = "",
+        sitting: Sitting | None = None,
         frame_s: float = 0.0,
     ) -> None:
         """With no `path`, a new file in the default folder. InputError if `path` holds anything.
@@ -61,7 +62,8 @@ class Recorder:
         self._closing, self._over_cap = False, False
         self._wake, self._drained = threading.Event(), threading.Event()
         self._round_s = time.monotonic()
-        self._store = Store(self._named, setup_files(setup, started, scenario, simulated=blocking))
+        files = setup_files(setup, started, scenario, sitting or Sitting(), simulated=blocking)
+        self._store = Store(self._named, files)
         self._thread = threading.Thread(target=self._work, name="recorder", daemon=True)
         self._problem = _unrecordable(self.path, setup)
         self._open = not self._problem

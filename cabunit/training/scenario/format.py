@@ -1,6 +1,6 @@
 """A scenario file as it is written. docs/scenarios.md describes each key."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct
 
@@ -13,6 +13,18 @@ Pattern = dict[str, str | float | bool]  # an event's name and some of its field
 Seconds = Annotated[float, Meta(ge=0, le=86_400)]
 Speed = Annotated[float, Meta(ge=0, le=500)]  # in the route's units
 Style = Literal["careful", "steady", "reckless", "manual"]
+Usual = Literal[
+    "speed",
+    "stops",
+    "intervention",
+    "reaction",
+    "alarms",
+    "overrides",
+    "loop",
+    "finish",
+    "own_driving",
+]
+USUAL_CRITERIA: tuple[str, ...] = get_args(Usual)
 
 
 class Start(Struct, frozen=True):
@@ -104,6 +116,30 @@ class Expect(Struct, frozen=True):
     rule: str = ""
 
 
+class Criterion(Struct, frozen=True, omit_defaults=True):
+    """What the driver is to do. Recordings store these, so keys are for good."""
+
+    name: Annotated[str, Meta(min_length=1, max_length=60)]
+    text: str = ""
+    rule: str = ""
+    reaches: Place | None = None
+    above: Speed | None = None
+    below: Speed | None = None
+    stops_at: Place | None = None
+    within_m: Annotated[float, Meta(gt=0, le=10_000)] | None = None
+    takes_loop: str | None = None
+    happens: Pattern | None = None
+    brakes: bool = False
+    after: Pattern | None = None
+    within_s: Seconds | None = None
+    never: Pattern | None = None
+    secures: bool = False
+
+
+class Assessment(Struct, frozen=True):
+    waive: tuple[Usual, ...] = ()
+
+
 class ScenarioFile(Struct, frozen=True):
     title: Annotated[str, Meta(min_length=1)]
     route: str
@@ -120,6 +156,9 @@ class ScenarioFile(Struct, frozen=True):
     other_train: tuple[OtherTrain, ...] = ()
     trigger: Annotated[tuple[Trigger, ...], Meta(max_length=1000)] = ()
     expect: Annotated[tuple[Expect, ...], Meta(max_length=1000)] = ()
+    assessment: Assessment = Assessment()
+    criterion: Annotated[tuple[Criterion, ...], Meta(max_length=100)] = ()
+    model: Annotated[tuple[Trigger, ...], Meta(max_length=1000)] = ()  # the model's own actions
 
 
 def given(table: Struct, *keys: str) -> list[str]:

@@ -21,7 +21,16 @@ from cabunit.sim.places import along_m, start_at
 from cabunit.sim.plant import Start
 from cabunit.sim.traffic import OWN, check_name, check_room, spelled
 from cabunit.sim.wayside import Wayside
-from cabunit.training.scenario.format import VERSION, Expect, Place, ScenarioFile, Trigger, given
+from cabunit.training.scenario.criteria import check_criterion, with_model_only
+from cabunit.training.scenario.format import (
+    VERSION,
+    Criterion,
+    Expect,
+    Place,
+    ScenarioFile,
+    Trigger,
+    given,
+)
 from cabunit.training.scenario.patterns import check_pattern
 
 T = TypeVar("T")
@@ -69,6 +78,7 @@ class Scenario:
     route_source: str  # as `--route` takes it
     train_source: str
     others: Mapping[str, tuple[Train, Start]] = field(default_factory=dict)  # by name
+    source: str = field(default="", kw_only=True)  # its file
 
     def __deepcopy__(self, memo: object) -> "Scenario":
         return self
@@ -126,6 +136,7 @@ def load_scenario(name_or_path: str | Path) -> Scenario:
     trains = (train, *shipped_trains())
     others = _other_trains(path, file, route)
     scenario = Scenario(path.stem, file, route, trains, start, route_source, train_source, others)
+    scenario = replace(scenario, source=str(path.absolute()))
     if problems := list(_problems(scenario)):
         raise InputError("\n".join(f"{path}: {problem}" for problem in problems))
     return scenario
@@ -174,6 +185,8 @@ def _problems(scenario: Scenario) -> Iterator[str]:
         ("end", _check_ahead, (file.end.place,)),
         *((f"trigger[{n}]", _check_trigger, (t, wayside)) for n, t in enumerate(file.trigger, 1)),
         *((f"expect[{n}]", _check_expect, (e, wayside)) for n, e in enumerate(file.expect, 1)),
+        *((f"criterion[{n}]", _check_criterion, (c,)) for n, c in enumerate(file.criterion, 1)),
+        *((f"model[{n}]", _check_model, (t, wayside)) for n, t in enumerate(file.model, 1)),
     ]
     for where, check, arguments in checks:
         try:
@@ -242,6 +255,16 @@ def _check_places(scenario: Scenario, trigger: Trigger) -> None:
             seen.ahead_m(place)
         else:
             _check_ahead(seen, place)
+
+
+def _check_criterion(scenario: Scenario, criterion: Criterion) -> None:
+    check_criterion(criterion, scenario.file, scenario.route, scenario.start.direction)
+
+
+def _check_model(scenario: Scenario, trigger: Trigger, wayside: Wayside) -> None:
+    if not trigger.by_driver:
+        raise InputError("the model does only what a driver can; the railway's part is a trigger")
+    _check_trigger(replace(scenario, file=with_model_only(scenario.file)), trigger, wayside)
 
 
 def _check_expect(scenario: Scenario, expect: Expect, wayside: Wayside) -> None:

@@ -1,0 +1,1 @@
+"""Judging the driver of a run, and keeping track of a class."""
