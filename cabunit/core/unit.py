@@ -114,8 +114,7 @@ class CabUnit:
             self._recall(setup.remembered)
 
     def _recall(self, kept: Remembered) -> None:
-        if kept.stand:
-            self._senses.orientation.recall(kept.stand)
+        self._senses.recall(kept)
         self.supervisor.holding.know((), kept.lowest)
         for protection in self._protections:
             with suppress(KeyError, ValidationError):  # saved by a release that kept other facts
@@ -124,12 +123,12 @@ class CabUnit:
     def remembered(self) -> Remembered:
         """For the host to keep, and to give to the next run in its `Setup`."""
         facts = {type(each).__name__: each.remembered() for each in self._protections}
-        return Remembered(
+        kept = Remembered(
             route_mark(self.setup.route),
-            self._senses.orientation.stand,
-            self.supervisor.holding.lowest_known,
-            {name: kept for name, kept in facts.items() if kept},
+            lowest=self.supervisor.holding.lowest_known,
+            facts={name: kept for name, kept in facts.items() if kept},
         )
+        return self._senses.remember(kept)
 
     @property
     def checks(self) -> tuple[Check, ...]:

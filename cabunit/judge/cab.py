@@ -24,6 +24,7 @@ class Cab:
         self.emergency_s = -inf  # when it was last demanded
         self.override = ""
         self.override_s = -inf  # when one last began or ended
+        self.isolated_s = -inf  # when it last was, if the train has been braked ever since
         self.brake_failed = False  # at any time since the train last stood
         self.turned_s = -inf  # when it was last switched on, or changed ends or heading
         self._pressed: tuple[str, ...] = ()
@@ -59,6 +60,10 @@ class Cab:
         self._pressed += moment.pressed
         if moment.mode != last.mode:
             self._change_mode(moment)
+        if self.override in ISOLATIONS:
+            self.isolated_s = now_s
+        elif not (moment.speed_mps and self.braked_at_once(self.isolated_s)):
+            self.isolated_s = -inf
         if moment.railway:
             self._fit(moment.railway.equipment)
         if moment.facing != last.facing:  # the antenna jumps, so its fixes cannot be checked
@@ -80,7 +85,7 @@ class Cab:
 
     def _fit(self, equipment: Equipment) -> None:
         last, self.equipment = self.equipment, equipment
-        if equipment.wheels != last.wheels:
+        if (equipment.wheels, equipment.wheel_share) != (last.wheels, last.wheel_share):
             self._wheels_checked_s = 0.0
         self.brake_failed = equipment.brake != "sound" or (
             self.brake_failed and bool(self.now.speed_mps)

@@ -37,6 +37,7 @@ class Equipment(Struct, frozen=True):
     gps_lost: bool = False
     gps_displaced: bool = False
     wheels: Literal["true", "wrong", "absent"] = "true"
+    wheel_share: float | None = 1.0  # of the true speed that they read
     brake: Literal["sound", "failed", "absent"] = "sound"
     link_out: bool = False
 

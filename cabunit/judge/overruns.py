@@ -176,7 +176,8 @@ class Overruns:
         cab, name = self._cab, f"{hazard.kind} {hazard.name}"
         # Without the link, a unit cannot tell that the rear leads, nor hold a train until ready.
         unseen = cab.equipment.brake == "absent" and (cab.now.speed_mps < 0 or not cab.supervising)
-        if cab.override in ISOLATIONS:
+        emergency = cab.now.braking is Braking.EMERGENCY
+        if cab.override in ISOLATIONS or (cab.isolated_s > -inf and emergency):
             excuse = Excuse.OVERRIDE
         elif cab.misled and hazard.due_s == inf and excuse is Excuse.LATE_CHANGE:
             excuse = Excuse.SENSOR

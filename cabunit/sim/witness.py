@@ -129,6 +129,7 @@ class Witness:
             gps_lost=antenna.lost,
             gps_displaced="gps_jump" in faults or "gps_drift" in faults,
             wheels="absent" if not sensor else "wrong" if "wheel_sensor" in faults else "true",
+            wheel_share=loco.wheel_factor if loco else None,
             brake="absent" if loco is None else "failed" if failed else "sound",
             link_out=loco is not None and loco.unplugged,
         )

@@ -1,7 +1,10 @@
-"""Which way the cab faces along the line, and whether the driver has changed ends."""
+"""Which way the wheels show the cab to face, and whether the driver has changed ends."""
 
 from math import copysign
 
+from msgspec.structs import replace
+
+from cabunit.core.position.model import Ends
 from cabunit.route.direction import Direction
 
 _VOTES = 3
@@ -10,18 +13,22 @@ _UNDER_WAY_MPS = 3.0
 
 
 class Facing:
+    """A jump of a train's length at a stand is a move to the other cab, or an error of that size.
+
+    A cab that then faces the other way proves the move. Until a run shows, the driver's word does.
+    """
+
     def __init__(self) -> None:
         self.direction: Direction | None = None
+        self.ends = Ends()
         self.between_cabs_m = 0.0
         self.unseen_m = 0.0  # that the antenna may have been moved since the last fix
         self._votes = 0  # in a row for rising (+) or falling (-) along_m
-        self._announced = False  # at this stand the driver has entered the train again
-        self._jump_m = 0.0  # at this stand, by a train's length
-        self._arrived: Direction | None = None  # the travel before that
-
-    @property
-    def ends_in_doubt(self) -> bool:
-        return bool(self._jump_m)
+        self._believed: Direction | None = None
+        self._proved = False
+        self._announced = False  # the driver has entered the train again
+        self._jump_m = self._accepted_m = 0.0
+        self._faced: Direction | None = None  # before the jump
 
     def vote(self, sign: float) -> None:
         """One contrary fix unsettles it."""
@@ -29,29 +36,48 @@ class Facing:
         self._votes = self._votes + vote if vote * self._votes >= 0 else vote
         self.direction = Direction(vote) if abs(self._votes) >= _VOTES else None
 
+    def believe(self, facing: Direction | None, *, proved: bool) -> None:
+        self._believed, self._proved = facing, proved
+
     def forget(self) -> None:
-        self.direction, self._votes = None, 0
+        self.direction, self._votes, self._proved = None, 0, False
 
     def doubt(self) -> None:
         self.forget()
         self._announced, self.unseen_m = True, self.between_cabs_m
 
-    def jumped(self, along_m: float, arrived: Direction | None) -> None:
+    def unsettle(self, presumed: Direction | None = None) -> None:
+        """The antenna may have been carried to the other cab."""
+        self.forget()
+        self.ends = Ends(self.ends.moves + 1, presumed, self.ends.in_doubt)
+
+    def jumped(self, along_m: float) -> None:
         """The fixes have jumped this far while the train stood."""
-        if abs(abs(along_m) - self.between_cabs_m) < _SAME_LENGTH_M + self.between_cabs_m / 10:
-            back_again = self._jump_m * along_m < 0
-            self._jump_m = 0.0 if back_again else copysign(self.between_cabs_m, along_m)
-            self._arrived = arrived
-            self.forget()
+        if abs(abs(along_m) - self.between_cabs_m) > _SAME_LENGTH_M + self.between_cabs_m / 10:
+            return
+        faced = self.direction or self._believed
+        if self._jump_m * along_m < 0:
+            self._jump_m = 0.0
+            self.unsettle(self._faced)
+        elif not (self._jump_m or (faced and faced * along_m > 0)):
+            self._jump_m, self._faced = copysign(self.between_cabs_m, along_m), faced
+            self.unsettle()
 
-    def ends_changed_m(self, speed_mps: float, travel: Direction | None) -> float:
-        """A jump of a train's length, once it has shown itself to be a move to the other cab.
-
-        It could be an error of the same size, until the driver says so or sets off that way.
-        """
+    def antenna_moved_m(self, speed_mps: float, *, apart: bool) -> float:
+        """Since this was last asked. `apart`: the fixes are away from the measured run."""
+        if not (apart or self._accepted_m):
+            self._jump_m = 0.0
         jump_m = self._jump_m
-        set_off = travel is not None and travel is not self._arrived and travel * jump_m > 0
-        changed = jump_m and (self._announced or set_off)
-        if changed or speed_mps > _UNDER_WAY_MPS:
-            self._jump_m, self._announced = 0.0, False
-        return jump_m if changed else 0.0
+        facing = self.direction or (self._believed if self._proved else None)
+        unturned = facing is not None and facing * jump_m <= 0
+        changed = not unturned and bool(self._announced or (facing and self._faced))
+        accepted_m = jump_m if changed else 0.0
+        moved_m, self._accepted_m = accepted_m - self._accepted_m, accepted_m
+        if moved_m and accepted_m and facing is None:
+            self.unsettle(Direction(1 if jump_m > 0 else -1))
+        if speed_mps > _UNDER_WAY_MPS and (unturned or not jump_m or (changed and facing)):
+            self._jump_m, self._accepted_m, self._announced = 0.0, 0.0, False
+        in_doubt = bool(self._jump_m) and not (changed or unturned)
+        if in_doubt != self.ends.in_doubt:
+            self.ends = replace(self.ends, in_doubt=in_doubt)
+        return moved_m

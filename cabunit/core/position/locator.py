@@ -15,6 +15,8 @@ from cabunit.core.position.repeats import Repeats
 from cabunit.core.position.speed import Speeds
 from cabunit.core.position.timing import FixClock
 from cabunit.core.position.tracker import Path, Tracker, Verdict
+from cabunit.core.position.wheels import Wheels
+from cabunit.route.direction import Direction
 from cabunit.route.track import Foot, Track, unit_vector
 
 _TRUST_OFFSET_M = 75.0  # a centreline 40 m out, and a poor fix
@@ -60,6 +62,14 @@ class Locator:
         self._catch_up()
         self._facing.doubt()
 
+    def believe_facing(self, facing: Direction | None, *, proved: bool) -> None:
+        """As supervision has it, which knows the selector."""
+        self._facing.believe(facing, proved=proved)
+
+    @property
+    def wheels(self) -> Wheels:
+        return self._speeds.wheels
+
     def add_fix(self, now_s: float, fix: Fix) -> None:
         """A fix waits until something needs it, so that the newest of a backlog replaces it."""
         if self._newest and now_s > self._newest[0]:
@@ -103,7 +113,7 @@ class Locator:
                 min_m, max_m = min_m - self._facing.unseen_m, max_m + self._facing.unseen_m
             direction, trusted = self._heading.direction, gps is GpsState.OK
             place = Place(along_m, min_m, max_m, direction, trusted, self._lon, self._lat)
-        facing, wrong = self._facing, wheels.fault.raised
+        facing, wrong = self._facing, wheels.fault.raised and wheels.gauge.at_s > -math.inf
         return Position(
             gps,
             motion,
@@ -112,7 +122,7 @@ class Locator:
             wheel_mps,
             facing.direction,
             self._set_aside,
-            facing.ends_in_doubt,
+            facing.ends,
         )
 
     def _gps_state(self, now_s: float) -> GpsState:
@@ -175,7 +185,7 @@ class Locator:
         if self._matcher.foot is not foot:  # another pass was chosen
             course = 0
         self._watch_drift(true_s, verdict, path, fix, course)
-        self._watch_ends(verdict, path, last)
+        self._watch_ends(true_s, verdict, path, last)
         self._learn_facing(now_s, path, course)
         self._estimate(true_s, verdict, path, fix, motion)
         self._set_aside = (Field.SPEED,) if speeds.set_aside else ()
@@ -278,14 +288,20 @@ class Locator:
         was_m, half_m = self._footed
         return along_m - was_m, max((max_m - min_m) / 2 - half_m, 0.0)
 
-    def _watch_ends(self, verdict: Verdict, path: Path, last: Foot | None) -> None:
+    def _watch_ends(self, true_s: float, verdict: Verdict, path: Path, last: Foot | None) -> None:
         facing, foot, speeds = self._facing, self._matcher.foot, self._speeds
-        direction = self._heading.direction
         gauge = speeds.receiver if speeds.measured else speeds.derived
         if verdict is Verdict.JUMPED and gauge.standing and foot and last:
             drifted_m = (path.velocity / foot.tangent).real * (path.at_s - path.began_s + 1)
-            facing.jumped(foot.along_m - last.along_m - drifted_m, direction)
-        moved_m = facing.ends_changed_m(gauge.speed_mps, direction)
+            facing.jumped(foot.along_m - last.along_m - drifted_m)
+        elif verdict is Verdict.RESUMED and foot and self._reckoning:
+            along_m, min_m, max_m = self._reckoning.at(true_s)
+            if max_m - min_m > facing.between_cabs_m or facing.unseen_m:
+                facing.unsettle()
+            else:
+                facing.jumped(foot.along_m - along_m)
+        apart = bool(self._matcher.rivals) or abs(self._gap_m) > _WANDER_M
+        moved_m = facing.antenna_moved_m(gauge.speed_mps, apart=apart)
         if moved_m or (facing.unseen_m and verdict is Verdict.RESUMED):
             self._matcher.rivals.clear()
             self._reckoning = None

@@ -60,6 +60,14 @@ class Field(StrEnum):
     HDOP = "hdop"
 
 
+class Ends(Struct, frozen=True):
+    """What the fixes show of the driver's changing ends."""
+
+    moves: int = 0  # how often the antenna may have been carried to the other cab
+    presumed: Direction | None = None  # the facing after the last, if anything suggests one
+    in_doubt: bool = False  # the fixes have jumped a train's length, and nothing says why
+
+
 class Position(Struct, frozen=True):
     gps: GpsState
     motion: Motion | None  # None when nothing gives a speed; known off the route too
@@ -68,4 +76,4 @@ class Position(Struct, frozen=True):
     wheel_mps: float | None = None  # calibrated, positive the way the cab faces; None in doubt
     facing: Direction | None = None  # of the cab, once the wheels and GPS have shown it
     set_aside: tuple[Field, ...] = ()
-    ends_in_doubt: bool = False  # the fixes have jumped a train's length, and nothing says why
+    ends: Ends = Ends()

@@ -11,6 +11,7 @@ from cabunit.units import KMH, KNOT, MPH
 _AT_SPEED_MPS = 3.0
 _CRAWL_MPS = 1.5
 _LEAST_NOISE_MPS = 0.2
+_WHEEL_ERROR = 0.02
 _MISTAKEN_UNITS = (KMH, KNOT, MPH)
 _LEAST_EXCESS_MPS = 7.0  # less could be a drift that began as the train set off
 _PLAUSIBLE_MPS = 60.0
@@ -130,9 +131,11 @@ class Speeds:
         # The receiver needs no wheel diameter and does not slip, but the wheel is the better judge
         # of stopping and starting, and the newer.
         crawling = gps.speed_mps < _CRAWL_MPS and wheel_mps < _CRAWL_MPS
-        if crawling or gps.standing or wheel_mps > gps.speed_mps + gps.error_mps + 0.02 * wheel_mps:
+        if crawling or gps.standing:
             return wheels.motion(now_s)
-        return gps
+        if wheel_mps <= gps.speed_mps + gps.error_mps + _WHEEL_ERROR * wheel_mps:
+            return gps
+        return _covering(gps, wheel_mps) if wheels.doubt > _WHEEL_ERROR else wheels.motion(now_s)
 
 
 def _covering(motion: Motion, top_mps: float) -> Motion:

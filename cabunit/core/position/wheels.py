@@ -42,6 +42,16 @@ class Wheels:
         self.believed = self.sound or (self._doubted_mps < _CRAWL_MPS and not suspect)
         self.gauge.relative_error = _SPEED_ERROR + min(self.doubt, _MOST_DOUBT)
 
+    @property
+    def record(self) -> tuple[float, bool]:
+        """Its calibration, coarse so that it changes seldom, and whether it is distrusted."""
+        return round(self._scale * 50) / 50, not self.believed
+
+    def recall(self, scale: float, distrusted: bool) -> None:
+        self._scale = min(max(scale, 1 - _MOST_WEAR), 1 + _MOST_WEAR)
+        self.fault.raised = distrusted
+        self._judge()
+
     def fresh(self, now_s: float) -> bool:
         return now_s - self.gauge.at_s < WHEEL_STALE_S
 

@@ -98,6 +98,9 @@ MESSAGES = {
     "E03": _caution("E03 Speed not known", "Clears with good GPS"),
     "E04": _caution("E04 Brake link lost", "Clears when the link is back"),
     "E05": _caution("E05 Wheel speed and GPS disagree", "Clears when they agree at speed"),
+    "ends_in_doubt": _caution(
+        "GPS moved a train's length", "If you have changed ends, enter the train again"
+    ),
     "unhealthy": _caution("Crossing {} unhealthy", "{unhealthy} until the front is over it"),
     "no_hsok": _caution("Crossing {}: no HSOK", "{no_hsok} from its approach circuit"),
     "mli_unheard": _caution(

@@ -20,6 +20,7 @@ class Remembered(Struct, frozen=True):
     stand: Stand | None = None
     lowest: tuple[float, str] | None = None  # m/s and cause, of the targets last known
     facts: dict[str, Any] = {}  # by protection
+    wheels: tuple[float, bool] = (1.0, False)  # the calibration, and whether they are distrusted
 
 
 def route_mark(route: Route) -> str:

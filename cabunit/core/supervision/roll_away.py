@@ -17,15 +17,9 @@ class RollAway:
         self._selector: Selector | None = None
         self._rolled_m = 0.0
         self._last_s = 0.0
-        self._facing = 0  # with rising along_m (1) or falling (-1), once a move has shown it
         self._low_m, self._high_m = inf, -inf  # reached since the selector last moved
         self._crept_m = 0.0  # by the speed, since the train last stood or ran faster
         self._came: Direction | None = None  # its direction then
-
-    def forget_facing(self) -> None:
-        """The driver may have changed ends."""
-        self._facing, self._low_m, self._high_m = 0, inf, -inf
-        self._came = None
 
     def rolled(
         self,
@@ -34,6 +28,7 @@ class RollAway:
         wheel_mps: float | None,
         motion: Motion | None,
         place: Place | None = None,
+        facing: Direction | None = None,
     ) -> bool:
         """Whether the train has just gone too far.
 
@@ -50,9 +45,9 @@ class RollAway:
             moving_mps = motion.speed_mps if motion and not motion.standing else 0.0
             against_mps = moving_mps if wheel_mps is None else abs(wheel_mps)
         else:
-            seen = self._seen_by_gps(_SENSES[selector], elapsed_s, motion, place)
+            seen = self._seen_by_gps(elapsed_s, motion, place)
             if wheel_mps is None:
-                return seen
+                return bool(seen and facing and seen != _SENSES[selector] * facing)
             against_mps = -_SENSES[selector] * wheel_mps
         self._rolled_m = max(self._rolled_m + against_mps * elapsed_s, 0.0)
         if self._rolled_m <= self._allowed_m:
@@ -61,11 +56,11 @@ class RollAway:
         return True
 
     def _seen_by_gps(
-        self, sense: int, elapsed_s: float, motion: Motion | None, place: Place | None
-    ) -> bool:
-        """GPS does not say which way the cab faces, so the first move is taken as meant."""
+        self, elapsed_s: float, motion: Motion | None, place: Place | None
+    ) -> Direction | None:
+        """The way that the train has just been seen to go, each time that GPS is sure of it."""
         if place is None or place.direction is None or not (place.trusted or motion):
-            return False
+            return None
         if motion and motion.standing:  # however the fixes drift
             self._low_m = self._high_m = place.along_m
         along_m = place.along_m
@@ -79,9 +74,8 @@ class RollAway:
             # A train turns only at a stand, so it has crept this way whatever the fixes showed.
             run_m = max(run_m, self._crept_m)
         if run_m <= max(_BY_GPS_M, self._allowed_m):
-            return False
+            return None
         self._low_m = self._high_m = along_m
         if place.direction is not self._came:
             self._came = None
-        self._facing = self._facing or sense * place.direction
-        return place.direction != sense * self._facing
+        return place.direction

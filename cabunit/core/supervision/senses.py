@@ -1,5 +1,7 @@
 """From the receiver and the locomotive to the train's situation, and the faults of both."""
 
+from msgspec.structs import replace
+
 from cabunit.core.braking.reservoirs import Reservoirs
 from cabunit.core.braking.train import Train
 from cabunit.core.inputs import Button
@@ -8,9 +10,11 @@ from cabunit.core.loco.protocol import EMERGENCY, Selector
 from cabunit.core.position.locator import Locator
 from cabunit.core.position.model import Fix, GpsState
 from cabunit.core.position.nmea import NmeaReader
+from cabunit.core.supervision.bearings import Belief
 from cabunit.core.supervision.findings import Findings
 from cabunit.core.supervision.modes import SUPERVISED, Mode
 from cabunit.core.supervision.orientation import Orientation
+from cabunit.core.supervision.remembered import Remembered
 from cabunit.core.supervision.roll_away import RollAway
 from cabunit.core.supervision.sensor_faults import SensorFaults
 from cabunit.core.supervision.situation import Situation
@@ -23,7 +27,8 @@ class Senses:
         self._loco, self._has_radio = loco, has_radio
         self._nmea = NmeaReader()
         self._locator = Locator(route.track)
-        self.orientation = Orientation(route)
+        self.orientation = Orientation(route, linked=loco is not None)
+        self._bearings = self.orientation.bearings
         self._faults = SensorFaults(route.settings.position_bound_m)
         self._speed_bound = SpeedBound(self.orientation.steepest_permille)
         self._roll_away = RollAway(route.settings.roll_away_m)
@@ -62,12 +67,21 @@ class Senses:
     def expect_train(self, train: Train) -> None:
         """Its driver may change ends before confirming it."""
         self._locator.use_train(train.length_m - 2 * train.antenna_m)
+        self.orientation.antenna_m = train.antenna_m
 
     def doubt_facing(self) -> None:
         """The driver may have changed ends."""
         self._locator.doubt_facing()
-        self._roll_away.forget_facing()
-        self.orientation.doubt()
+        self._bearings.doubt()
+
+    def recall(self, kept: Remembered) -> None:
+        if kept.stand:
+            self._bearings.recall(kept.stand)
+        if self._loco:
+            self._locator.wheels.recall(*kept.wheels)
+
+    def remember(self, kept: Remembered) -> Remembered:
+        return replace(kept, stand=self._bearings.stand, wheels=self._locator.wheels.record)
 
     def situate(self, now_s: float, train: Train | None) -> Situation:
         position = self.position = self._locator.position(now_s)
@@ -79,24 +93,22 @@ class Senses:
             measured = None  # the first fixes after an outage are not judged on its bound
         motion = self._speed_bound.motion(now_s, measured, train, place_lost=lost)
         indication_m = self.orientation.indication_m(motion.speed_mps if motion else 0.0)
-        outlooks = self.orientation.outlooks(
-            position.place,
-            report.selector if report else None,
-            position.wheel_mps,
-            standing=motion is not None and motion.standing,
-            linked=self._loco is not None,
-        )
+        bearings, selector = self._bearings, report.selector if report else None
+        bearings.follow(position, motion, selector)
+        believed = None if bearings.belief is Belief.GUESSED else bearings.facing
+        self._locator.believe_facing(believed, proved=bearings.belief is Belief.PROVED)
         self.situation = Situation(
             now_s,
             motion,
-            outlooks,
+            self.orientation.outlooks(position.place),
             train,
             indication_m,
             self._has_radio,
             self._loco is not None,
-            self.orientation.reversing or bool(report and report.selector is Selector.REVERSE),
+            bearings.sense < 0 or selector is Selector.REVERSE,
             self._reservoirs.air,
-            position.ends_in_doubt,
+            position.ends.in_doubt,
+            bearings.way_in_doubt,
         )
         return self.situation
 
@@ -104,6 +116,8 @@ class Senses:
         loco_lost = self._loco is not None and self._loco.report is None
         faults = self._faults.present(self.position, self.situation, loco_lost=loco_lost)
         messages = [(f"{field}_set_aside", "") for field in self.position.set_aside]
+        if self.position.ends.in_doubt:
+            messages.append(("ends_in_doubt", ""))
         return Findings(faults=faults, messages=messages, rolled_away=self._rolled_away(mode))
 
     def _rolled_away(self, mode: Mode) -> bool:
@@ -114,6 +128,7 @@ class Senses:
         if report and mode is Mode.DATA_ENTRY:  # no movement at all is allowed yet
             selector = Selector.NEUTRAL
         situation, position = self.situation, self.position
+        place, facing = position.place, self._bearings.facing_to_hold(position.place)
         return self._roll_away.rolled(
-            situation.now_s, selector, position.wheel_mps, situation.motion, position.place
+            situation.now_s, selector, position.wheel_mps, situation.motion, place, facing
         )

@@ -42,6 +42,7 @@ class Situation(Struct, frozen=True):
     reversing: bool = False  # the rear leads, wherever the train may be
     air: Air = Air()
     ends_in_doubt: bool = False  # the driver may have gone to the other cab, and not said so
+    way_in_doubt: bool = False  # no run has yet shown that the train goes the supervised way
 
     @property
     def where(self) -> Whereabouts | None:

@@ -74,6 +74,21 @@ def test_a_jump_of_the_trains_length_is_a_change_of_ends_once_the_driver_shows_i
     assert width_m(position) < 30
 
 
+@pytest.mark.parametrize("announced", [True, False])
+def test_a_jump_of_the_trains_length_is_an_error_if_the_cab_still_faces_the_same_way(announced):
+    train = Journey(10, wheel=1.0)
+    train.locator.use_train(1500)
+    train.run(10)
+    train.run(25, -0.5)
+    train.error -= 1500
+    train.run(10)
+    if announced:
+        train.locator.doubt_facing()
+    seen = train.run(20, 0.4)
+    assert not outside(seen[-10:])
+    assert not seen[-1][2].place.trusted
+
+
 def test_a_change_of_ends_without_gps_is_inside_the_bound():
     train = changed_ends(sky=False)
     train.locator.doubt_facing()

@@ -3,12 +3,12 @@
 import pytest
 from msgspec.structs import replace
 from support.lines import DOWN, KMH, UP, line, loop_line
-from support.situations import TICK, TRAIN, moving, place
+from support.situations import TRAIN, moving, place
 
 from cabunit.core.braking.stopping_distance import indication_distance_m, stopping_distance_m
 from cabunit.core.loco.protocol import Selector
 from cabunit.core.position.limits import LOST_S
-from cabunit.core.position.model import LastSpeed, Motion, Place
+from cabunit.core.position.model import GpsState, LastSpeed, Motion, Place, Position
 from cabunit.core.supervision.line import Line, Spans
 from cabunit.core.supervision.orientation import Orientation
 from cabunit.core.supervision.roll_away import RollAway
@@ -52,15 +52,15 @@ def test_running_the_right_way_earns_no_credit_and_an_unwatched_spell_no_debt():
     assert rolls(back, back, back, (None, -2, None), back, back, back, back) == [7]
 
 
-def by_gps(selector, way, *places_m, **options):
-    return [(selector, None, None, place(along_m, way, **options)) for along_m in places_m]
+def by_gps(selector, facing, way, *places_m, **options):
+    return [(selector, None, None, place(m, way, **options), facing) for m in places_m]
 
 
 @pytest.mark.parametrize(("selector", "other"), [(F, R), (R, F)])
 @pytest.mark.parametrize(("way", "back"), [(UP, DOWN), (DOWN, UP)])
-def test_by_gps_alone_a_roll_away_is_over_10_m_against_the_first_move(selector, other, way, back):
-    def run(selector, direction, *run_m, **options):
-        return by_gps(selector, direction, *(1000 + way * m for m in run_m), **options)
+def test_by_gps_alone_a_roll_away_is_over_10_m_against_the_selector(selector, other, way, back):
+    def run(selector, direction, *run_m, facing=way if selector is F else back, **options):
+        return by_gps(selector, facing, direction, *(1000 + way * m for m in run_m), **options)
 
     first = run(selector, way, 0, 0, 11, 15)
     assert rolls(*first, *run(selector, back, 5, 4.5, -5.5, -6)) == [5, 7]
@@ -69,15 +69,7 @@ def test_by_gps_alone_a_roll_away_is_over_10_m_against_the_first_move(selector, 
     assert rolls(*first, *run(other, way, 30, 40, 40.5)) == [6]
     assert rolls(*first, *run(selector, back, 0, -20, trusted=False)) == []
     assert rolls(*first, *run(selector, None, 0, -20)) == []
-
-
-def test_the_facing_is_learnt_afresh_once_the_driver_may_have_changed_ends():
-    watch = RollAway(20)
-    steps = by_gps(F, UP, 0, 0, 21) + by_gps(F, DOWN, 1, 0)
-    assert [watch.rolled(0, *step) for step in steps] == [False] * 4 + [True]
-    watch.forget_facing()
-    steps = by_gps(F, UP, 100) + by_gps(F, DOWN, 70) + by_gps(F, UP, 91)
-    assert [watch.rolled(0, *step) for step in steps] == [False, False, True]
+    assert rolls(*first, *run(selector, back, 0, -20, facing=None)) == []
 
 
 def bounded(first, then, permille=0, train=TRAIN, place_lost=False):
@@ -126,16 +118,18 @@ def test_an_unknown_speed_is_neither_a_speed_nor_a_stand():
     assert (unknown.speed_mps, unknown.standing) == (0, False)
 
 
-def oriented(train=TRAIN, **tables):
-    orientation = Orientation(line(**tables))
+def oriented(train=TRAIN, linked=False, **tables):
+    orientation = Orientation(line(**tables), linked=linked)
     if train:
         orientation.set_train(train)
     return orientation
 
 
 def looks(orientation, antenna, selector=None, wheel_mps=None, standing=False):
-    linked = selector is not None
-    return orientation.outlooks(antenna, selector, wheel_mps, standing=standing, linked=linked)
+    motion = moving(0 if standing else 1)
+    position = Position(GpsState.OK, motion, antenna, wheel_mps=wheel_mps)
+    orientation.bearings.follow(position, motion, selector)
+    return orientation.outlooks(antenna)
 
 
 @pytest.mark.parametrize(("way", "front"), [(UP, (1030, 1020, 1050)), (DOWN, (-970, -990, -960))])
@@ -160,19 +154,12 @@ def test_a_train_that_has_never_moved_looks_both_ways():
 
 
 def test_in_reverse_the_rear_leads_from_the_stand_but_not_for_a_selector_moved_at_speed():
-    orientation = oriented(replace(TRAIN, antenna_m=30))
+    orientation = oriented(replace(TRAIN, antenna_m=30), linked=True)
     looks(orientation, place(1000), F, 5)
     assert not looks(orientation, place(1000), R, 5)[0].rear_leads
     assert not looks(orientation, place(1000), F, -1)[0].rear_leads  # rolling back
     (where,) = looks(orientation, place(1000), R, 0, standing=True)
     assert (where.rear_leads, where.front) == (True, Front(DOWN, -830, -830, -830))
-
-
-def test_an_antenna_that_moves_a_train_s_length_back_at_a_stand_has_changed_ends():
-    orientation = oriented()
-    looks(orientation, place(1000), F, 0, standing=True)
-    (where,) = looks(orientation, place(800), F, 0, standing=True)
-    assert (where.front.direction, where.proved, where.rear_leads) == (DOWN, False, False)
 
 
 def announced_m(speed_mps, mps2):
@@ -193,34 +180,6 @@ def test_the_horizon_is_twice_the_indication_on_the_steepest_fall_from_8_to_40_k
 def test_planning_distances_are_on_the_level_unless_told():
     assert stopping_distance_m(TRAIN, 30) == pytest.approx(450 + 30 * (2 + 3 + 4))
     assert indication_distance_m(TRAIN, 30) == pytest.approx(announced_m(30, 1))
-
-
-@pytest.mark.parametrize(("way", "back"), [(UP, DOWN), (DOWN, UP)])
-def test_a_doubted_direction_stands_until_a_run_of_15_m_proves_one(way, back):
-    def seen(direction, run_m):
-        (where,) = looks(orientation, place(1000 + direction * run_m, direction), F, 1)
-        return where.front.direction, where.proved
-
-    orientation = oriented()
-    seen(way, 0)
-    orientation.doubt()
-    assert [seen(way, 15 - TICK), seen(way, 15), seen(way, 0)] == [(way, False), *[(way, True)] * 2]
-    orientation.doubt()
-    assert seen(back, 0) == seen(back, 15 - TICK) == (way, False)
-    assert seen(back, 15) == (back, True)
-
-
-@pytest.mark.parametrize(("way", "back"), [(UP, DOWN), (DOWN, UP)])
-def test_only_15_m_run_the_other_way_turns_the_train_round(way, back):
-    def leads(direction, back_m):
-        return looks(orientation, place(1000 + back * back_m, direction))[0].front.direction
-
-    orientation = oriented()
-    assert [leads(way, 0), leads(back, 0), leads(back, 15 - TICK)] == [way] * 3
-    assert [leads(way, 14), leads(back, 14), leads(back, 20), leads(back, 29)] == [*[way] * 3, back]
-    assert [leads(way, 29), leads(way, 15), leads(way, 14)] == [back, back, way]
-    assert looks(orientation, None) == ()
-    assert [leads(back, 14), leads(back, 29)] == [way, back]
 
 
 def test_spans_are_found_where_they_touch_the_stretch():
@@ -258,15 +217,6 @@ def test_a_target_has_a_place_and_a_speed():
     limit, stop = Limit(1, 2, 3, ""), Stop(4, 5, "")
     assert [place_of(each) for each in (limit, stop)] == [1, 4]
     assert (limit.until_rear, limit.assumed, stop.assumed, stop.passable) == (1, 0, 0, 1)
-
-
-@pytest.mark.parametrize(("way", "back"), [(UP, DOWN), (DOWN, UP)])
-def test_a_twitch_after_changing_ends_does_not_show_the_facing(way, back):
-    watch = RollAway(2)
-    watch.rolled(0, F, None, None)
-    watch.forget_facing()
-    steps = by_gps(F, back, 0) + by_gps(F, way, way * 11) + by_gps(F, back, 0)
-    assert [watch.rolled(0, *step) for step in steps] == [False, False, True]
 
 
 def test_a_gradient_and_a_loop_end_where_the_route_says():

@@ -94,6 +94,8 @@ class LoopTargets:
                 loop.road = ON_THE_MAIN if fast else Road()
             elif not road.sure and track and fresh and where.rear_max_m < self._points_m:
                 loop.road = Road(track, sure=True)  # they are locked under the train
+            elif road.track is None and fresh and where.rear_m < self._points_m:
+                loop.road = Road(track)
             return
         if track and fresh:
             set_for = Road(track, sure=True)
@@ -136,7 +138,7 @@ class LoopTargets:
         # After a restart only a fresh report can show that a red is this train's own doing.
         passed_red = shows is Indicator.STOP or not (self._told or self._heard_lately)
         still_red = passed_red and now is not None and now.indicator is Indicator.STOP
-        if self.mli_m < front.min_m and (still_red or lie_of(now) is Lie.UNDETECTED):
+        if self.mli_m < front.x_m and (still_red or lie_of(now) is Lie.UNDETECTED):
             yield from self._short_of_points(stop, self._points_m, self._entry, front)
 
     def _far_stops(self, far: Approach, front: Front, road: Road) -> Iterator[Stop]:
@@ -150,7 +152,7 @@ class LoopTargets:
                 yield self._released(replace(stop, danger_m=self.far_points_m), far)
         elif status and (lie not in TRACK_OF or road.track not in (None, TRACK_OF.get(lie))):
             yield stop
-            if x_m < front.min_m:
+            if x_m < front.x_m:
                 yield from self._short_of_points(stop, self.far_points_m, far, front)
 
     def _released(self, stop: Stop, end: Approach) -> Stop:

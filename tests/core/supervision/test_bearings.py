@@ -1,0 +1,141 @@
+"""Which way the cab is believed to face, and what it takes to prove or overturn that."""
+
+import pytest
+from support.lines import DOWN, UP, line
+from support.situations import moving, place
+
+from cabunit.core.loco.protocol import Selector
+from cabunit.core.position.model import Ends, GpsState, Position
+from cabunit.core.supervision.bearings import Belief
+from cabunit.core.supervision.orientation import Orientation
+from cabunit.core.supervision.remembered import Stand
+from cabunit.route.model import Gradient
+
+F, N, R = Selector.FORWARD, Selector.NEUTRAL, Selector.REVERSE
+both_ways = pytest.mark.parametrize(("way", "back"), [(UP, DOWN), (DOWN, UP)])
+
+
+class Train:
+    """200 m long, with no wheel sensor unless a run says so."""
+
+    def __init__(self, rises=None, linked=True):
+        rows = (Gradient(0, 9000, 10 * rises),) if rises else ()
+        self.bearings = Orientation(line(gradients=rows), linked=linked).bearings
+        self.bearings.length_m = 200
+        self.along_m, self.way, self.ends, self.linked = 5000, None, Ends(), linked
+
+    def _see(self, selector, speed_mps, wheel_mps=None):
+        motion, antenna = moving(speed_mps), place(self.along_m, self.way)
+        position = Position(GpsState.OK, motion, antenna, wheel_mps=wheel_mps, ends=self.ends)
+        self.bearings.follow(position, motion, selector if self.linked else None)
+        return self.bearings.facing, self.bearings.belief
+
+    def stand(self, selector=F):
+        return self._see(selector, 0)
+
+    def run(self, way, run_m, selector=F, speed_mps=1, wheel_mps=None):
+        """From a stand. Returns the facing and the belief."""
+        self.stand(selector)
+        self.way = way
+        seen = self._see(selector, speed_mps, wheel_mps)
+        for _ in range(run_m):
+            self.along_m += way
+            seen = self._see(selector, speed_mps, wheel_mps)
+        return seen
+
+    @property
+    def held(self):
+        return self.bearings.facing_to_hold(place(self.along_m, self.way))
+
+
+@both_ways
+def test_wheels_prove_a_first_move_at_once_and_the_selector_after_15_m(way, back):
+    assert Train().run(way, 0, wheel_mps=1) == (way, Belief.PROVED)
+    assert Train().run(way, 14) == (way, Belief.PRESUMED)
+    assert Train().run(way, 15) == (way, Belief.PROVED)
+    assert Train().run(way, 15, R) == (back, Belief.PROVED)
+    assert Train().run(way, 0, speed_mps=4) == (way, Belief.PROVED)
+    assert Train().run(way, 50, N)[1] is not Belief.PROVED
+
+
+@both_ways
+def test_a_short_first_move_downhill_may_be_a_roll_and_the_next_run_decides(way, back):
+    train = Train(rises=back)
+    assert train.run(way, 5, R) == (back, Belief.GUESSED)
+    assert train.run(way, 15, F) == (way, Belief.PROVED)
+
+
+@both_ways
+def test_a_proved_facing_is_not_turned_by_running_against_the_selector(way, back):
+    train = Train()
+    train.run(way, 20)
+    assert train.run(back, 200) == (way, Belief.PROVED)
+    assert (train.bearings.sense, train.held) == (-1, way)
+
+
+@both_ways
+@pytest.mark.parametrize("steps_m", [[15], [7, 7, 1]])
+def test_after_data_entry_15_m_on_the_level_turn_the_cab_round(way, back, steps_m):
+    train = Train()
+    train.run(way, 20)
+    train.bearings.doubt()
+    assert train.bearings.way_in_doubt
+    assert train.run(back, 0) == (way, Belief.PRESUMED)
+    assert train.held is None
+    assert [train.run(back, step_m) for step_m in steps_m][-1] == (back, Belief.PROVED)
+    assert not train.bearings.way_in_doubt
+
+
+@both_ways
+def test_after_data_entry_a_run_back_downhill_is_a_roll_until_it_is_100_m_long(way, back):
+    train = Train(rises=way)
+    train.run(way, 20)
+    train.bearings.doubt()
+    assert train.run(back, 60) == (way, Belief.PRESUMED)
+    assert train.held is way
+    assert train.run(way, 15) == (way, Belief.PROVED)
+    train.bearings.doubt()
+    assert train.run(back, 120) == (back, Belief.PROVED)
+
+
+@both_ways
+def test_once_the_antenna_has_moved_any_run_decides(way, back):
+    train = Train(rises=way)
+    train.run(way, 20)
+    train.ends = Ends(1)
+    assert train.stand() == (way, Belief.GUESSED)
+    assert train.run(back, 15) == (back, Belief.PROVED)
+    train.ends = Ends(2, presumed=way)
+    assert train.stand() == (way, Belief.GUESSED)
+
+
+@both_ways
+def test_fixes_that_drift_a_train_s_length_at_a_stand_do_not_turn_the_cab(way, back):
+    train = Train()
+    train.run(way, 20)
+    train.stand()
+    for _ in range(100):
+        train.along_m += 2 * back
+        assert train.stand() == (way, Belief.PROVED)
+
+
+@pytest.mark.parametrize(
+    ("found_m", "expected"),
+    [(5020, (UP, Belief.PRESUMED)), (4800, (DOWN, Belief.GUESSED)), (5200, (None, Belief.GUESSED))],
+)
+def test_after_a_restart_the_facing_depends_on_where_the_antenna_is_found(found_m, expected):
+    train = Train()
+    train.bearings.recall(Stand(UP, 5000, 200))
+    train.along_m = found_m
+    assert train.stand() == expected
+
+
+@both_ways
+def test_with_no_link_every_start_is_in_doubt_and_15_m_turn_the_train_round(way, back):
+    train = Train(linked=False)
+    train.run(way, 20)
+    assert not train.bearings.way_in_doubt
+    assert train.stand() == train.run(back, 14) == (way, Belief.PROVED)
+    assert train.bearings.way_in_doubt
+    assert train.run(back, 15) == (back, Belief.PROVED)
+    assert not train.bearings.way_in_doubt
