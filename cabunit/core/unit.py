@@ -27,6 +27,7 @@ from cabunit.core.loco.brake_demand import Brake
 from cabunit.core.loco.interface import LocoInterface
 from cabunit.core.position.model import Fix, Position
 from cabunit.core.protections.crossings.protection import Crossings
+from cabunit.core.protections.indicators import Indicators
 from cabunit.core.protections.line_speeds import LineSpeeds
 from cabunit.core.protections.loops.protection import Loops
 from cabunit.core.protections.protection import Protection
@@ -51,6 +52,7 @@ from cabunit.route.model import Route
 PROTECTIONS: tuple[type[Protection], ...] = (
     Loops,
     Signals,
+    Indicators,
     Crossings,
     FedRestrictions,
     LineSpeeds,

@@ -22,6 +22,7 @@ class Kind(StrEnum):
     SIGNAL = "signal"
     INDICATOR = "indicator"
     FAR_END = "far end of a loop"
+    UNPROVED = "unproved"  # points or a crossing, beyond their indicator or with none
     BUFFER_STOP = "buffer stop"
     LINE_SPEED = "line speed"
     RESTRICTION = "temporary restriction"
@@ -35,7 +36,7 @@ class Kind(StrEnum):
     CEILING = "ceiling"
 
 
-STOPS = frozenset({Kind.SIGNAL, Kind.INDICATOR, Kind.FAR_END, Kind.BUFFER_STOP})
+STOPS = frozenset({Kind.SIGNAL, Kind.INDICATOR, Kind.FAR_END, Kind.UNPROVED, Kind.BUFFER_STOP})
 
 
 @dataclass(eq=False, slots=True)
@@ -95,6 +96,7 @@ def hazards_of(route: Route) -> Iterator[Hazard]:
         x_m = stop.direction * stop.along_m
         yield Hazard(Kind.BUFFER_STOP, stop.name, stop.direction, x_m, x_m, gate_m=x_m)
     for way in (1, -1):
+        yield from _of_indicators(route, way)
         for crossing in route.crossings:
             yield from _of_crossing(crossing, way)
         for kind, rows in ((Kind.LINE_SPEED, route.speeds), (Kind.RESTRICTION, route.restrictions)):
@@ -170,6 +172,37 @@ def _of_loop_end(end: Approach) -> Iterator[Hazard]:
             states=states,
             gate_m=from_m if kind in STOPS else inf,
             tellers=(f"loop {end.name}",),
+        )
+
+
+def _of_indicators(route: Route, way: int) -> Iterator[Hazard]:
+    """Points that no electrical indicator proves are judged by how they really lie."""
+    unproved = {points.name: points for points in route.points}
+    for each in route.indicators:
+        if each.direction != way or not each.kind.reports:
+            continue
+        device, x_m = f"indicator {each.name}", way * each.along_m
+        guarded = [(way * at_m, what) for at_m, what in each.guarded(way)]
+        stops = [(Kind.INDICATOR, each.name, x_m, guarded[0][0] if guarded else x_m)]
+        stops += [(Kind.UNPROVED, what, at_m, at_m) for at_m, what in guarded]
+        for kind, name, from_m, to_m in stops:
+            yield Hazard(
+                *(kind, name, way, from_m, to_m),
+                device=device,
+                states=("stop", "dark", "turnout"),
+                gate_m=from_m,
+                tellers=(device,),
+            )
+        for points in each.points:
+            unproved.pop(points.name, None)
+    for points in unproved.values():
+        device, x_m = f"points {points.name}", way * points.foul_m(way)
+        yield Hazard(
+            *(Kind.UNPROVED, device, way, x_m, x_m),
+            device=device,
+            states=("reverse", "unlocked", "failed"),
+            gate_m=x_m,
+            tellers=(device,),
         )
 
 

@@ -94,6 +94,7 @@ class Lies:
         needs_m = screen.permitted_mps**2 / (2 * self._hardest_mps2)
         for stop in self._lookout.applying[now.heading]:
             known = now.now_s > stop.due_s + REACTION_S and (stop.heard_s < inf or not stop.tellers)
+            known &= stop.excuse is None  # authority to pass its indicator has ended it
             if stop.kind in STOPS and known and stop.to_m - needs_m < lead_m < stop.from_m:
                 return (
                     f"{screen.permitted_mps / KMH:.0f} km/h is permitted "

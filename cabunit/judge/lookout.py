@@ -19,7 +19,7 @@ _EARSHOT_M = 5000.0  # a cab need not ask about anything further off
 _CROSSING_EARSHOT_M, _CROSSING_EARSHOT_S = 500.0, 45.0  # nor about a crossing further than both
 _UNSUPERVISED = re.compile(r"not (supervised|heard)|no (status|reply|answer)|unheard", re.I)
 _ABOUT = {
-    "loop": re.compile("mli|indicator|loop|points", re.I),
+    "loop": re.compile("^(?!indicator |check points ).*(mli|indicator|loop|points)", re.I | re.S),
     "control": re.compile("restriction|control", re.I),
 }
 
@@ -53,7 +53,8 @@ class Lookout:
         kind, cab = teller.partition(" ")[0], self._cab
         if kind == "signal":
             return cab.now.mode in ("partial_supervision", "recoverable_fault")
-        about = _ABOUT.get(kind)
+        named = kind in ("indicator", "points")
+        about = re.compile(re.escape(teller), re.I) if named else _ABOUT.get(kind)
         return about is not None and any(
             _UNSUPERVISED.search(words) and about.search(words) for words in cab.screen.messages
         )
@@ -178,7 +179,9 @@ class Lookout:
         match teller.partition(" ")[0]:
             case "signal":
                 needs_s, longest_s = _CHANCE_S, settings.telegram_age_s + _CHANCE_S
-            case "loop":
+            case "points":  # they have no radio, so the screen must say so
+                needs_s, longest_s = inf, _CHANCE_S
+            case "loop" | "indicator":
                 needs_s, longest_s = _CHANCE_S, _LOOP_SILENCE_S
             case "control" if settings.control_poll_s:
                 needs_s, longest_s = _CHANCE_S + settings.control_poll_s, self.control_silence_s()

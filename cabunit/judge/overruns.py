@@ -66,6 +66,7 @@ class Overruns:
         if lead_m <= hazard.from_m:
             if hazard.passed_s < inf:
                 hazard.lie_ahead()
+                self._cover(hazard, None)
             return
         if hazard.passed_s == inf:
             self._pass(hazard)
@@ -87,15 +88,24 @@ class Overruns:
     def _pass(self, hazard: Hazard) -> None:
         cab, now_s = self._cab, self._cab.now.now_s
         hazard.passed_s = now_s
+        if hazard.kind is Kind.UNPROVED and hazard.excuse is Excuse.OVERRIDE:
+            return
         passable = hazard.kind is not Kind.BUFFER_STOP
         if cab.override in ISOLATIONS or (passable and cab.override == "shunt"):
             hazard.excuse = Excuse.OVERRIDE
         elif passable and now_s <= self._permit_until_s:
             hazard.excuse, self._permit_until_s, self._permit_used_s = Excuse.OVERRIDE, -inf, now_s
+            self._cover(hazard, Excuse.OVERRIDE)
         elif self._left_to_driver(hazard):
             hazard.excuse = Excuse.UNHEARD
         elif cab.oriented and cab.now.heading == hazard.way and self._owes_trip(hazard):
             self._untripped[hazard] = inf
+
+    def _cover(self, hazard: Hazard, excuse: Excuse | None) -> None:
+        """Authority to pass an indicator is for the points and the crossing that it guards."""
+        for each in self._lookout.applying[hazard.way]:
+            if each.kind is Kind.UNPROVED and each.device == hazard.device:
+                each.excuse = excuse
 
     def _owes_trip(self, hazard: Hazard) -> bool:
         """Every signal is read at its foot. An indicator may have no feed."""

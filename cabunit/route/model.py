@@ -9,6 +9,7 @@ from typing import Literal
 from msgspec import Struct
 
 from cabunit.route.direction import Direction as Direction
+from cabunit.route.indicators import LineIndicator, LinePoints
 from cabunit.route.posts import Posts
 from cabunit.route.signs import Sign, Territory
 from cabunit.route.signs_survey import LoopPlaces, territory_of
@@ -39,6 +40,8 @@ class Approach(Struct, frozen=True):
     release_s: float = 120.0
     turnout_mps: float = 25 * KMH
     loop_length_m: float | None = None  # standing room; None where the route does not say
+    sighting_m: float | None = None  # of the MLI
+    locking_m: float | None = None  # how far beyond the points a train locks them
 
     @property
     def label(self) -> str:
@@ -149,6 +152,8 @@ class Route:
     demo_start_m: float | None = None
     sources: Mapping[str, bytes] = field(default_factory=dict)  # its files, for the recorder
     signs: tuple[Sign, ...] = ()
+    points: tuple[LinePoints, ...] = ()
+    indicators: tuple[LineIndicator, ...] = ()
 
     @cached_property
     def territory(self) -> Territory | None:

@@ -26,6 +26,7 @@ class Sign(Struct, frozen=True):
     kind: SignKind
     along_m: float
     direction: Direction  # the travel that it faces
+    signed_m: float | None = None  # the posted distance on its kilometrage plate
 
 
 class LocationKind(StrEnum):

@@ -71,6 +71,15 @@ FAULTS: dict[str, FaultKind] = {
         state="points_failed",
     ),
     "box_open": FaultKind("A loop's control box is opened", device=Kind.LOOP, state="door_open"),
+    "points_left_wrong": FaultKind(
+        "Siding or junction points are not set and locked for the main line",
+        Choice("state", ("reverse", "unlocked", "failed")),
+        Kind.POINTS,
+    ),
+    "indicator_dark": FaultKind("An indicator's lamp fails", device=Kind.INDICATOR, state="dark"),
+    "indicator_silent": FaultKind(
+        "An indicator does not answer", device=Kind.INDICATOR, state="silent"
+    ),
     "signal_put_back": FaultKind("A signal goes to danger", device=Kind.SIGNAL, state="danger"),
     "signal_aspect": FaultKind(
         "A signal shows the given aspect",

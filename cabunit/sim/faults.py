@@ -28,7 +28,8 @@ from cabunit.sim.plant import Plant
 __all__ = ["FAULTS", "ClearOne", "Clearance", "Injection"]
 
 _MENDED = {"points_stuck": "ok", "points_failed": "ok", "box_open": "door_closed"}
-_SOUND = {Kind.SIGNAL: "proceed", Kind.CROSSING: "ok"}
+_SOUND = {Kind.SIGNAL: "proceed", Kind.CROSSING: "ok", Kind.INDICATOR: "ok", Kind.POINTS: "normal"}
+_SOME = {Kind.POINTS: "points.csv", Kind.INDICATOR: "an electrical indicator"}
 _NAMES_SHOWN = 12
 
 
@@ -82,7 +83,9 @@ class Injection(Fault, frozen=True):
         if kind.stretch and not (route.signals or route.settings.control_poll_s):
             raise InputError(f"{self.name} needs a route with signals or with control_poll_s")
         if kind.device and not _devices(route, kind.device):
-            raise InputError(f"{self.name} needs a route with a {kind.device}")
+            raise InputError(
+                f"{self.name} needs a route with {_SOME.get(kind.device, f'a {kind.device}')}"
+            )
         if kind.device and self.device is not None:
             _spelled(route, kind.device, self.device)
 
@@ -179,11 +182,19 @@ def _plant_of(target: CrewedTrain | Plant) -> Plant:
     return target.plant if isinstance(target, CrewedTrain) else target
 
 
+def device_names(route: Route, kind: Kind) -> list[str]:
+    return [name for name, _, _ in _devices(route, kind)]
+
+
 def _devices(route: Route, kind: Kind) -> list[tuple[str, float, int | None]]:
     if kind is Kind.LOOP:
         return [(f"{a.name} {a.end}", a.points_m, a.direction) for a in route.approaches]
     if kind is Kind.SIGNAL:
         return [(signal.name, signal.along_m, signal.direction) for signal in route.signals]
+    if kind is Kind.POINTS:
+        return [(each.name, each.along_m, None) for each in route.points]
+    if kind is Kind.INDICATOR:
+        return [(e.name, e.along_m, e.direction) for e in route.indicators if e.kind.reports]
     return [(crossing.name, crossing.along_m, None) for crossing in route.crossings]
 
 

@@ -91,6 +91,10 @@ def _named(route: Route) -> Iterator[tuple[str, float, Direction | None]]:
         yield stop.name, stop.along_m, stop.direction
     for crossing in route.crossings:
         yield crossing.name, crossing.along_m, None
+    for points in route.points:
+        yield points.name, points.along_m, None
+    for indicator in route.indicators:
+        yield indicator.name, indicator.along_m, indicator.direction
     for signal in route.signals:
         yield signal.name, signal.along_m, signal.direction
     for approach in route.approaches:

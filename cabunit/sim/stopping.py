@@ -2,7 +2,8 @@
 
 from math import sqrt
 
-from cabunit.core.link.messages import Aspect, Indicator, Kind
+from cabunit.core.link.messages import Aspect, Indicator, Kind, Showing
+from cabunit.route.indicators import IndicatorKind
 from cabunit.sim.drivers import holding_levers
 from cabunit.sim.handling import handling_of
 from cabunit.sim.plant import Levers, Plant
@@ -82,6 +83,13 @@ def _limits(plant: Plant) -> list[tuple[float, float, float]]:
         signal.along_m
         for signal in route.signals
         if signal.direction == way and wayside.aspect(signal.name) is Aspect.DANGER
+    ]
+    stops_m += [
+        each.guarded(way)[0][0] if each.direction is None else each.along_m
+        for each in route.indicators
+        if each.direction in (None, way)
+        and each.kind is not IndicatorKind.REPEATER
+        and wayside.indicators.showing(each.name) not in (Showing.PROCEED, Showing.CAUTION)
     ]
     shows = {view.name: view.state for view in wayside.views() if view.kind is Kind.LOOP}
     for end in route.approaches:

@@ -37,6 +37,7 @@ class Witness:
         devices = [
             messages.CONTROL,
             *(messages.Device(Kind.SIGNAL, each.name) for each in route.signals),
+            *(messages.Device(Kind.INDICATOR, each.name) for each in route.indicators),
             *(messages.Device(Kind.LOOP, each.name) for each in route.approaches),
             *(messages.Device(Kind.CROSSING, each.name) for each in route.crossings),
         ]

@@ -13,6 +13,7 @@ Rectangle {
     readonly property real middle: width * 0.6
     readonly property real gauge: width * 0.17
     readonly property var lamps: ({
+            dark: "#30343a",
             red: "#ff3b30",
             green: "#2be07a",
             yellow: "#ffd60a",

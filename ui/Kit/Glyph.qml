@@ -37,6 +37,7 @@ Image {
             signal_occupied: [circle, "M3 12a9 9 0 0 0 18 0z"],
             signal_unknown: [circle + query, ""],
             mli_main: [square + "M12 17v-10M8 11l4-4l4 4", ""],
+            mli_caution: [square + "M12 7v6M12 16v1", ""],
             mli_stop: ["", "M2 2h20v20h-20zM5 10h14v4h-14z"],
             mli_loop: [square + "M8 16l8-8M10 8h6v6", ""],
             mli_unknown: [square + query, ""],

@@ -21,6 +21,7 @@ from cabunit.core.link.messages import (
     Device,
     DeviceStatus,
     Indicator,
+    IndicatorStatus,
     Lie,
     LoopStatus,
     Poll,
@@ -28,6 +29,7 @@ from cabunit.core.link.messages import (
     Refusal,
     Restriction,
     SetLoop,
+    Showing,
     SignalStatus,
     Withdraw,
 )
@@ -52,6 +54,8 @@ _INDICATORS = (Indicator.STOP, Indicator.MAIN, Indicator.LOOP)
 # name, so a cab that does not know of lies passes it by.
 _LIES_MARK = " "
 _LIES = {Lie.NORMAL: "N", Lie.REVERSE: "R", Lie.UNDETECTED: "U", None: "-"}
+_INDICATOR = 9
+_SHOWINGS = (Showing.STOP, Showing.PROCEED, Showing.CAUTION, Showing.TURNOUT, Showing.DARK)
 _ASPECTS = (Aspect.DANGER, Aspect.PROCEED, Aspect.DIVERGING, Aspect.OCCUPIED)
 _REFUSALS = (
     None,
@@ -210,6 +214,8 @@ def _status(status: DeviceStatus) -> bytes:
             return bytes([_LOOP << 4 | value]) + left + _text(end)
         case SignalStatus(aspect):
             return bytes([_SIGNAL << 4 | _ASPECTS.index(aspect)])
+        case IndicatorStatus(showing):
+            return bytes([_INDICATOR << 4 | _SHOWINGS.index(showing)])
         case CrossingStatus(healthy, enabled, hsok):
             return bytes([_CROSSING << 4 | healthy | enabled << 1 | hsok << 2])
         case Restriction(from_m, to_m, speed_mps):
@@ -312,6 +318,8 @@ def _read_status(reader: _Reader) -> DeviceStatus:
         return LoopStatus(reader.text(), _INDICATORS[value & 3], left_s, bool(value & 4))
     if kind == _SIGNAL and value < len(_ASPECTS):
         return SignalStatus(_ASPECTS[value])
+    if kind == _INDICATOR and value < len(_SHOWINGS):
+        return IndicatorStatus(_SHOWINGS[value])
     if kind == _CROSSING and value < 8:
         return CrossingStatus(bool(value & 1), bool(value & 2), bool(value & 4))
     if kind == _RESTRICTION and value == 0:

@@ -10,6 +10,8 @@ class Kind(StrEnum):
     SIGNAL = "signal"
     CROSSING = "crossing"
     CONTROL = "control"
+    INDICATOR = "indicator"  # other than a loop's
+    POINTS = "points"  # of a siding or a junction. They have no radio
 
 
 class Device(Struct, frozen=True):
@@ -84,6 +86,20 @@ class SignalStatus(Struct, frozen=True):
     aspect: Aspect
 
 
+class Showing(StrEnum):
+    """What an indicator means, whatever its lamps look like."""
+
+    STOP = "stop"
+    PROCEED = "proceed"
+    CAUTION = "caution"  # the next may be at stop
+    TURNOUT = "turnout"
+    DARK = "dark"
+
+
+class IndicatorStatus(Struct, frozen=True):
+    showing: Showing
+
+
 class CrossingStatus(Struct, frozen=True):
     healthy: bool
     high_speed_enabled: bool  # nothing at the crossing forbids HSOK
@@ -98,7 +114,7 @@ class Restriction(Struct, frozen=True):
     speed_mps: float | None  # None: an emergency restriction, whose speed is not known
 
 
-DeviceStatus = LoopStatus | SignalStatus | CrossingStatus | Restriction
+DeviceStatus = LoopStatus | SignalStatus | IndicatorStatus | CrossingStatus | Restriction
 
 
 class Answer(Struct, frozen=True):

@@ -9,6 +9,7 @@ from cabunit.core.link.messages import (
     CrossingStatus,
     Device,
     DeviceStatus,
+    IndicatorStatus,
     LoopStatus,
     Poll,
     Question,
@@ -70,6 +71,8 @@ def _status(status: DeviceStatus, units: Units) -> str:
             release = "" if left_s is None else f", release in {left_s:.0f} s"
             points = "failed" if failed else lie
             return f"{end} end shows {indicator}{release}{f', points {points}' if points else ''}"
+        case IndicatorStatus(showing):
+            return f"shows {showing}"
         case SignalStatus(aspect):
             return str(aspect)
         case CrossingStatus():

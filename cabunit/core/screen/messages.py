@@ -109,6 +109,12 @@ MESSAGES = {
     "points_unheard": _caution(
         "Points at {} not heard", "A change is not supervised: check their lie"
     ),
+    "indicator_unheard": _caution(
+        "Indicator {} not heard", "A change is not supervised: be ready to stop at it"
+    ),
+    "points_unproved": _caution(
+        "Check points {}", "Not supervised: be ready to stop short of them"
+    ),
     "track_unknown": _caution(
         "Main or loop at {} not known", "Turnout speed holds. Check the points' lie"
     ),

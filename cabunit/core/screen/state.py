@@ -87,7 +87,7 @@ class Feature(Struct, frozen=True):
     """Something on the line ahead.
 
     `state` picks the symbol's shape. Signal: danger, proceed, diverging, occupied, unknown.
-    MLI: main, stop, loop, unknown. Crossing: hsok, waiting, no_hsok, unhealthy.
+    MLI: main, caution, stop, loop, unknown. Crossing: hsok, waiting, no_hsok, unhealthy.
     """
 
     symbol: Symbol

@@ -100,7 +100,12 @@ def _check_practice(approach: Approach, report: Report) -> None:
 def _check_names_apart(route: Route, report: Report) -> None:
     """A status file names a device without saying which kind it is."""
     taken = {approach.name.casefold(): "loop" for approach in route.approaches}
-    for kind, devices in (("signal", route.signals), ("crossing", route.crossings)):
+    for kind, devices in (
+        ("signal", route.signals),
+        ("crossing", route.crossings),
+        ("set of points", route.points),
+        ("line indicator", route.indicators),
+    ):
         for device in devices:
             if (other := taken.setdefault(device.name.casefold(), kind)) != kind:
                 report.warn(device, f"a {other} has the same name")

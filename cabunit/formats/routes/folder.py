@@ -23,6 +23,8 @@ TABLES = (
     "buffer_stops",
     "crossings",
     "signs",
+    "points",
+    "indicators",
 )
 FILE_LIMITS = {
     "route.toml": MAX_TOML_BYTES,

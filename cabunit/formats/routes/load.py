@@ -11,6 +11,7 @@ from cabunit.formats.routes.centreline import read_track
 from cabunit.formats.routes.config import Config, read_config, settings_of
 from cabunit.formats.routes.folder import OWN_NAME, find_route, read_folder, shipped_routes
 from cabunit.formats.routes.report import Report, listed
+from cabunit.formats.routes.tables.indicators import read_indicators, read_points
 from cabunit.formats.routes.tables.lineside import read_buffer_stops, read_crossings, read_signals
 from cabunit.formats.routes.tables.loops import read_loops
 from cabunit.formats.routes.tables.posts import read_posts
@@ -88,6 +89,10 @@ def _build(
     gradients, crossings = read_gradients(reader), read_crossings(reader)
     signals, buffer_stops = read_signals(reader), read_buffer_stops(reader)
     signs = read_signs(reader, approaches)
+    points = read_points(reader)
+    indicators = (
+        read_indicators(reader, points, crossings, approaches, signs) if reader.track else ()
+    )
     if reader.track is None:
         return None
     own_name = sources.get(OWN_NAME, b"route").decode(errors="replace")
@@ -105,6 +110,8 @@ def _build(
         buffer_stops=buffer_stops,
         crossings=crossings,
         signs=signs,
+        points=points,
+        indicators=indicators,
         illustrative=config.illustrative,
         demo_train=config.demo_train,
         demo_start_m=_demo_start_m(reader, config_name),

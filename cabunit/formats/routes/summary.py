@@ -17,6 +17,8 @@ def summary(route: Route) -> str:
         "signal": len(route.signals),
         "buffer stop": len(route.buffer_stops),
         "crossing": len(route.crossings),
+        "turnout": len(route.points),
+        "indicator": len(route.indicators),
         "train order location": len(route.territory.locations) if route.territory else 0,
     }
     parts = [f"{route.track.length_m / 1000:,.3f} km", f"speeds in {route.units}"]

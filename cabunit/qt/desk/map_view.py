@@ -106,6 +106,8 @@ def _features(route: Route) -> list[tuple[str, str, float, int]]:
     return [
         *((Kind.LOOP, f"{a.name} {a.end}", a.mli_m, a.direction) for a in route.approaches),
         *((Kind.SIGNAL, s.name, s.along_m, s.direction) for s in route.signals),
+        *((Kind.INDICATOR, i.name, i.along_m, i.direction or 1) for i in route.indicators),
+        *((Kind.POINTS, p.name, p.along_m, 0) for p in route.points),
         *((Kind.CROSSING, c.name, c.along_m, 0) for c in route.crossings),
         *(("buffer stop", b.name, b.along_m, 0) for b in route.buffer_stops),
     ]

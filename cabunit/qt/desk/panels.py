@@ -8,19 +8,23 @@ from cabunit.formats.routes.drawing.scale import round_step
 from cabunit.qt.figures import View, distance_text, limit_text
 from cabunit.record.frame import Frame
 from cabunit.sim.fault_table import FAULTS, STRETCH_AHEAD_M, STRETCH_LENGTH, Choice, Number
+from cabunit.sim.faults import device_names
 from cabunit.sim.places import place_text
+from cabunit.sim.wayside.indicators import PointsState
 from cabunit.sim.wayside.view import DeviceView
 from cabunit.training.desk.desk import RATES, Desk
-from cabunit.training.desk.faults import device_names, possible_faults
+from cabunit.training.desk.faults import possible_faults
 from cabunit.training.desk.run import DYNAMIC_NOTCHES, NOTCHES, notch_at
 from cabunit.training.desk.sighting import sighted
 from cabunit.training.scenario.words import expect_words, fault_title, fault_words, sentence
 
 _UNKNOWN = "–"
 _COLOURS = {
-    **dict.fromkeys(("stop", "danger", "unhealthy"), "redText"),
-    **dict.fromkeys(("main", "proceed", "ok"), "green"),
-    **dict.fromkeys(("loop", "diverging", "occupied", "no_hsok"), "yellow"),
+    **dict.fromkeys(
+        ("stop", "danger", "unhealthy", "dark", "reverse", "unlocked", "failed"), "redText"
+    ),
+    **dict.fromkeys(("main", "proceed", "ok", "normal"), "green"),
+    **dict.fromkeys(("loop", "diverging", "occupied", "no_hsok", "caution", "turnout"), "yellow"),
 }
 _MARK_RANKS = {"info": 1, "ok": 2, "caution": 3, "desk": 4, "alarm": 5}
 _MARK_SLOTS = 300
@@ -151,6 +155,7 @@ def wayside_rows(desk: Desk, frame: Frame, devices: Sequence[DeviceView]) -> tup
     facing, front_m = (place.facing, place.front_m) if place else (1, 0.0)
     placed = [(facing * (d.along_m - front_m), d) for d in devices if d.along_m is not None]
     placed.sort(key=lambda pair: pair[0])
+    at_roads = {each.name for each in desk.route.indicators if each.road}
     rows: list[View] = []
     for ahead_m, device in placed:
         far = distance_text(abs(ahead_m), desk.route.units)
@@ -164,13 +169,13 @@ def wayside_rows(desk: Desk, frame: Frame, devices: Sequence[DeviceView]) -> tup
                 "colour": device_colour(device),
                 "where": f"{far} {'ahead' if ahead_m >= 0 else 'behind'}" if place else "",
                 "words": ", ".join(words),
-                "buttons": [] if desk.playback else _buttons(device),
+                "buttons": [] if desk.playback else _buttons(device, device.name in at_roads),
             }
         )
     return rows, sum(ahead_m < -200 for ahead_m, _ in placed)
 
 
-def _buttons(device: DeviceView) -> list[View]:
+def _buttons(device: DeviceView, at_road: bool) -> list[View]:
     if device.kind is Kind.SIGNAL:
         buttons = [(a.capitalize(), a.value, a == device.state, True) for a in Aspect]
     elif device.kind is Kind.LOOP:
@@ -180,6 +185,10 @@ def _buttons(device: DeviceView) -> list[View]:
             for word in ("normal", "reverse", "cancel")
         ]
         buttons = [(*door, device.door_open, True), *presses]
+    elif device.kind is Kind.POINTS:
+        buttons = [(s.capitalize(), s.value, s == device.state, True) for s in PointsState]
+    elif device.kind is Kind.INDICATOR and at_road:
+        buttons = [(word, f"press_{word.lower()}", False, True) for word in ("Clear", "Cancel")]
     else:
         return []
     return [dict(zip(("text", "state", "selected", "usable"), b, strict=True)) for b in buttons]

@@ -7,7 +7,9 @@ from math import inf
 from cabunit.core.link.messages import CrossingStatus, Kind
 from cabunit.route.model import Crossing, Settings
 from cabunit.sim.wayside.view import DeviceView, Trains
+from cabunit.units import MPH
 
+_CIRCUIT_MPS = 79 * MPH
 COMMUNICATION_S = 150.0
 VERTICAL_CONTACT_S = 10.0
 OCCUPANCY_S = 60.0
@@ -64,10 +66,22 @@ class LevelCrossing:
         self._behind_m = inf  # to the nearest rear on the circuit, of a train that faces away
         self._setting_back = False
         self._now_s = 0.0
+        self.held: set[tuple[int, float]] = set()  # each way and place of an indicator at stop
 
     @property
     def idle(self) -> bool:
         return not self._advances and not self._faults and self._active_since_s is None
+
+    @property
+    def healthy(self) -> bool:
+        return self._failure is None
+
+    def warned_for(self, front_m: float) -> bool:
+        """A train here is off the circuit, or the road has had what the circuit would give it."""
+        crossing = self._crossing
+        needs_s = max(self._gates_down_s, crossing.approach_m / _CIRCUIT_MPS)
+        outside = abs(front_m - crossing.along_m) > crossing.approach_m
+        return outside or self._elapsed_s(self._active_since_s) >= needs_s
 
     @property
     def _enabled(self) -> bool:
@@ -148,6 +162,8 @@ class LevelCrossing:
         present = on_island = False
         for front_m, rear_m in trains:
             sign = 1 if front_m >= rear_m else -1
+            if any(way == sign and way * (at_m - front_m) >= 0 for way, at_m in self.held):
+                continue
             past_m = sign * (rear_m - crossing.along_m)
             if past_m <= crossing.island_m:
                 to_go_m = sign * (crossing.along_m - front_m)

@@ -7,8 +7,10 @@ from msgspec import Struct
 from cabunit.core.link.messages import CONTROL, Aspect, Device, Kind
 from cabunit.errors import InputError
 from cabunit.files.text import folded, shown
+from cabunit.route.indicators import LineIndicator
 from cabunit.route.model import Route
 from cabunit.sim.wayside.crossing import CrossingState
+from cabunit.sim.wayside.indicators import IndicatorState, PointsState
 from cabunit.sim.wayside.loop import LoopState
 
 SILENT = "silent"
@@ -17,6 +19,7 @@ STATES: dict[Kind, tuple[str, ...]] = {
     Kind.CROSSING: (*(state.value for state in CrossingState), SILENT),
     Kind.LOOP: (*(state.value for state in LoopState), SILENT),
     Kind.CONTROL: ("ok", SILENT),
+    Kind.POINTS: tuple(state.value for state in PointsState),
 }
 _WHOLE_LOOP = (LoopState.OK.value, LoopState.POINTS_STUCK.value, SILENT)
 _NAMES_SHOWN = 12
@@ -26,6 +29,7 @@ class Named(Struct, frozen=True):
     name: str
     device: Device
     end: str | None = None
+    states: tuple[str, ...] = ()  # where its kind alone does not say
 
 
 class Directory:
@@ -40,7 +44,19 @@ class Directory:
             ]
         named += [Named(each.name, Device(Kind.SIGNAL, each.name)) for each in route.signals]
         named += [Named(each.name, Device(Kind.CROSSING, each.name)) for each in route.crossings]
+        named += [Named(each.name, Device(Kind.POINTS, each.name)) for each in route.points]
+        named += [
+            Named(each.name, Device(Kind.INDICATOR, each.name), states=indicator_states(each))
+            for each in route.indicators
+        ]
         self.devices = tuple(dict.fromkeys(each.device for each in named))
+        deaf = {each.name for each in route.indicators if not each.kind.reports}
+        self.on_the_radio = tuple(
+            each
+            for each in self.devices
+            if each.kind is not Kind.POINTS
+            and not (each.kind is Kind.INDICATOR and each.name in deaf)
+        )
         self._named: dict[str, list[Named]] = {}
         for each in dict.fromkeys(named):
             self._named.setdefault(folded(each.name), []).append(each)
@@ -48,11 +64,15 @@ class Directory:
     def __deepcopy__(self, memo: object) -> "Directory":
         return self  # never changed
 
-    def resolve(self, name: str, state: str) -> tuple[list[Named], str]:
-        """The devices of that name that have that state, and the state's own spelling."""
+    def find(self, name: str) -> list[Named]:
         candidates = self._named.get(folded(name))
         if candidates is None:
             raise InputError(f"the route has no device {shown(name)}; it has {self._like(name)}")
+        return candidates
+
+    def resolve(self, name: str, state: str) -> tuple[list[Named], str]:
+        """The devices of that name that have that state, and the state's own spelling."""
+        candidates = self.find(name)
         spelled = folded(state.replace("-", " ")).replace(" ", "_")
         if found := [each for each in candidates if spelled in _states(each)]:
             return found, spelled
@@ -76,4 +96,12 @@ class Directory:
 
 def _states(named: Named) -> tuple[str, ...]:
     whole_loop = named.device.kind is Kind.LOOP and named.end is None
-    return _WHOLE_LOOP if whole_loop else STATES[named.device.kind]
+    return _WHOLE_LOOP if whole_loop else named.states or STATES[named.device.kind]
+
+
+def indicator_states(indicator: LineIndicator) -> tuple[str, ...]:
+    """It may have no lamp, no radio, or no buttons."""
+    states: list[str] = [IndicatorState.OK]
+    states += [IndicatorState.DARK] * (not indicator.kind.mechanical)
+    states += [IndicatorState.PRESS_CLEAR, IndicatorState.PRESS_CANCEL] * bool(indicator.road)
+    return tuple(map(str, states + [SILENT] * indicator.kind.reports))

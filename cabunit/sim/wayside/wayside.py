@@ -11,6 +11,7 @@ from cabunit.core.link.messages import (
     Answer,
     Aspect,
     Device,
+    IndicatorStatus,
     Kind,
     Restriction,
     SetLoop,
@@ -24,6 +25,7 @@ from cabunit.route.model import Approach, Route
 from cabunit.sim.wayside.blocks import Blocks
 from cabunit.sim.wayside.crossing import CrossingState, LevelCrossing
 from cabunit.sim.wayside.directory import SILENT, Directory
+from cabunit.sim.wayside.indicators import Indicators
 from cabunit.sim.wayside.loop import Loop, LoopState, Points
 from cabunit.sim.wayside.restrictions import beyond, fitted
 from cabunit.sim.wayside.view import DeviceView, Trains
@@ -38,7 +40,7 @@ class Wayside:
     def __init__(self, route: Route, signer: Signer, nonce: int, speed: float = 1.0) -> None:
         self.restrictions: list[Restriction] = []
         self._directory = Directory(route)
-        self._responder = Responder(signer, nonce, self._directory.devices)
+        self._responder = Responder(signer, nonce, self._directory.on_the_radio)
         self.device_names = names_by_address(self._directory.devices)  # for `words.describe`
         self._signals = {signal.name: signal for signal in route.signals}
         self._aspects: dict[str, Aspect] = {}
@@ -52,6 +54,7 @@ class Wayside:
         placed = sorted(route.crossings, key=lambda crossing: crossing.along_m)
         self._in_order = [LevelCrossing(crossing, route.settings) for crossing in placed]
         self._crossings = dict(zip((each.name for each in placed), self._in_order, strict=True))
+        self.indicators = Indicators(route, self._loops, self._crossings)
         self._crossings_m = [crossing.along_m for crossing in placed]
         self._reach_m = max((max(each.approach_m, each.island_m) for each in placed), default=0.0)
         self._busy: dict[Loop | LevelCrossing, None] = {}  # an ordered set
@@ -79,6 +82,7 @@ class Wayside:
         if self._blocks and (put_back := self._blocks.occupied(trains)) != self._put_back:
             self._put_back, self._all_stirred = put_back, True
         if self._crossings_m:
+            self._step_indicators()
             self._wake_crossings()
         if self._busy:
             self._stirred |= self._busy
@@ -113,6 +117,9 @@ class Wayside:
                 self._wake(crossing := self._crossings[device.name])
                 crossing.set_state(CrossingState(state))
                 self._wake(crossing)
+            elif device.kind in (Kind.INDICATOR, Kind.POINTS):
+                self.indicators.set_state(device, state)
+                self._step_indicators()
 
     def work_blocks(self) -> None:
         """From now on trains put signals back. A train alone finds them as they were set."""
@@ -149,6 +156,7 @@ class Wayside:
             views.append(DeviceView(name, Kind.SIGNAL, *place, aspect, aspect, silent))
         for name, crossing in self._crossings.items():
             views.append(crossing.view(Device(Kind.CROSSING, name) in self._silent))
+        views += self.indicators.views(self._silent)
         views.sort(key=lambda view: view.along_m or 0.0)
         words, silent = f"restrictions: {len(self.restrictions)}", CONTROL in self._silent
         return [*views, DeviceView(CONTROL.name, Kind.CONTROL, None, None, "ok", words, silent)]
@@ -163,11 +171,11 @@ class Wayside:
         for machine in stirred:
             silent = self._devices[machine] in self._silent
             views += machine.views(silent) if isinstance(machine, Loop) else [machine.view(silent)]
-        return views
+        return views + self.indicators.views_following(stirred, self._silent)
 
     def view(self, device_name: str) -> DeviceView:
-        """Of a signal, a crossing, control, or one end of a loop."""
-        named = self._directory.resolve(device_name, SILENT)[0][0]
+        """Of any device but a whole loop."""
+        named = self._directory.find(device_name)[0]
         name = f"{named.device.name} {named.end}" if named.end else named.device.name
         views = [view for view in self.views() if view.kind is named.device.kind]
         for view in views:
@@ -175,6 +183,10 @@ class Wayside:
                 return view
         end = next(view.name for view in views if view.name.startswith(f"{name} "))
         raise InputError(f"name one end of the loop, as in {end!r}")
+
+    def _step_indicators(self) -> None:
+        for crossing in self.indicators.step(self._now_s, self._trains):
+            self._wake(crossing)
 
     def _wake_crossings(self) -> None:
         for train in self._trains:
@@ -200,6 +212,10 @@ class Wayside:
             case Kind.SIGNAL:
                 ahead = fitted(beyond(self._signals[name], self.restrictions))
                 return Answer((SignalStatus(self.aspect(name)), *ahead))
+            case Kind.INDICATOR:
+                return Answer((IndicatorStatus(self.indicators.showing(name)),))
+            case Kind.POINTS:
+                return None
             case Kind.CONTROL:
                 return Answer(tuple(fitted(self.restrictions)))
 

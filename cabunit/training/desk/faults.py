@@ -5,10 +5,8 @@ from math import isfinite
 
 from msgspec import Struct
 
-from cabunit.core.link.messages import Kind
 from cabunit.errors import InputError
 from cabunit.files.text import shown
-from cabunit.route.model import Route
 from cabunit.sim.fault_table import FAULTS, Number
 from cabunit.sim.faults import Injection, fault_kind
 from cabunit.sim.places import along_m
@@ -40,14 +38,6 @@ def possible_faults(run: TrainingRun) -> list[str]:
             continue
         names.append(name)
     return names
-
-
-def device_names(route: Route, kind: Kind) -> list[str]:
-    if kind is Kind.LOOP:
-        return [f"{each.name} {each.end}" for each in route.approaches]
-    if kind is Kind.SIGNAL:
-        return [each.name for each in route.signals]
-    return [each.name for each in route.crossings]
 
 
 def inject(desk: Desk, form: FaultForm) -> None:

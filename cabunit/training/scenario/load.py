@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from cabunit.core.braking.train import Train
-from cabunit.core.link.messages import Aspect, Indicator, Kind
+from cabunit.core.link.messages import Aspect, Indicator, Kind, Showing
 from cabunit.errors import InputError
 from cabunit.files.disk import exists, is_absent, is_file
 from cabunit.files.text import shown
@@ -21,6 +21,7 @@ from cabunit.sim.places import along_m, start_at
 from cabunit.sim.plant import Start
 from cabunit.sim.traffic import OWN, check_name, check_room, spelled
 from cabunit.sim.wayside import Wayside
+from cabunit.sim.wayside.indicators import PointsState
 from cabunit.training.scenario.criteria import check_criterion, with_model_only
 from cabunit.training.scenario.format import (
     VERSION,
@@ -63,6 +64,8 @@ _SHOWS = {
     Kind.SIGNAL: tuple(Aspect),
     Kind.CROSSING: ("ok", "no_hsok", "unhealthy"),
     Kind.CONTROL: ("ok",),
+    Kind.INDICATOR: tuple(Showing),
+    Kind.POINTS: tuple(PointsState),
 }
 
 

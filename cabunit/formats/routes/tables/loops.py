@@ -9,7 +9,13 @@ from shapely import Polygon
 
 from cabunit.files.table import Required, Row, header_key
 from cabunit.formats.routes.tables.distances import distance_choices, distance_columns
-from cabunit.formats.routes.tables.reader import Reader, bounded, each, speed_columns
+from cabunit.formats.routes.tables.reader import (
+    Reader,
+    bounded,
+    each,
+    optional_length_m,
+    speed_columns,
+)
 from cabunit.formats.routes.tables.zones import DrawnZones, end_name
 from cabunit.route.model import Approach, Direction, Practice
 from cabunit.route.zones import Zone, zone_along
@@ -23,7 +29,7 @@ _COLUMNS = {
     **distance_columns(*_PLACES),
     **speed_columns("turnout_speed"),
     "loop_length_m": ("length_m",),
-    **dict.fromkeys(("end", "practice", "release_s"), ()),
+    **dict.fromkeys(("end", "practice", "release_s", "sighting_m", "locking_m"), ()),
 }
 
 
@@ -79,8 +85,9 @@ def _entry(reader: Reader, row: Row, half_width_m: float) -> Approach:
     track = reader.track
     zone = zone_along(track, start_m, end_m, half_width_m) if track else Zone(Polygon())
     places_m = points_m, mli_m, start_m, end_m
+    lengths_m = length_m, optional_length_m(row, "sighting_m"), optional_length_m(row, "locking_m")
     return Approach(
-        name, end, direction, *places_m, zone, practice, release_s, turnout_mps, length_m
+        name, end, direction, *places_m, zone, practice, release_s, turnout_mps, *lengths_m
     )
 
 

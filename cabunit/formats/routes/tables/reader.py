@@ -245,6 +245,10 @@ def bounded(row: Row, column: str, low: float, high: float, default: float | Non
     return value
 
 
+def optional_length_m(row: Row, column: str) -> float | None:
+    return bounded(row, column, 0, 20_000) if row.text(column) else None
+
+
 def each(*steps: Callable[[], Any]) -> list[Any]:
     """Read every cell of a row, so that a second mistake is not hidden behind the first."""
     values, causes = [], []

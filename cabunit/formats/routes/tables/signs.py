@@ -4,7 +4,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from cabunit.files.table import Required, Row, header_key
-from cabunit.formats.routes.tables.distances import distance_choices, distance_columns
+from cabunit.formats.routes.tables.distances import (
+    distance_choices,
+    distance_columns,
+    read_posted_m,
+)
 from cabunit.formats.routes.tables.reader import Reader, each
 from cabunit.route.model import Approach, Direction, loop_places
 from cabunit.route.signs import Location, Sign, SignKind, Span, Territory
@@ -12,7 +16,7 @@ from cabunit.route.signs_survey import territory_of
 
 MAX_LOCATIONS = 0xFFFF  # an order names its location by number
 _COLUMNS = {
-    **distance_columns(""),
+    **distance_columns("", "signed"),
     "location": ("location_name", "name"),
     "sign": ("sign_type", "type", "kind"),
     "direction": ("dir", "facing", "faces"),
@@ -46,13 +50,19 @@ def read_signs(reader: Reader, approaches: Sequence[Approach]) -> tuple[Sign, ..
 
 
 def _sign(reader: Reader, row: Row) -> Sign:
-    location, kind, along_m, _ = each(
+    location, kind, along_m, _, signed_m = each(
         lambda: reader.name(row, "location"),
         lambda: _kind(row),
         lambda: reader.place_m(row),
         lambda: reader.direction(row, 0.0),
+        lambda: _signed_m(reader, row),
     )
-    return Sign(" ".join(location.split()), kind, along_m, reader.direction(row, along_m))
+    return Sign(" ".join(location.split()), kind, along_m, reader.direction(row, along_m), signed_m)
+
+
+def _signed_m(reader: Reader, row: Row) -> float | None:
+    given = any(map(row.text, distance_choices("signed")))
+    return read_posted_m(row, "signed", reader.config.miles) if given else None
 
 
 def _kind(row: Row) -> SignKind:
