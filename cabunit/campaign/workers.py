@@ -1,12 +1,15 @@
 """Sharing a campaign's runs among processes, or a Dask cluster. Results come back in order."""
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import cache, partial
 from hashlib import sha256
+from multiprocessing import parent_process
 from pathlib import Path
+from threading import Thread
 from typing import Any, TypeVar
 
 import cabunit
@@ -34,11 +37,22 @@ def processes(jobs: int) -> Iterator[Mapper]:
     if jobs <= 1:
         yield map
         return
-    pool = ProcessPoolExecutor(jobs)
+    pool = ProcessPoolExecutor(jobs, initializer=_end_with_parent)
     try:
         yield partial(_in_order, pool.submit, lambda: jobs)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _end_with_parent() -> None:
+    """A campaign that is killed cannot tell its workers, so each one watches it."""
+
+    def watch() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

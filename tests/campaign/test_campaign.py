@@ -1,10 +1,12 @@
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -124,6 +126,23 @@ def test_a_stopped_campaign_resumes_to_the_same_result(capsys, monkeypatch, tmp_
     assert "already holds 4 runs" in refusal(capsys, *FEW, "--runs", 3, "--resume", path)
     monkeypatch.setattr(progress, "fingerprint", lambda: "another")
     assert "a different cabunit" in refusal(capsys, *FEW, "--resume", path)
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+def test_the_workers_end_with_a_campaign_that_is_killed(ending):
+    words = [sys.executable, "-m", "cabunit", "campaign", "--runs", "9999", "--jobs", "3"]
+    with subprocess.Popen(words, cwd=ROOT, stdout=subprocess.PIPE, start_new_session=True) as run:
+        try:
+            children = Path(f"/proc/{run.pid}/task/{run.pid}/children")
+            while len(children.read_text().split()) < 3:
+                assert run.poll() is None
+                time.sleep(0.02)
+            run.send_signal(ending)
+            run.communicate(timeout=20)  # each worker holds the pipe open for as long as it lives
+            assert run.returncode == -ending
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(run.pid, signal.SIGKILL)
 
 
 def test_a_version_1_progress_file_is_read():
