@@ -68,7 +68,7 @@ def route_files(
 class Layout:
     def __init__(self, dice: Random, train: Train, *, running: bool) -> None:
         """A `running` train starts at the origin, outside braking distance of everything."""
-        self._dice, self._train = dice, train
+        self._dice, self.train = dice, train
         self.way = dice.choice((1, -1))
         self.marks: list[Mark] = []
         self.control_poll_s = dice.choice((0, 0, 5, 10))
@@ -120,9 +120,9 @@ class Layout:
 
     def _starting_speed_mps(self) -> float:
         share = self._dice.uniform(self._dice.choice((0.25, 0.8)), 0.95)
-        kmh = round(share * min(self._line_kmh, self._train.max_speed_kmh))
+        kmh = round(share * min(self._line_kmh, self.train.max_speed_kmh))
         while kmh > 20:
-            stop_m = stopping_distance_m(self._train, kmh * KMH, -self._steepest)
+            stop_m = stopping_distance_m(self.train, kmh * KMH, -self._steepest)
             if stop_m < min(_LONGEST_STOP_M, _LONGEST_STOP_S * kmh * KMH):
                 break
             kmh -= 10
@@ -201,12 +201,14 @@ class Layout:
         self.marks.append(Mark("crossing", name, at_m, forward, circuit_m=at_m - approach_m))
 
     def _loop(self, mli_m: float) -> float:
-        """Its zone follows the last loop's, so that two loops can be asked for together."""
+        """Its zone starts short of the last loop, so that two loops can be asked for together."""
         dice, name = self._dice, self._name("L")
         points_m = mli_m + dice.choice((20, 20, 60, 150))
         far_m = points_m + dice.uniform(250, 700)
         far_mli_m = far_m + dice.choice((20, 60))
         from_m = self._zone_m
+        if last := [mark for mark in self.marks if mark.kind == "near end"]:
+            from_m = dice.choice((from_m, dice.uniform(from_m, max(last[-1].at_m - 100, from_m))))
         self._zone_m = min(max(from_m, 0) + 14 * self.start_mps + 120, mli_m - 10)
         shared = (
             dice.choice(("anpr-749", "ess-08-02")),

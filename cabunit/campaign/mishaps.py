@@ -2,6 +2,7 @@
 
 from random import Random
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from cabunit.campaign.layouts import Layout, Mark
@@ -36,19 +37,65 @@ _CUES: tuple[Pattern, ...] = (
     {"event": "target", "speed": 0.0},
     {"event": "status", "status": "indication"},
 )
+_GRANTED: Pattern = {"event": "icaps", "text": "REQUEST ACKNOWLEDGED*"}
 _BOX_TIMER_S = 92.0
+_BESIDE_M = 120.0
+
+
+class Lull(Struct, frozen=True):
+    """A moment at a stand: the train waits or has set back, or the unit is off or overridden."""
+
+    index: int  # of the driver's next trigger
+    stand_m: float
 
 
 class Mishaps:
     """Each is a trigger, perhaps followed by others that wait for it."""
 
-    def __init__(self, dice: Random, layout: Layout, start_m: float, time_s: float) -> None:
+    def __init__(
+        self, dice: Random, layout: Layout, start_m: float, time_s: float, *, takes_loops: bool
+    ) -> None:
+        self._takes_loops = takes_loops
         self._dice, self._layout, self._start_m, self._time_s = dice, layout, start_m, time_s
+        self._spoken_for: set[Mark] = (
+            set()
+        )  # their stories are written, so they are otherwise sound
+
+    def in_a_lull(self, driving: list[Trigger], lulls: list[Lull]) -> list[Trigger]:
+        """The driver's chain, with bad news of the line just ahead of the standing train."""
+        dice, layout = self._dice, self._layout
+        if not lulls or dice.random() < 0.3:
+            return driving
+        lull = dice.choice(lulls)
+        beside = [
+            mark
+            for mark in layout.marks
+            if mark.forward and mark.kind in _WORST and abs(mark.at_m - lull.stand_m) < _BESIDE_M
+        ]
+        if beside and not (layout.control_poll_s and dice.random() < 0.4):
+            mark = dice.choice(beside)
+            news = Trigger(fault=_WORST[mark.kind], device=mark.name)
+        elif layout.control_poll_s:
+            name = dice.choice((*_RESTRICTIONS, _RESTRICTIONS[1]))
+            news = self._restriction(name, lull.stand_m + dice.uniform(30, 200))
+        else:
+            return driving
+        self._spoken_for.update(beside)
+        return [*driving[: lull.index], replace(news, then=True), *driving[lull.index :]]
+
+    def way_out(self, loop: str) -> list[Trigger]:
+        """For a train that takes this loop, the crew sets its far end."""
+        self._spoken_for.update(
+            mark for mark in self._layout.marks if mark.name.startswith(f"{loop} ")
+        )
+        return local_control(self._dice, f"{loop} FAR", Trigger())
 
     def of_devices(self, *, turns: bool) -> list[Trigger]:
         """`turns`: the train will change ends, and may then have no beacon ahead."""
         dice, triggers = self._dice, []
         for mark in self._layout.marks:
+            if mark in self._spoken_for:
+                continue
             for _ in range(dice.choice((0, 1, 1, 1, 1, 1, 2))):
                 triggers += self._of_device(mark)
             for beacon_m in mark.beacons_m:
@@ -75,6 +122,12 @@ class Mishaps:
             always = {"wheel_sensor": 0.5, "radio_loss": 0.15}.get(name, 0.0)
             triggers += self._for_a_time(self._timed(fault, always=always), lasting=0.4 + always)
         return triggers
+
+    def alone(self) -> list[Trigger]:
+        """One mishap, to the first device ahead, so that nothing else can explain what follows."""
+        ahead = [mark for mark in self._layout.marks if mark.forward and mark.at_m > self._start_m]
+        free = [mark for mark in ahead if mark not in self._spoken_for]
+        return self._of_device(free[0]) if free else []
 
     def meanwhile(self, driving: list[Trigger], *, wheels: bool) -> list[Trigger]:
         """The driver's chain, with something going wrong in the very midst of it."""
@@ -118,6 +171,9 @@ class Mishaps:
         dice, name = self._dice, mark.name
         if mark.kind in ("limit", "buffer stop"):
             return []
+        if mark.kind == "near end" and self._takes_loops and dice.random() < 0.3:
+            delay_s = between(dice, 1, 15)
+            return [Trigger(when=_GRANTED, delay_s=delay_s, fault="points_failed", device=name)]
         if dice.random() < 0.1:
             device, sound = name.split()[0], "proceed" if name.startswith("S") else "ok"
             silence = self._timed(Trigger(device=device, state="silent"), mark, always=0.3)
@@ -151,9 +207,10 @@ class Mishaps:
             triggers += self._for_a_time(silence, Trigger(device="CONTROL", state="ok"))
         return triggers
 
-    def _restriction(self, name: str) -> Trigger:
+    def _restriction(self, name: str, at_m: float | None = None) -> Trigger:
         dice, layout = self._dice, self._layout
-        at_m = dice.uniform(self._start_m + 50, max(layout.last_m, self._start_m + 300))
+        if at_m is None:
+            at_m = dice.uniform(self._start_m + 50, max(layout.last_m, self._start_m + 300))
         return Trigger(
             fault=name,
             value=dice.choice((20.0, 40.0, 60.0)) if name == _RESTRICTIONS[0] else None,
