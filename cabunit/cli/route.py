@@ -4,11 +4,9 @@ import argparse
 import re
 import sys
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 from cabunit.cli.common import ROUTE_HELP
-from cabunit.core.braking.stopping_distance import stopping_distance_m
 from cabunit.core.braking.train import Train
 from cabunit.errors import InputError
 from cabunit.files.disk import is_file, write_atomically, write_folder
@@ -108,7 +106,7 @@ def _check(args: argparse.Namespace) -> None:
     route = inspect_route(args.route, report)
     if route is not None:
         train = load_train(args.train) if args.train else _demo_train(route.demo_train, report)
-        advise(route, report, train.max_speed_mps, partial(stopping_distance_m, train))
+        advise(route, report, train)
     _warn(report.warnings)
     warnings = counted(len(set(report.warnings)), "warning")
     if route is None or report.errors:

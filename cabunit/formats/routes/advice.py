@@ -1,31 +1,28 @@
 """Warnings about a route that loads: its layout against the standards and a train's braking."""
 
-from bisect import bisect_right
-from collections.abc import Callable
-from itertools import accumulate
-
+from cabunit.core.braking.stopping_distance import stopping_distance_m
+from cabunit.core.braking.train import Train
 from cabunit.formats.routes.geojson import swap_doubt
+from cabunit.formats.routes.layout.rules import check_layout
+from cabunit.formats.routes.profile import Profile
 from cabunit.formats.routes.report import Report
 from cabunit.formats.routes.turns import turn_warnings
 from cabunit.route.model import Approach, Direction, Practice, Route, Signal
 
-# (speed in m/s, gradient in permille, uphill as travelled) -> metres
-StoppingDistance = Callable[[float, float], float]
-
 _TOLERANCE_M = 100.0  # both standards speak in whole kilometres
 
 
-def advise(route: Route, report: Report, top_mps: float, stopping_m: StoppingDistance) -> None:
-    """`top_mps` and `stopping_m` describe the train that the layout is judged for."""
+def advise(route: Route, report: Report, train: Train) -> None:
     if doubt := swap_doubt(route.track.vertices):
         report.warnings.append(f"{report.origin(route.track)}: {doubt}")
     report.warnings += [f"{report.origin(route.track)}: {turn}" for turn in turn_warnings(route)]
-    speeds = {direction: _LineSpeeds(route, direction) for direction in Direction}
-    heights = _Heights(route)
+    profile = Profile(route)
 
     def room_needed(from_m: float, to_m: float, direction: Direction) -> tuple[float, str]:
-        speed_mps = min(top_mps, speeds[direction].at_mps(from_m) or top_mps)
-        needed_m = stopping_m(speed_mps, heights.mean_permille(from_m, to_m) * direction)
+        speed_mps = profile.speed_mps(from_m, direction, train.max_speed_mps)
+        needed_m = stopping_distance_m(
+            train, speed_mps, profile.mean_permille(from_m, to_m, direction)
+        )
         return needed_m, f"needs {needed_m:,.0f} m to stop from {route.units.speed_text(speed_mps)}"
 
     for approach in route.approaches:
@@ -43,40 +40,11 @@ def advise(route: Route, report: Report, top_mps: float, stopping_m: StoppingDis
                 cause = f"first read {room_m:,.0f} m out and at danger until then, but the train"
                 report.warn(signal, f"{cause} {need}")
     _check_names_apart(route, report)
+    check_layout(route, report, train)
 
 
 def _first_telegram_m(signal: Signal) -> float:
     return max((*signal.beacons_m, signal.loop_m or 0.0))
-
-
-class _LineSpeeds:
-    """For one direction of travel. Its rows do not overlap, so only the last two begun can hold."""
-
-    def __init__(self, route: Route, direction: Direction) -> None:
-        self._limits = [limit for limit in route.speeds if limit.direction in (None, direction)]
-
-    def at_mps(self, along_m: float) -> float:
-        begun = bisect_right(self._limits, along_m, key=lambda limit: limit.from_m)
-        near = self._limits[max(begun - 2, 0) : begun]
-        return max((limit.speed_mps for limit in near if along_m <= limit.to_m), default=0.0)
-
-
-class _Heights:
-    def __init__(self, route: Route) -> None:
-        self._gradients = route.gradients
-        rises_mm = (g.permille * (g.to_m - g.from_m) for g in route.gradients)
-        self._starts_mm = list(accumulate(rises_mm, initial=0.0))
-
-    def _at_mm(self, along_m: float) -> float:
-        index = bisect_right(self._gradients, along_m, key=lambda gradient: gradient.from_m) - 1
-        if index < 0:
-            return 0.0
-        last = self._gradients[index]
-        return self._starts_mm[index] + last.permille * (min(along_m, last.to_m) - last.from_m)
-
-    def mean_permille(self, from_m: float, to_m: float) -> float:
-        low_m, high_m = sorted((from_m, to_m))
-        return round((self._at_mm(high_m) - self._at_mm(low_m)) / max(high_m - low_m, 1.0), 6)
 
 
 def _check_practice(approach: Approach, report: Report) -> None:
@@ -84,16 +52,16 @@ def _check_practice(approach: Approach, report: Report) -> None:
     end_m = abs(approach.points_m - approach.zone_end_m)
     length = "the zone is {} km long", start_m - end_m
     if approach.practice is Practice.ANPR_749:
-        source = "ANPR 749"
+        source, clause = "ANPR 749", ""
         rules = [("the zone starts {} km from the points", start_m, 5, 8), (*length, 2, 2)]
     else:
-        source = "ESS-08-02"
+        source, clause = "ESS-08-02", " (ESS-08-02 4.7.4)"
         rules = [("the zone ends {} km from the points", end_m, 2, 2), (*length, 3, 6)]
     for text, value_m, low_km, high_km in rules:
         if not low_km * 1000 - _TOLERANCE_M <= value_m <= high_km * 1000 + _TOLERANCE_M:
             asked = f"{low_km} to {high_km}" if high_km > low_km else low_km
             report.warn(
-                approach, f"{text.format(f'{value_m / 1000:.2f}')}; {source} has {asked} km"
+                approach, f"{text.format(f'{value_m / 1000:.2f}')}; {source} has {asked} km{clause}"
             )
 
 

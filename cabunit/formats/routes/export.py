@@ -13,7 +13,9 @@ def export_geojson(route: Route) -> bytes:
     """Each feature has a `kind`. Km, directions and gradients are posted, as in the tables."""
     about = {"name": route.name, "illustrative": route.illustrative}
     track = feature_json("LineString", route.track.vertices, {"kind": "track", **about})
-    return collection_json([track, *_stretches(route), *_loops(route), *_lineside(route)])
+    return collection_json(
+        [track, *_stretches(route), *_loops(route), *_lineside(route), *_train_orders(route)]
+    )
 
 
 def _km(route: Route, along_m: float) -> float:
@@ -83,3 +85,33 @@ def _lineside(route: Route) -> Iterator[bytes]:
     for along_m, posted_m in route.posts.posts:
         properties = {"kind": "post", "km": round(posted_m / 1000, 3), "along_m": round(along_m, 1)}
         yield feature_json("Point", route.track.point_at(along_m)[:2], properties)
+
+
+def _train_orders(route: Route) -> Iterator[bytes]:
+    for location in route.territory.locations if route.territory else ():
+        about = {"name": location.name, "type": location.kind.value}
+        if location.yard[0] < location.yard[1]:
+            yield _stretch(route, "location", location.yard[0], location.yard[1], **about)
+        else:
+            yield _point(route, "location", location.yard[0], **about)
+    for sign in route.signs:
+        yield _point(
+            *(route, "sign", sign.along_m),
+            location=sign.location,
+            sign=sign.kind.value,
+            direction=_travel(route, sign.direction, sign.along_m),
+        )
+    for points in route.points:
+        yield _point(
+            *(route, "points", points.along_m),
+            name=points.name,
+            direction=_travel(route, points.direction, points.along_m),
+            leads_to="branch" if points.branch else "siding",
+        )
+    for each in route.indicators:
+        yield _point(
+            *(route, "indicator", each.along_m),
+            name=each.name,
+            indicator=each.kind.value,
+            direction=_travel(route, each.direction, each.along_m),
+        )

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from cabunit.files.markup import svg_text
-from cabunit.formats.routes.drawing import svg
+from cabunit.formats.routes.drawing import signs, svg
 from cabunit.formats.routes.drawing.scale import long_unit, round_step
 from cabunit.formats.routes.geojson import compass_text
 from cabunit.route.geometry import LocalPlane, Points
@@ -37,14 +37,21 @@ def draw_map(route: Route) -> tuple[list[str], float]:
     parts = [
         svg.line(on_page(a.zone.polygon.exterior.coords), "zone", a.label) for a in route.approaches
     ]
+    locations = route.territory.locations if route.territory else ()
+    yards = [each for each in locations if each.yard[0] < each.yard[1]]
+    parts[:0] = [svg.line(on_page(track.section(*each.yard)), "yard", each.name) for each in yards]
     parts.append(
         svg.line(shapely.LineString(on_page(track.vertices)).simplify(0.2).coords, "track")
     )
     for limit in route.restrictions:
         parts.append(svg.line(on_page(track.section(limit.from_m, limit.to_m)), "restriction"))
     parts += [svg.cross(*at(crossing.along_m), crossing.name) for crossing in route.crossings]
-    for signal in route.signals:
-        x, y = at(signal.along_m)
+    for sign in route.signs:
+        x, y = at(sign.along_m)
+        tip = f"{sign.location}: {signs.PLATES[sign.kind][1]}"
+        parts.append(svg.line([(x, y - 4), (x, y + 4)], "", tip))
+    for along_m in [each.along_m for table in (route.signals, route.indicators) for each in table]:
+        x, y = at(along_m)
         parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2.5" class="signal"/>')
     labels = svg.Labels()
     for along_m in (0.0, track.length_m):
@@ -56,6 +63,7 @@ def draw_map(route: Route) -> tuple[list[str], float]:
         where = compass_text(*track.point_at(along_m)[:2])
         parts.append(labels.place(x, [y + 13], where, "quiet"))
     named = {approach.name: approach.points_m for approach in route.approaches}
+    named |= {each.loop or each.name: sum(each.yard) / 2 for each in locations}
     for name, along_m in (named | {stop.name: stop.along_m for stop in route.buffer_stops}).items():
         x, y = at(along_m)
         parts.append(labels.place(x, (y - 12, y + 20, y - 24), name))

@@ -23,6 +23,14 @@ polyline { fill: none; stroke: #1d2733; stroke-linejoin: round }
 .crossing { stroke: #8039b5; stroke-width: 2 }
 .buffer { stroke: #c62828; stroke-width: 4 }
 .signal { fill: #c62828; stroke: none }
+.yard { stroke: #dbe8f6; stroke-width: 22 }
+.post { stroke: #9aa5b1 }
+.plate { stroke: #1d2733; fill: white }
+.warning { fill: #ffe27a }
+.stop { fill: #ff9d94 }
+.mechanical { fill: #1d2733 }
+.repeater { stroke: #c62828; fill: white }
+.place { font-weight: bold }
 .gradient { stroke: #8a6d3b; stroke-width: 1.5 }
 """
 
