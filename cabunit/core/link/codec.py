@@ -33,6 +33,9 @@ from cabunit.core.link.messages import (
     SignalStatus,
     Withdraw,
 )
+from cabunit.core.link.orders import MOST_LOOPS, Instruction, Order, OrderState, Report, Sighting
+from cabunit.route.direction import Direction
+from cabunit.route.signs import Goal
 
 MAX_FRAME_BYTES = 1024  # between the flags, before stuffing
 MAX_RESTRICTIONS = 8  # in one answer
@@ -47,7 +50,11 @@ _PROTOCOL = b"cabunit radio 1\0"
 
 # The high half of the type byte is the protocol's version.
 _POLL, _SET_LOOP, _ADVANCE_START, _WITHDRAW, _ANSWER, _STALE = 0x10, 0x11, 0x12, 0x13, 0x18, 0x19
-_LOOP, _SIGNAL, _CROSSING, _RESTRICTION = 1, 2, 3, 4
+_REPORT = 0x14
+_LOOP, _SIGNAL, _CROSSING, _RESTRICTION, _INSTRUCTION = 1, 2, 3, 4, 5
+_GOALS = (Goal.YARD_LIMIT, Goal.MAIN, Goal.LOOP, Goal.SHUNT, Goal.END)
+_STATES = (None, OrderState.IN_EFFECT, OrderState.FULFILLED, OrderState.CANCELLED)
+_FACINGS = (None, Direction.INCREASING, Direction.DECREASING)
 _NONE = 0xFFFF
 _INDICATORS = (Indicator.STOP, Indicator.MAIN, Indicator.LOOP)
 # The lie of each end, a letter each, goes as the name of one more end. No route can have such a
@@ -204,6 +211,37 @@ def _question(question: Question) -> tuple[int, bytes]:
             return _ADVANCE_START, _at_most(arrival_s * 10)
         case Withdraw():
             return _WITHDRAW, b""
+        case Report():
+            return _REPORT, _report(question)
+
+
+def _bits(*flags: object) -> int:
+    return sum(bool(flag) << index for index, flag in enumerate(flags))
+
+
+def _report(report: Report) -> bytes:
+    seen, read = report.sighting, report.read_back is not None
+    troubles = report.unable, report.points_failed, report.astray
+    flags = _bits(seen, report.offer, read, report.written, *troubles)
+    data = bytes([flags, _STATES.index(report.state)]) + report.route_version.to_bytes(4)
+    data += report.number.to_bytes(3) + _places([report.from_m])
+    if seen:
+        data += _places([seen.least_m]) + (seen.most_m - seen.least_m).to_bytes(3)
+        data += seen.length_m.to_bytes(2) + bytes([_FACINGS.index(seen.facing) | seen.standing << 2])
+    if report.offer:
+        data += report.offer.to_bytes(3)
+    if report.read_back is not None:
+        data += report.read_back.to_bytes(4)
+    return data + _order(report.written)
+
+
+def _order(order: Order | None) -> bytes:
+    if order is None:
+        return b""
+    kind = _GOALS.index(order.goal) << 2 | _bits(order.direction < 0, order.cancels)
+    pairs = b"".join(each.to_bytes(2) for each in (order.to, order.length_m, *order.loops))
+    places = _places((order.from_m, order.limit_m))
+    return order.number.to_bytes(3) + bytes([kind, len(order.loops)]) + places + pairs
 
 
 def _status(status: DeviceStatus) -> bytes:
@@ -222,6 +260,9 @@ def _status(status: DeviceStatus) -> bytes:
             speed = _NONE.to_bytes(2) if speed_mps is None else _at_most(speed_mps * 360)
             ends = _places((math.floor(from_m), math.ceil(to_m)))
             return bytes([_RESTRICTION << 4]) + ends + speed
+        case Instruction(pending, offer, confirmed, void):
+            head = bytes([_INSTRUCTION << 4 | _bits(pending, offer, confirmed, void)])
+            return head + b"".join(each.to_bytes(3) for each in (pending, void) if each) + _order(offer)
 
 
 def _at_most(value: float) -> bytes:
@@ -298,7 +339,48 @@ def _read_question(kind: int, reader: _Reader) -> Question:
         return AdvanceStart(reader.number(2) / 10)
     if kind == _WITHDRAW:
         return Withdraw()
+    if kind == _REPORT:
+        return _read_report(reader)
     raise MalformedError("unknown type")
+
+
+def _read_report(reader: _Reader) -> Report:
+    flags, state, version = reader.number(1), reader.number(1), reader.number(4)
+    if flags >> 7 or state >= len(_STATES):
+        raise MalformedError("unknown report")
+    seen, offer, read, written, unable, failed, astray = (bool(flags >> n & 1) for n in range(7))
+    number, from_m = reader.number(3), reader.number(4, signed=True)
+    return Report(
+        version,
+        _read_sighting(reader) if seen else None,
+        number,
+        _STATES[state],
+        from_m,
+        reader.number(3) if offer else 0,
+        reader.number(4) if read else None,
+        _read_order(reader) if written else None,
+        unable,
+        failed,
+        astray,
+    )
+
+
+def _read_sighting(reader: _Reader) -> Sighting:
+    least_m, width_m, length_m = reader.number(4, signed=True), reader.number(3), reader.number(2)
+    standing, facing = divmod(reader.number(1), 4)
+    if standing > 1 or facing >= len(_FACINGS):
+        raise MalformedError("unknown position")
+    return Sighting(least_m, least_m + width_m, length_m, _FACINGS[facing], bool(standing))
+
+
+def _read_order(reader: _Reader) -> Order:
+    number, kind, count = reader.number(3), reader.number(1), reader.number(1)
+    if kind >> 2 >= len(_GOALS) or count > MOST_LOOPS:
+        raise MalformedError("unknown order")
+    from_m, limit_m = reader.number(4, signed=True), reader.number(4, signed=True)
+    to, length_m, *loops = (reader.number(2) for _ in range(2 + count))
+    way, goal = Direction(-1 if kind & 1 else 1), _GOALS[kind >> 2]
+    return Order(number, way, from_m, limit_m, to, goal, tuple(loops), length_m, bool(kind & 2))
 
 
 def _read_answer(reader: _Reader) -> Answer:
@@ -325,4 +407,7 @@ def _read_status(reader: _Reader) -> DeviceStatus:
     if kind == _RESTRICTION and value == 0:
         from_m, to_m = reader.number(4, signed=True), reader.number(4, signed=True)
         return Restriction(float(from_m), float(to_m), reader.optional(360))
+    if kind == _INSTRUCTION:
+        pending, void = (reader.number(3) if value & bit else 0 for bit in (1, 8))
+        return Instruction(pending, _read_order(reader) if value & 2 else None, bool(value & 4), void)
     raise MalformedError("unknown status")

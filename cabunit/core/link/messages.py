@@ -4,6 +4,8 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from cabunit.core.link.orders import Instruction, Report
+
 
 class Kind(StrEnum):
     LOOP = "loop"
@@ -21,7 +23,8 @@ class Device(Struct, frozen=True):
     name: str
 
 
-CONTROL = Device(Kind.CONTROL, "CONTROL")
+CONTROL = Device(Kind.CONTROL, "CONTROL")  # feeds restrictions
+TRAIN_CONTROL = Device(Kind.CONTROL, "ORDERS")
 
 
 class Poll(Struct, frozen=True, tag="poll"):
@@ -42,7 +45,7 @@ class Withdraw(Struct, frozen=True, tag="withdraw"):
     """Take back this train's advance start."""
 
 
-Question = Poll | SetLoop | AdvanceStart | Withdraw
+Question = Poll | SetLoop | AdvanceStart | Withdraw | Report
 
 
 class Indicator(StrEnum):
@@ -73,6 +76,17 @@ class LoopStatus(Struct, frozen=True):
     release_left_s: float | None = None  # while a time release runs
     points_failed: bool = False
     lie: Lie | None = None  # told where the indicator does not show it, by a wayside that can
+
+
+def lie_of(status: LoopStatus | None) -> Lie | None:
+    """A wayside that does not report it still shows it by any aspect but stop."""
+    if status is None:
+        return None
+    if status.points_failed:
+        return Lie.UNDETECTED
+    return status.lie or {Indicator.MAIN: Lie.NORMAL, Indicator.LOOP: Lie.REVERSE}.get(
+        status.indicator
+    )
 
 
 class Aspect(StrEnum):
@@ -114,7 +128,7 @@ class Restriction(Struct, frozen=True):
     speed_mps: float | None  # None: an emergency restriction, whose speed is not known
 
 
-DeviceStatus = LoopStatus | SignalStatus | IndicatorStatus | CrossingStatus | Restriction
+DeviceStatus = LoopStatus | SignalStatus | IndicatorStatus | CrossingStatus | Restriction | Instruction
 
 
 class Answer(Struct, frozen=True):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from cabunit.core.link import codec
 from cabunit.core.link.codec import Ask, Tell
 from cabunit.core.link.messages import (
+    TRAIN_CONTROL,
     AdvanceStart,
     CrossingStatus,
     Device,
@@ -18,6 +19,7 @@ from cabunit.core.link.messages import (
     SignalStatus,
     Withdraw,
 )
+from cabunit.core.link.orders import Instruction, Report
 from cabunit.units import Units
 
 
@@ -41,7 +43,9 @@ def describe(data: bytes, device_names: Mapping[int, str], units: Units = Units.
 
 
 def _message(message: Ask | Tell, names: Mapping[int, str], units: Units) -> str:
-    device = names.get(message.device, f"device {message.device:06x}")
+    unnamed = f"device {message.device:06x}"
+    to_control = message.device == codec.address_of(TRAIN_CONTROL)
+    device = names.get(message.device, "train control" if to_control else unnamed)
     if isinstance(message, Ask):
         return f"train {message.train} to {device}: {_question(message.question)}"
     if message.answer is None:
@@ -63,6 +67,29 @@ def _question(question: Question) -> str:
             return f"advance start, arriving in {arrival_s:.0f} s"
         case Withdraw():
             return "withdraw advance start"
+        case Report():
+            return _report(question)
+
+
+def _report(report: Report) -> str:
+    seen, written = report.sighting, report.written
+    parts = [f"at {seen.least_m} to {seen.most_m} m" if seen else "position not known"]
+    if report.state:
+        name = f"written order {written.number}" if written else f"order {report.number}"
+        parts.append(f"{name} {report.state.replace('_', ' ')} from {report.from_m} m")
+    if report.read_back is not None:
+        parts.append(f"reads back order {report.offer} as {report.read_back:08x}")
+    return ", ".join(parts)
+
+
+def _instruction(told: Instruction) -> str:
+    parts = [f"order {told.void} is void"] if told.void else []
+    if told.offer:
+        what = "cancelling" if told.offer.cancels else f"to {told.offer.limit_m} m"
+        parts.append(f"offers order {told.pending}, {what}")
+    elif told.pending:
+        parts.append(f"order {told.pending} {'confirmed' if told.confirmed else 'on offer'}")
+    return ", ".join(parts) or "no new order"
 
 
 def _status(status: DeviceStatus, units: Units) -> str:
@@ -80,6 +107,8 @@ def _status(status: DeviceStatus, units: Units) -> str:
         case Restriction(from_m, to_m, speed_mps):
             speed = "emergency" if speed_mps is None else units.speed_text(speed_mps)
             return f"{speed} restriction, {from_m:.0f} to {to_m:.0f} m along the line"
+        case Instruction():
+            return _instruction(status)
 
 
 def _crossing(status: CrossingStatus) -> str:

@@ -5,7 +5,8 @@ from math import inf
 
 from msgspec import Struct
 
-from cabunit.core.link.messages import Device, Indicator, Kind, Lie, LoopStatus, Reply
+from cabunit.core.link.messages import Device, Kind, Lie, LoopStatus, Reply
+from cabunit.core.link.messages import lie_of as lie_of
 
 FRESH_S = 20.0  # for how long good news counts. Bad news counts until there is other news
 
@@ -24,17 +25,6 @@ class Road(Struct, frozen=True):
 
 ON_THE_MAIN = Road(Track.MAIN, sure=True)
 TRACK_OF = {Lie.NORMAL: Track.MAIN, Lie.REVERSE: Track.LOOP}
-
-
-def lie_of(status: LoopStatus | None) -> Lie | None:
-    """A wayside that does not report it still shows it by any aspect but stop."""
-    if status is None:
-        return None
-    if status.points_failed:
-        return Lie.UNDETECTED
-    return status.lie or {Indicator.MAIN: Lie.NORMAL, Indicator.LOOP: Lie.REVERSE}.get(
-        status.indicator
-    )
 
 
 class LoopFacts:

@@ -1,0 +1,1 @@
+"""Train control: which track is reserved for whom. A pure core, like the cab's."""
