@@ -49,7 +49,6 @@ class Driving:
             self._drive_on()
         if dice.random() < 0.1:  # any button, on the move
             self.triggers.append(
-                Trigger(at_s=between(dice, 2, 60), press=dice.choice(tuple(Button)))
             )
         if dice.random() < 0.06:  # a restart on the move
             self.triggers.append(Trigger(at_s=between(dice, 2, 60), restart_s=between(dice, 2, 15)))
@@ -128,7 +127,7 @@ class Driving:
 
     def _wait(self) -> None:
         self._lull()
-        self._then(between(self._dice, 3, 30), press=self._dice.choice(tuple(Button)))
+        self._then(between(self._dice, 3, 30), press=self._dice.choice(_ANY_BUTTON))
 
     def _set_back(self) -> None:
         dice = self._dice

@@ -10,6 +10,7 @@ GUARDED = frozenset(
         Button.SHUNT,
         Button.TEMPORARY_ISOLATION,
         Button.COMPLETE_ISOLATION,
+        Button.TRAIN_COMPLETE,
     }
 )
 HOLD_S = 2.0

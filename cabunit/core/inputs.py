@@ -16,6 +16,11 @@ class Button(StrEnum):
     COMPLETE_ISOLATION = "complete_isolation"  # out and in again
     DATA_ENTRY = "data_entry"  # opens it, or goes back from confirming to editing
     CONFIRM_TRAIN = "confirm_train"
+    ACCEPT_ORDER = "accept_order"  # one that control offers, or a written one just entered
+    TRAIN_COMPLETE = "train_complete"  # gives back the track that the rear is clear of
+
+
+ORDER_BUTTONS = (Button.ACCEPT_ORDER, Button.TRAIN_COMPLETE)
 
 
 class GpsBytes(Struct, frozen=True, tag="gps"):
@@ -49,6 +54,14 @@ class EnterTrain(Struct, frozen=True, tag="enter_train"):
     length_m: float
     max_speed_mps: float
     braking_pct: float
+
+
+class EnterOrder(Struct, frozen=True, tag="enter_order"):
+    """A written order, to be checked and then accepted. With no `to` it discards the last."""
+
+    number: int = 0
+    to: str = ""
+    track: str = ""  # yard_limit, main, loop or shunt
 
 
 class Check(Struct, frozen=True):
@@ -88,6 +101,7 @@ Input = (
     | LocoBytes
     | Press
     | EnterTrain
+    | EnterOrder
     | HostChecks
     | EquipmentFault
     | Restart

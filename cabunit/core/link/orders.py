@@ -57,7 +57,7 @@ class Order(Struct, frozen=True):
         at_end, at_stop = (
             any(abs(along_m - self.limit_m) < 1 for along_m in each) for each in (places_m, stops_m)
         )
-        return at_end and not at_stop and not self.shunts
+        return at_end and not at_stop and self.goal in (Goal.MAIN, Goal.END)
 
 
 class Sighting(Struct, frozen=True):

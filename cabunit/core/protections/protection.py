@@ -1,8 +1,9 @@
 """The face that every protection shows to the unit."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from cabunit.core.inputs import Button
+from cabunit.core.inputs import Button, EnterOrder
 from cabunit.core.link.messages import Reply, Sent
 from cabunit.core.screen.drawing import Drawing
 from cabunit.core.supervision.findings import Findings
@@ -12,6 +13,11 @@ from cabunit.route.model import Route
 
 class Protection:
     """Each step calls `hear` to `sent`, in that order. A protection overrides what it needs."""
+
+    @classmethod
+    def applies_to(cls, route: Route) -> bool:
+        """If not, the unit leaves it out."""
+        return True
 
     def __init__(self, route: Route) -> None:
         self._route, self._settings = route, route.settings
@@ -25,8 +31,15 @@ class Protection:
     def hear(self, now_s: float, reply: Reply) -> None:
         """Every authentic reply comes to every protection."""
 
+    def ordered_loops(self) -> Mapping[str, bool]:
+        """For `Situation.ordered_loops`."""
+        return {}
+
     def follow(self, situation: Situation) -> None:
         """Bring the facts up to where the train now is."""
+
+    def enter(self, entry: EnterOrder) -> None:
+        """The driver has entered a written order."""
 
     def press(self, button: Button, situation: Situation) -> bool:
         """Whether the press was this protection's, and counted."""

@@ -93,6 +93,7 @@ def cab_state(show: ToShow) -> CabState:
         chimes=show.chimes,
         alarm=any(MESSAGES[key].sound is Sound.ALARM for key, _ in show.raised),
         has_loops=bool(route.approaches),
+        orders=next((each.orders for each in drawings if each.orders), None),
         front_m=front_m,
         place_bound_m=None if front_m is None else bound_m(show.position),
     )

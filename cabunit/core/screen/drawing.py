@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from msgspec import Struct
 
 from cabunit.core.inputs import Button
-from cabunit.core.screen.state import Feature, IcapsView
+from cabunit.core.screen.state import Feature, IcapsView, OrdersView
 from cabunit.core.supervision.targets import Limit
 
 RANGE_M = 32000.0  # of the planning strip
@@ -16,3 +16,4 @@ class Drawing(Struct, frozen=True):
     limits: Sequence[Limit] = ()  # beyond those being supervised
     panel: IcapsView | None = None
     buttons: Sequence[Button] = ()  # that it would act on now
+    orders: OrdersView | None = None

@@ -50,6 +50,8 @@ MESSAGES = {
     "F02": _alarm("F02 Brake output: {}", _ISOLATE),
     "F03": _alarm("F03 Equipment failed: {}", _ISOLATE),
     "trip": _alarm("Passed {} at stop", "Acknowledge at a stand and tell the signaller"),
+    "limit_passed": _alarm("Passed the limit, {}", "Stop and tell control"),
+    "held_astray": _alarm("On the wrong track for the order", "Stop and tell control"),
     "roll_away": _alarm("Rolling away", "Apply the brake, then acknowledge at a stand"),
     "no_train_brake": _alarm("Moving without train data", "Acknowledge at a stand, then enter it"),
     "too_close": _alarm("Too close to {}", "Acknowledge at a stand"),
@@ -63,6 +65,7 @@ MESSAGES = {
     "held_short": _caution(
         "Held short of {}", "Select reverse, or use the MENU if authorised to go on"
     ),
+    "held_against_order": _caution("Held: against the order", "It allows only the other way"),
     "emergency": Message(
         "Too fast for {}", "The emergency brake releases at a stand", Level.ALARM, Sound.TONE
     ),
@@ -92,6 +95,18 @@ MESSAGES = {
         Level.CAUTION,
         Sound.NONE,
     ),
+    "loop_not_ordered": _caution("No order for the loop at {}", "Do not press Set for Loop again"),
+    "points_against_order": _caution("Points {} against the order", "Stop at the MLI. Tell control"),
+    "order_says_loop": _caution("Order: take the loop at {}", "Press Set for Loop"),
+    "order_needs_loop": _caution("Loop at {} not requested", "Stop at the MLI for the local controls"),
+    "order_unable": _caution("Cannot keep to order {}", "Slow down or stop, and tell control"),
+    "order_offered": _caution("Order {} offered", "It is no authority yet. Read it, then accept"),
+    "order_read_back": _quiet("Order {} is being read back", "It is no authority yet"),
+    "orders_other_route": _caution("Control's route is not this one", "No order can come by radio"),
+    "held_no_order": _caution("Held: no order", "The brake releases with an order in effect"),
+    "rear_foul": _caution("Rear not clear of {}", "Draw forward if there is room. Tell control"),
+    "order_unchecked": _caution("Order {} not checked by control", "It was entered by hand"),
+    "orders_unheard": _caution("Train control not heard", "An order in effect still stands"),
     "cannot_hold": _caution("Brakes may not hold the gradient ahead", "Check the train data"),
     "E01": _caution("E01 Beacon missed for {}", "Obey the signals. Clears at the next beacon"),
     "E02": _caution("E02 Position lost", "Obey signals and signs. Clears with good GPS"),

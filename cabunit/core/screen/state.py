@@ -128,6 +128,41 @@ class DataEntryView(Struct, frozen=True):
     proposed: TrainView | None = None  # passed its checks; waits for CONFIRM_TRAIN
 
 
+class OrderView(Struct, frozen=True):
+    number: int
+    state: str  # offered, accepted (being read back), in_effect, fulfilled or cancelled
+    to: str
+    track: str  # yard_limit, main, loop, shunt or end
+    limit_text: str  # by name
+    place_text: str  # and by the posts
+    limit_m: float  # its `along_m`; when shunting, that of the limit ahead
+    distance_m: float | None  # from the safe front; None once ended, or when facing away
+    checked: bool  # False: entered by hand, and control has not checked it
+    cancels: bool = False  # it cancels the order in effect, whose limit it repeats
+
+
+class SignView(Struct, frozen=True):
+    kind: str  # as in signs.csv
+    location: str
+    distance_m: float
+
+
+class OrderChoice(Struct, frozen=True):
+    to: str
+    tracks: tuple[str, ...]
+
+
+class OrdersView(Struct, frozen=True):
+    order: OrderView | None = None  # the last that took effect; an authority only if `in_effect`
+    offer: OrderView | None = None  # never an authority. It waits for ACCEPT_ORDER
+    rear: str = ""  # clear, foul or unknown, once the front is in the order's last track
+    give_back: str = ""  # the place up to which TRAIN_COMPLETE would give track back
+    fulfils: bool = False  # and it would end the order
+    signs: tuple[SignView, ...] = ()  # ahead, nearest first
+    choices: tuple[OrderChoice, ...] = ()  # for `EnterOrder`; none while it would be refused
+    problem: str = ""  # why the last `EnterOrder` was refused
+
+
 class CabState(Struct, frozen=True):
     """None means not known, and must look so."""
 
@@ -165,3 +200,4 @@ class CabState(Struct, frozen=True):
     has_loops: bool = True  # the route has; if not, messages take the ICAPS panel's room
     front_m: float | None = None  # the `along_m` that `place_text` gives: the cab's end
     place_bound_m: float | None = None  # either side of it
+    orders: OrdersView | None = None  # None on a route with no train order territory

@@ -40,6 +40,7 @@ class Findings(Struct, frozen=True):
     messages: Sequence[Raised] = ()  # shown while speed is supervised
     happenings: Sequence[Happening] = ()
     loop: LoopInHand | None = None
+    hold: Raised | None = None  # why the train may not move at all
 
 
 NOTHING = Findings()
@@ -54,7 +55,7 @@ def combined(found: Sequence[Findings]) -> Findings:
     happenings: list[Happening] = []
     faults: dict[Fault, str] = {}
     waiting = rolled_away = False
-    loop = None
+    loop = hold = None
     for each in found:
         if each is not NOTHING:
             track += each.track_targets
@@ -67,6 +68,7 @@ def combined(found: Sequence[Findings]) -> Findings:
             messages += each.messages
             happenings += each.happenings
             loop = loop or each.loop
+            hold = hold or each.hold
     return Findings(
-        track, wayside, faults, waiting, rolled_away, esrs, wants, messages, happenings, loop
+        track, wayside, faults, waiting, rolled_away, esrs, wants, messages, happenings, loop, hold
     )

@@ -1,5 +1,7 @@
 """Where the train's front is on the line, and how it moves, for one step."""
 
+from collections.abc import Mapping
+
 from msgspec import Struct
 
 from cabunit.core.braking.reservoirs import Air
@@ -43,6 +45,7 @@ class Situation(Struct, frozen=True):
     air: Air = Air()
     ends_in_doubt: bool = False  # the driver may have gone to the other cab, and not said so
     way_in_doubt: bool = False  # no run has yet shown that the train goes the supervised way
+    ordered_loops: Mapping[str, bool] | None = None  # by loop: whether the train's order takes it
 
     @property
     def where(self) -> Whereabouts | None:

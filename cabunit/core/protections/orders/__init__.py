@@ -1,0 +1,1 @@
+"""Train orders: the authority to move."""

@@ -1,0 +1,131 @@
+"""Facing points against the order, and what the driver is told about ICAPS."""
+
+from collections.abc import Iterator
+from math import inf
+
+from msgspec.structs import replace
+
+from cabunit.core.link.messages import Device, Kind, Lie, LoopStatus, Poll, Reply, Request, lie_of
+from cabunit.core.link.orders import Order
+from cabunit.core.protections.orders.limits import stop_at
+from cabunit.core.supervision.findings import Raised
+from cabunit.core.supervision.situation import Whereabouts
+from cabunit.core.supervision.targets import Stop
+from cabunit.route.model import Approach, Route
+from cabunit.route.signs import Territory
+
+_FAILED_POLL_S = 30.0
+Lies = dict[str, dict[str, Lie]]  # by loop and end: as last detected
+
+
+class Points:
+    def __init__(self, route: Route, territory: Territory) -> None:
+        self._settings, self._territory = route.settings, territory
+        self._index = {each.loop: n for n, each in enumerate(territory.locations) if each.loop}
+        self.lies: Lies = {}
+        self.failed: set[str] = set()  # loops that last reported failed points
+        self._requested = ""  # the loop that was last sent a request
+        self._pressed_s = -inf
+
+    def hear(self, reply: Reply) -> None:
+        name = reply.device.name
+        statuses = [each for each in reply.answer.statuses if isinstance(each, LoopStatus)]
+        if name not in self._index or not statuses:
+            return
+        # An end at stop that tells no lie may have moved, so an older one is not kept.
+        self.lies[name] = {each.end: lie for each in statuses if (lie := lie_of(each))}
+        failed = any(each.points_failed for each in statuses)
+        self.failed = self.failed | {name} if failed else self.failed - {name}
+
+    def note_request(self, loop: str) -> None:
+        self._requested = loop
+
+    def note_press(self, now_s: float) -> None:
+        self._pressed_s = now_s
+
+    def failed_behind(self, order: Order) -> list[str]:
+        """Failed points that the train has come over, on track that it has given back."""
+        way, locations = order.direction, self._territory.locations
+        return sorted(
+            name
+            for name in self.failed
+            if any(way * m < way * order.from_m for m in locations[self._index[name]].points or ())
+        )
+
+    def forget_behind(self, order: Order) -> None:
+        """Control has been told of them, and has answered with a new order."""
+        self.failed -= set(self.failed_behind(order))
+
+    def wants(self, order: Order) -> list[Request]:
+        names = self.failed_behind(order)
+        return [Request(Device(Kind.LOOP, name), Poll(), _FAILED_POLL_S) for name in names]
+
+    def tracks(self, order: Order, *, written: bool) -> dict[str, bool]:
+        """By loop: whether the order takes it. A written one does not say where the train stood."""
+        if order.shunts:
+            return {}
+        low_m, high_m = order.span
+        return {
+            name: index in order.loops
+            for name, index in self._index.items()
+            if (points := self._territory.locations[index].points)
+            and points[0] < high_m
+            and low_m < points[1]
+            and not (written and index != order.to and index not in order.loops)
+        }
+
+    def astray(self, order: Order, where: Whereabouts) -> bool:
+        """The points are locked under the train, so they lie as it found them."""
+        way = order.direction
+        return any(
+            where.rear_max_m < way * end.points_m < where.front.min_m and self._against(order, end)
+            for end in self._facing(order, where)
+        )
+
+    def stops(self, order: Order, where: Whereabouts) -> Iterator[Stop]:
+        way, front = order.direction, where.front
+        for end in self._facing(order, where):
+            mli_m, points_m, cause = way * end.mli_m, way * end.points_m, f"points {end.label}"
+            if front.min_m > points_m:
+                continue
+            if self._against(order, end):
+                yield replace(stop_at(points_m, cause), x_m=mli_m if front.min_m <= mli_m else points_m)
+            elif self._takes(order, end) and self._lie(end) is None and front.min_m <= mli_m:
+                # The driver must be able to pass what the unit cannot hear.
+                release_mps = min(self._settings.release_mps, end.turnout_mps)
+                yield Stop(mli_m, points_m, f"MLI {end.label}", release_mps, name=f"MLI {end.label}")
+
+    def messages(self, order: Order | None, where: Whereabouts, now_s: float) -> Iterator[Raised]:
+        way, front = where.front.direction, where.front
+        for end in where.line.approaches.between(front.x_m, front.x_m):
+            if end.name not in self._index or front.min_m > way * end.points_m:
+                continue
+            takes = order is not None and self._takes(order, end)
+            in_zone, asked = front.max_m < way * end.zone_end_m, self._requested == end.name
+            if takes and self._lie(end) is not Lie.REVERSE and not asked:
+                yield "order_says_loop" if in_zone else "order_needs_loop", end.name
+            elif not takes and in_zone and now_s - self._pressed_s <= self._settings.confirm_until_s:
+                yield "loop_not_ordered", end.name
+            elif order and not takes and end in self._facing(order, where) and self._against(order, end):
+                yield "points_against_order", end.label
+
+    def _facing(self, order: Order, where: Whereabouts) -> list[Approach]:
+        """The facing points that the order runs over, from the rear to the horizon."""
+        way = order.direction
+        if order.shunts or where.front.direction is not way:
+            return []
+        ends = where.line.approaches.between(where.rear_m, where.front.max_m + where.horizon_m)
+        return [
+            end
+            for end in ends
+            if end.name in self._index and way * order.from_m < way * end.points_m < way * order.limit_m
+        ]
+
+    def _lie(self, end: Approach) -> Lie | None:
+        return self.lies.get(end.name, {}).get(end.end)
+
+    def _takes(self, order: Order, end: Approach) -> bool:
+        return self._index[end.name] in order.loops
+
+    def _against(self, order: Order, end: Approach) -> bool:
+        return self._lie(end) is (Lie.NORMAL if self._takes(order, end) else Lie.REVERSE)
