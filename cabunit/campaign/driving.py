@@ -7,11 +7,12 @@ from typing import Any
 from cabunit.campaign.layouts import Layout
 from cabunit.campaign.mishaps import Lull, local_control
 from cabunit.campaign.trains import between
-from cabunit.core.inputs import Button
+from cabunit.core.inputs import ORDER_BUTTONS, Button
 from cabunit.sim.vehicles import vehicle_of
 from cabunit.training.scenario.format import Trigger
 
 _ISOLATIONS = (Button.TEMPORARY_ISOLATION, Button.TEMPORARY_ISOLATION, Button.COMPLETE_ISOLATION)
+_ANY_BUTTON = tuple(each for each in Button if each not in ORDER_BUTTONS)
 _SELF_TEST_S = 5.0
 _JUST_PASSED_M, _DRAWS_UP_SHORT_M = 120.0, 4.0
 _LONGEST_APPROACH_S = 110.0  # or the run would end before anything was done at the stand

@@ -158,7 +158,9 @@ def _given_back(account: Account, report: Report) -> Account:
 
 def outside(territory: Territory, account: Account, seen: Sighting) -> bool:
     """Whether either end of the train is certainly on territory that it does not hold."""
-    spans = [each.span for each in account.orders if each is not account.pending or account.confirmed]
+    spans = [
+        each.span for each in account.orders if each is not account.pending or account.confirmed
+    ]
     back_m = (seen.facing or account.facing or 0) * seen.length_m
     for shift_m in (0, back_m):
         least_m, most_m = seen.least_m - shift_m, seen.most_m - shift_m

@@ -39,4 +39,7 @@ def alarms_of(territory: Territory, account: Account, report: Report) -> list[st
         "order_lost": account.live is not None and not speaks_of_held(account, report),
         "unable": report.unable and account.pending is not None,
     }
-    return [*(key for key, raised in found.items() if raised), *([refused.value] if refused else [])]
+    return [
+        *(key for key, raised in found.items() if raised),
+        *([refused.value] if refused else []),
+    ]

@@ -52,7 +52,11 @@ class Control:
     """Step it on every input, with a clock that never goes back. A deep copy is a snapshot."""
 
     def __init__(
-        self, territory: Territory, signer: Signer, nonce: int, records: Iterable[Record] | None = ()
+        self,
+        territory: Territory,
+        signer: Signer,
+        nonce: int,
+        records: Iterable[Record] | None = (),
     ) -> None:
         """With None for `records` it refuses everything, and answers no cab, until `recover`."""
         self.territory = territory
@@ -100,7 +104,9 @@ class Control:
             return refusal
         return None
 
-    def step(self, now_s: float, data: bytes = b"", commands: Iterable[Command] = ()) -> ControlOutput:
+    def step(
+        self, now_s: float, data: bytes = b"", commands: Iterable[Command] = ()
+    ) -> ControlOutput:
         """`data` is what the radio heard."""
         if self._start_s is None:
             self._start_s = now_s
@@ -155,14 +161,18 @@ class Control:
             case Dictated():
                 account = self._account(command.train)
                 if account.pending is None or account.pending.cancels:
-                    raise RefusedError(Reason.NOTHING_TO_DO, f"{account.name} has no order on offer")
+                    raise RefusedError(
+                        Reason.NOTHING_TO_DO, f"{account.name} has no order on offer"
+                    )
                 self._keep(accounts.in_effect(account, account.pending, None))
             case Standing():
                 self._stand(command)
             case AccountForPoints():
                 account = self._account(command.train)
                 if Reason.POINTS not in self._alarms.get(account.address, ()) or not account.held:
-                    raise RefusedError(Reason.NOTHING_TO_DO, f"{account.name} reports no failed points")
+                    raise RefusedError(
+                        Reason.NOTHING_TO_DO, f"{account.name} reports no failed points"
+                    )
                 self._keep(replace(account, points_excused=account.held.number))
             case BlockTrack():
                 self._block(command)
@@ -228,7 +238,9 @@ class Control:
     def _enrol(self, command: Enrol) -> None:
         address, name = command.address, command.name
         if not 0 <= address <= 0xFFFF or not name.strip():
-            raise RefusedError(Reason.UNKNOWN_TRAIN, "a train needs a name, and an address to 65535")
+            raise RefusedError(
+                Reason.UNKNOWN_TRAIN, "a train needs a name, and an address to 65535"
+            )
         others = (each for each in self._accounts.values() if each.address != address)
         if any(each.name.casefold() == name.casefold() for each in others):
             raise RefusedError(Reason.BUSY, f"another train is called {name}")

@@ -17,7 +17,7 @@ class Enrol(Struct, frozen=True, tag="enrol"):
 
 
 class Issue(Struct, frozen=True, tag="issue"):
-    """Offer an order. It takes the place of the train's last: longer, shorter or by another track."""
+    """Offer an order in the place of the train's last: longer, shorter or by another track."""
 
     train: str
     to: str

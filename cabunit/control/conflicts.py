@@ -22,7 +22,9 @@ def check_order(
         wanted.append(Piece(low_m, high_m))
     for block in blocks:
         if shared(wanted, pieces(territory, (block.from_m, block.to_m), None)):
-            raise RefusedError(Reason.BLOCKED, f"block {block.number} is in the way: {block.purpose}")
+            raise RefusedError(
+                Reason.BLOCKED, f"block {block.number} is in the way: {block.purpose}"
+            )
     for other in others:
         _check_cross(territory, order, other)
         if shared(wanted, reserved(territory, other)):
@@ -54,8 +56,12 @@ def _check_cross(territory: Territory, order: Order, other: Account) -> None:
         if not (opposing and touch(theirs.span, (low_m, high_m))):
             continue
         if (order.to in theirs.loops) == (order.goal is Goal.LOOP):
-            cause = f"{other.name} has the {order.goal} at {location.name}; a cross needs both tracks"
+            cause = (
+                f"{other.name} has the {order.goal} at {location.name}; a cross needs both tracks"
+            )
             raise RefusedError(Reason.SAME_TRACK, cause)
         if min(order.length_m, theirs.length_m) + STANDING_ROOM_M > high_m - low_m:
-            cause = f"neither this train nor {other.name} fits the {high_m - low_m} m at {location.name}"
+            cause = (
+                f"neither train fits the {high_m - low_m} m between the posts at {location.name}"
+            )
             raise RefusedError(Reason.NEITHER_FITS, cause)

@@ -26,10 +26,14 @@ def order_for(
     rear_m, front_m = sorted(way * along_m for along_m in seen.extent(account.facing))
     cab_m = min(way * seen.least_m, way * seen.most_m)
     if way * (far_m(location.yard, way) if place_m is None else place_m) < cab_m:
-        raise RefusedError(Reason.REVERSAL, f"that limit at {location.name} is behind {account.name}")
+        raise RefusedError(
+            Reason.REVERSAL, f"that limit at {location.name} is behind {account.name}"
+        )
     if place_m is None:
         what = goal.replace("_", " ")
-        raise RefusedError(Reason.NO_SUCH_PLACE, f"{location.name} has no {what} for that direction")
+        raise RefusedError(
+            Reason.NO_SUCH_PLACE, f"{location.name} has no {what} for that direction"
+        )
     limit_m = round(place_m)
     if account.live and account.live.direction is not way:
         raise RefusedError(Reason.REVERSAL, f"order {account.live.number} runs the other way")
@@ -70,7 +74,9 @@ def check_start(account: Account, seen: Sighting, order: Order, start: Location)
 def _check_not_busy(account: Account) -> None:
     if account.pending and account.confirmed:
         number = account.pending.number
-        raise RefusedError(Reason.BUSY, f"{account.name} has yet to report order {number} in effect")
+        raise RefusedError(
+            Reason.BUSY, f"{account.name} has yet to report order {number} in effect"
+        )
 
 
 def _shunt(account: Account, seen: Sighting, number: int, to: int, location: Location) -> Order:

@@ -5,12 +5,14 @@ from contextlib import suppress
 from typing import TypeVar
 
 from msgspec import Struct, ValidationError
+from msgspec.structs import replace
 
 from cabunit.core.braking.train import Train
 from cabunit.core.events import Event, Journal
 from cabunit.core.inputs import (
     Button,
     Check,
+    EnterOrder,
     EnterTrain,
     EquipmentFault,
     GpsBytes,
@@ -30,6 +32,7 @@ from cabunit.core.protections.crossings.protection import Crossings
 from cabunit.core.protections.indicators import Indicators
 from cabunit.core.protections.line_speeds import LineSpeeds
 from cabunit.core.protections.loops.protection import Loops
+from cabunit.core.protections.orders.protection import Orders
 from cabunit.core.protections.protection import Protection
 from cabunit.core.protections.restrictions import FedRestrictions
 from cabunit.core.protections.signals.protection import Signals
@@ -50,6 +53,7 @@ from cabunit.route.model import Route
 
 # Where two radio wants are equally pressing, the earlier protection's goes first.
 PROTECTIONS: tuple[type[Protection], ...] = (
+    Orders,  # before Loops, so that it sees a press of Set for Loop
     Loops,
     Signals,
     Indicators,
@@ -58,6 +62,7 @@ PROTECTIONS: tuple[type[Protection], ...] = (
     LineSpeeds,
 )
 
+_Action = Button | EnterTrain | EnterOrder
 _Kind = TypeVar("_Kind", bound=Protection)
 
 
@@ -102,7 +107,8 @@ class CabUnit:
         self._senses = Senses(route, self.loco, has_radio=setup.has_radio)
         if setup.trains:
             self._senses.expect_train(setup.trains[0])
-        self._protections = [kind(route) for kind in PROTECTIONS]
+        self._protections = [kind(route) for kind in PROTECTIONS if kind.applies_to(route)]
+        self._orders = self.protection(Orders) if Orders.applies_to(route) else None
         self.supervisor = Supervisor(settings, list(self._senses.orientation.lines.values()))
         self.data_entry = DataEntry(setup.trains, route.units)
         self._start_up = StartUp(route, self.loco)
@@ -177,6 +183,8 @@ class CabUnit:
         actions = self._take(now_s, inputs)
         self._modes.check_equipment(now_s)
         situation = senses.situate(now_s, supervisor.train)
+        if self._orders:
+            situation = replace(situation, ordered_loops=self._orders.tracks)
         for protection in self._protections:
             protection.follow(situation)
         for action in actions:
@@ -195,11 +203,11 @@ class CabUnit:
         events = self._report(reading.t, situation, findings)
         return Output(radio, loco, brake, events, verdicts, reading)
 
-    def _take(self, now_s: float, inputs: Iterable[Input]) -> list[Button | EnterTrain]:
+    def _take(self, now_s: float, inputs: Iterable[Input]) -> list[_Action]:
         """Take in the inputs. The driver's are returned, to be judged on the newest position."""
         gps = loco = b""
         fixes: list[Fix] = []
-        actions: list[Button | EnterTrain] = []
+        actions: list[_Action] = []
         for item in inputs:
             match item:
                 case GpsBytes():
@@ -212,7 +220,7 @@ class CabUnit:
                     fixes.append(item.fix)
                 case Press():
                     actions.append(item.button)
-                case EnterTrain():
+                case EnterTrain() | EnterOrder():
                     actions.append(item)
                 case HostChecks():
                     self._start_up.tell(item.checks)
@@ -225,9 +233,13 @@ class CabUnit:
             for protection in self._protections:
                 protection.hear(now_s, reply)
 
-    def _act(self, action: Button | EnterTrain, situation: Situation) -> None:
+    def _act(self, action: _Action, situation: Situation) -> None:
         if isinstance(action, EnterTrain):
             self._modes.enter(action)
+            return
+        if isinstance(action, EnterOrder):
+            if self._orders:
+                self._orders.enter(action)
             return
         accepted = self._modes.press(action) or any(
             protection.press(action, situation) for protection in self._protections

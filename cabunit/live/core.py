@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from math import inf
 from threading import Thread
 
-from cabunit.core.inputs import EnterTrain, Input, Press
+from cabunit.core.inputs import EnterOrder, EnterTrain, Input, Press
 from cabunit.core.unit import Output
 from cabunit.errors import InputError
 from cabunit.live.host import FRAME_S, Host
@@ -32,7 +32,7 @@ def main() -> int:
 
     def on_step(at_s: float, inputs: Sequence[Input], output: Output) -> None:
         nonlocal shown_s
-        answered = any(isinstance(item, Press | EnterTrain) for item in inputs)
+        answered = any(isinstance(item, Press | EnterTrain | EnterOrder) for item in inputs)
         if answered or output.events or at_s - shown_s >= FRAME_S:
             shown_s = at_s
             screen.put(pack(Shown(at_s, host.unit.state())))

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from cabunit.core.inputs import Check, EnterTrain, Input, Press
+from cabunit.core.inputs import Check, EnterOrder, EnterTrain, Input, Press
 from cabunit.core.screen.instruments import Reading, worth_keeping
 from cabunit.core.unit import Output, Setup
 from cabunit.errors import InputError
@@ -186,4 +186,6 @@ def _unrecordable(path: Path, setup: Setup) -> str:
 
 
 def _pressed(inputs: tuple[Input, ...]) -> bool:
-    return bool(inputs) and any(isinstance(item, Press | EnterTrain) for item in inputs)
+    return bool(inputs) and any(
+        isinstance(item, Press | EnterTrain | EnterOrder) for item in inputs
+    )

@@ -59,7 +59,10 @@ def test_the_draw_holds_every_fault_button_and_action():
     scenarios = [draw_scenario(1, index) for index in range(250)]
     triggers = [trigger for each in scenarios for trigger in each.file.trigger]
     assert {trigger.fault for trigger in triggers} - {None} == set(FAULTS)
-    assert {trigger.press for trigger in triggers} >= set(Button) - {Button.CONFIRM_TRAIN, *ORDER_BUTTONS}
+    assert {trigger.press for trigger in triggers} >= set(Button) - {
+        Button.CONFIRM_TRAIN,
+        *ORDER_BUTTONS,
+    }
     for action in ("restart_s", "change_ends", "enter_train", "stop_at", "selector", "clear"):
         assert any(getattr(trigger, action) for trigger in triggers), action
     assert any(trigger.state == "press_reverse" for trigger in triggers)

@@ -227,7 +227,9 @@ def _report(report: Report) -> bytes:
     data += report.number.to_bytes(3) + _places([report.from_m])
     if seen:
         data += _places([seen.least_m]) + (seen.most_m - seen.least_m).to_bytes(3)
-        data += seen.length_m.to_bytes(2) + bytes([_FACINGS.index(seen.facing) | seen.standing << 2])
+        data += seen.length_m.to_bytes(2) + bytes(
+            [_FACINGS.index(seen.facing) | seen.standing << 2]
+        )
     if report.offer:
         data += report.offer.to_bytes(3)
     if report.read_back is not None:
@@ -262,7 +264,11 @@ def _status(status: DeviceStatus) -> bytes:
             return bytes([_RESTRICTION << 4]) + ends + speed
         case Instruction(pending, offer, confirmed, void):
             head = bytes([_INSTRUCTION << 4 | _bits(pending, offer, confirmed, void)])
-            return head + b"".join(each.to_bytes(3) for each in (pending, void) if each) + _order(offer)
+            return (
+                head
+                + b"".join(each.to_bytes(3) for each in (pending, void) if each)
+                + _order(offer)
+            )
 
 
 def _at_most(value: float) -> bytes:
@@ -409,5 +415,7 @@ def _read_status(reader: _Reader) -> DeviceStatus:
         return Restriction(float(from_m), float(to_m), reader.optional(360))
     if kind == _INSTRUCTION:
         pending, void = (reader.number(3) if value & bit else 0 for bit in (1, 8))
-        return Instruction(pending, _read_order(reader) if value & 2 else None, bool(value & 4), void)
+        return Instruction(
+            pending, _read_order(reader) if value & 2 else None, bool(value & 4), void
+        )
     raise MalformedError("unknown status")

@@ -1,9 +1,8 @@
 """The face that every protection shows to the unit."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from cabunit.core.inputs import Button, EnterOrder
+from cabunit.core.inputs import Button
 from cabunit.core.link.messages import Reply, Sent
 from cabunit.core.screen.drawing import Drawing
 from cabunit.core.supervision.findings import Findings
@@ -31,15 +30,8 @@ class Protection:
     def hear(self, now_s: float, reply: Reply) -> None:
         """Every authentic reply comes to every protection."""
 
-    def ordered_loops(self) -> Mapping[str, bool]:
-        """For `Situation.ordered_loops`."""
-        return {}
-
     def follow(self, situation: Situation) -> None:
         """Bring the facts up to where the train now is."""
-
-    def enter(self, entry: EnterOrder) -> None:
-        """The driver has entered a written order."""
 
     def press(self, button: Button, situation: Situation) -> bool:
         """Whether the press was this protection's, and counted."""

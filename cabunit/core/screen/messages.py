@@ -96,9 +96,13 @@ MESSAGES = {
         Sound.NONE,
     ),
     "loop_not_ordered": _caution("No order for the loop at {}", "Do not press Set for Loop again"),
-    "points_against_order": _caution("Points {} against the order", "Stop at the MLI. Tell control"),
+    "points_against_order": _caution(
+        "Points {} against the order", "Stop at the MLI. Tell control"
+    ),
     "order_says_loop": _caution("Order: take the loop at {}", "Press Set for Loop"),
-    "order_needs_loop": _caution("Loop at {} not requested", "Stop at the MLI for the local controls"),
+    "order_needs_loop": _caution(
+        "Loop at {} not requested", "Stop at the MLI for the local controls"
+    ),
     "order_unable": _caution("Cannot keep to order {}", "Slow down or stop, and tell control"),
     "order_offered": _caution("Order {} offered", "It is no authority yet. Read it, then accept"),
     "order_read_back": _quiet("Order {} is being read back", "It is no authority yet"),

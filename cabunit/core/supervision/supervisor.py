@@ -205,7 +205,9 @@ class Supervisor:
         targets = [each for each in track if self._supervises(each, on_track_data=True)]
         targets += (each for each in wayside if self._supervises(each, on_track_data=False))
         self._supervise(
-            situation, self._passing.lift(targets, front) if self._passing and front else targets
+            situation,
+            self._passing.lift(targets, front) if self._passing and front else targets,
+            findings.hold,
         )
 
     @property
@@ -261,7 +263,7 @@ class Supervisor:
         self.faults = dict(faults)
         self.fire(Trigger.FAULT if self.unacknowledged else Trigger.FAULT_ENDED)
 
-    def _supervise(self, situation: Situation, targets: list[Target]) -> None:
+    def _supervise(self, situation: Situation, targets: list[Target], hold: Raised | None) -> None:
         where, self.targets = situation.where, targets
         front = where.front if where else None
         assert self.monitor  # no supervised mode can be reached without a train
@@ -279,7 +281,7 @@ class Supervisor:
             if Application.TRIP not in self.applications:
                 self.applications[Application.TOO_CLOSE] = verdict.too_close
         speed_lost = Fault.SPEED_UNKNOWN in self.faults
-        self.hold = self.holding.reason(situation, targets, speed_lost=speed_lost)
+        self.hold = self.holding.reason(situation, targets, speed_lost=speed_lost) or hold
         lowest = None if where else self.holding.lowest_known
         stop_either_way = lowest is not None and not lowest[0]
         if self.hold or stop_either_way or Application.TRIP in self.applications:

@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 
 from cabunit.core.events import Event
 from cabunit.core.inputs import Button
+from cabunit.core.link.orders import OrderState
 from cabunit.core.loco.brake_demand import Brake
 from cabunit.core.position.model import GpsState
 from cabunit.core.protections.loops.texts import REFUSALS, WORDINGS
@@ -15,6 +16,7 @@ from cabunit.core.supervision.status import Status
 from cabunit.errors import InputError
 from cabunit.files.text import shown
 from cabunit.route.model import Route
+from cabunit.route.signs import Goal
 from cabunit.training.scenario.format import Pattern
 from cabunit.training.scenario.words import message_words
 from cabunit.units import KMH, Units
@@ -112,9 +114,10 @@ def _events(route: Route) -> dict[str, dict[str, _Takes]]:
         "gps": {"state": _words(GpsState)},
         "press": {"button": _words(Button), "accepted": bool},
         "radio_tx": {
-            "message": ("poll", "set_loop", "advance_start", "withdraw"),
-            "to": _words(["CONTROL", *devices]),
+            "message": ("poll", "set_loop", "advance_start", "withdraw", "report"),
+            "to": _words(["CONTROL", "ORDERS", *devices]),
         },
+        "order": {"state": _words(OrderState), "to": str, "track": _words(Goal)},
     }
 
 

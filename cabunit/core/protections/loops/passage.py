@@ -11,7 +11,7 @@ from cabunit.core.link.messages import (
     Request,
     SetLoop,
 )
-from cabunit.core.protections.loops.reports import FRESH_S, LoopFacts
+from cabunit.core.protections.loops.reports import FRESH_S, LoopFacts, Road, Track
 from cabunit.core.protections.loops.targets import LoopTargets
 from cabunit.core.protections.loops.texts import Phase
 from cabunit.core.supervision.findings import Raised
@@ -111,12 +111,19 @@ class Passage:
         if where:
             self.road.follow(where.front, situation)
             if known:
-                self.road.choose_road(where, situation, requested=self.requested)
+                self._choose_road(where, situation)
             self.past_mli = where.front.min_m > self.road.mli_m
             if where.rear_m > where.front.direction * self.approach.points_m:
                 self._outcome, self.release_ends_s = None, inf  # the wayside has dropped it too
             asking = where.front.min_m <= self.road.far_points_m
         self._asking_since_s = min(self._asking_since_s, now_s) if asking else inf
+
+    def _choose_road(self, where: Whereabouts, situation: Situation) -> None:
+        """Where detection does not say which track, the order does."""
+        ordered = (situation.ordered_loops or {}).get(self.approach.name)
+        self.road.choose_road(where, situation, requested=self.requested or bool(ordered))
+        if ordered is not None and self._loop.road == Road():
+            self._loop.road = Road(Track.LOOP if ordered else Track.MAIN)
 
     def _locate(self, situation: Situation, where: Whereabouts | None) -> None:
         self._valid_s = 0.0

@@ -11,7 +11,8 @@ from cabunit.core.supervision.targets import Stop
 from cabunit.route.signs import Territory
 
 _TO_FIND_THE_WAY_M = 50.0  # a train may run this far before the unit knows which way it faces
-_NO_ORDER: Raised = "held_no_order", ""
+_NO_ORDER: Raised = "held_no_order", "no order"
+_AGAINST: Raised = "held_against_order", "against the order"
 
 
 def stop_at(x_m: float, cause: str) -> Stop:
@@ -42,18 +43,18 @@ class Limits:
             if not self.inside(where):
                 return None
             against = order and not order.shunts and where.front.direction is not order.direction
-            return ("held_against_order", "") if against else _NO_ORDER
+            return _AGAINST if against else _NO_ORDER
         if order is None:
             return _NO_ORDER if any(map(self.inside, situation.outlooks)) else None
         if self._parting_m == -inf:
             return _NO_ORDER
         if self._book.astray:
-            return "held_astray", ""
+            return "held_astray", "wrong track"
         if where:
             beyond = where.front.min_m > self._span_m(order, where)[1] and not self._leaves
             return ("limit_passed", self._words) if beyond else None
         if situation.reversing and not order.shunts:
-            return "held_against_order", ""
+            return _AGAINST
         for outlook in situation.outlooks:
             if order.shunts or outlook.front.direction is order.direction:
                 if self._span_m(order, outlook)[1] - outlook.front.max_m < _TO_FIND_THE_WAY_M:

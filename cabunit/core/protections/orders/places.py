@@ -59,7 +59,7 @@ def parting_m(territory: Territory, old: Order | None, new: Order) -> float:
     if new.cancels or new.shunts or old.shunts or new.direction is not old.direction:
         return -inf
     way = old.direction
-    places_m = [way * new.limit_m] if way * new.limit_m < way * old.limit_m else []
+    places_m: list[float] = [way * new.limit_m] if way * new.limit_m < way * old.limit_m else []
     for index in set(old.loops) ^ set(new.loops):
         points = territory.locations[index].points or (inf, inf)
         entry_m, exit_m = way * near_m(points, way), way * far_m(points, way)

@@ -1,4 +1,4 @@
-"""Facing points against the order, and what the driver is told about ICAPS."""
+"""Points against the order, and what the driver is told about ICAPS."""
 
 from collections.abc import Iterator
 from math import inf
@@ -12,7 +12,7 @@ from cabunit.core.supervision.findings import Raised
 from cabunit.core.supervision.situation import Whereabouts
 from cabunit.core.supervision.targets import Stop
 from cabunit.route.model import Approach, Route
-from cabunit.route.signs import Territory
+from cabunit.route.signs import Territory, far_m
 
 _FAILED_POLL_S = 30.0
 Lies = dict[str, dict[str, Lie]]  # by loop and end: as last detected
@@ -22,8 +22,10 @@ class Points:
     def __init__(self, route: Route, territory: Territory) -> None:
         self._settings, self._territory = route.settings, territory
         self._index = {each.loop: n for n, each in enumerate(territory.locations) if each.loop}
+        self._ends = {each.label: each for each in route.approaches}
+        self._met = {(each.name, int(each.direction)): each for each in route.approaches}
         self.lies: Lies = {}
-        self.failed: set[str] = set()  # loops that last reported failed points
+        self.failed: set[str] = set()  # the labels of ends that last reported failed points
         self._requested = ""  # the loop that was last sent a request
         self._pressed_s = -inf
 
@@ -34,8 +36,9 @@ class Points:
             return
         # An end at stop that tells no lie may have moved, so an older one is not kept.
         self.lies[name] = {each.end: lie for each in statuses if (lie := lie_of(each))}
-        failed = any(each.points_failed for each in statuses)
-        self.failed = self.failed | {name} if failed else self.failed - {name}
+        for each in statuses:
+            label = f"{name} {each.end} END".upper()
+            self.failed = self.failed | {label} if each.points_failed else self.failed - {label}
 
     def note_request(self, loop: str) -> None:
         self._requested = loop
@@ -43,22 +46,18 @@ class Points:
     def note_press(self, now_s: float) -> None:
         self._pressed_s = now_s
 
-    def failed_behind(self, order: Order) -> list[str]:
+    def failed_behind(self, order: Order) -> list[Approach]:
         """Failed points that the train has come over, on track that it has given back."""
-        way, locations = order.direction, self._territory.locations
-        return sorted(
-            name
-            for name in self.failed
-            if any(way * m < way * order.from_m for m in locations[self._index[name]].points or ())
-        )
+        ends = (self._ends[label] for label in sorted(self.failed) if label in self._ends)
+        return [end for end in ends if order.direction * (end.points_m - order.from_m) < 0]
 
     def forget_behind(self, order: Order) -> None:
-        """Control has been told of them, and has answered with a new order."""
-        self.failed -= set(self.failed_behind(order))
+        """An order that starts beyond them shows that control has accounted for them."""
+        self.failed -= {end.label for end in self.failed_behind(order)}
 
     def wants(self, order: Order) -> list[Request]:
-        names = self.failed_behind(order)
-        return [Request(Device(Kind.LOOP, name), Poll(), _FAILED_POLL_S) for name in names]
+        ends = self.failed_behind(order)
+        return [Request(Device(Kind.LOOP, end.name), Poll(), _FAILED_POLL_S) for end in ends]
 
     def tracks(self, order: Order, *, written: bool) -> dict[str, bool]:
         """By loop: whether the order takes it. A written one does not say where the train stood."""
@@ -89,11 +88,29 @@ class Points:
             if front.min_m > points_m:
                 continue
             if self._against(order, end):
-                yield replace(stop_at(points_m, cause), x_m=mli_m if front.min_m <= mli_m else points_m)
+                yield replace(
+                    stop_at(points_m, cause), x_m=mli_m if front.min_m <= mli_m else points_m
+                )
             elif self._takes(order, end) and self._lie(end) is None and front.min_m <= mli_m:
                 # The driver must be able to pass what the unit cannot hear.
                 release_mps = min(self._settings.release_mps, end.turnout_mps)
-                yield Stop(mli_m, points_m, f"MLI {end.label}", release_mps, name=f"MLI {end.label}")
+                yield Stop(
+                    mli_m, points_m, f"MLI {end.label}", release_mps, name=f"MLI {end.label}"
+                )
+
+    def trailing_stops(self, tracks: dict[str, bool], where: Whereabouts) -> Iterator[Stop]:
+        """At the clearance post, while the points beyond it do not lie for the ordered track."""
+        way, front = where.front.direction, where.front
+        for name, takes_loop in tracks.items():
+            end, location = self._met.get((name, -way)), self._territory.locations[self._index[name]]
+            if end is None or location.clearance is None or front.min_m > way * end.points_m:
+                continue
+            lie, post_m = self._lie(end), way * far_m(location.clearance, way)
+            if lie is Lie.UNDETECTED and front.min_m <= post_m:  # they may be secured by hand
+                yield replace(stop_at(post_m, f"points {end.label}"), passable=True)
+            elif lie is (Lie.NORMAL if takes_loop else Lie.REVERSE):
+                x_m = post_m if front.min_m <= post_m else way * end.points_m
+                yield stop_at(x_m, f"points {end.label}")
 
     def messages(self, order: Order | None, where: Whereabouts, now_s: float) -> Iterator[Raised]:
         way, front = where.front.direction, where.front
@@ -104,9 +121,16 @@ class Points:
             in_zone, asked = front.max_m < way * end.zone_end_m, self._requested == end.name
             if takes and self._lie(end) is not Lie.REVERSE and not asked:
                 yield "order_says_loop" if in_zone else "order_needs_loop", end.name
-            elif not takes and in_zone and now_s - self._pressed_s <= self._settings.confirm_until_s:
+            elif (
+                not takes and in_zone and now_s - self._pressed_s <= self._settings.confirm_until_s
+            ):
                 yield "loop_not_ordered", end.name
-            elif order and not takes and end in self._facing(order, where) and self._against(order, end):
+            elif (
+                order
+                and not takes
+                and end in self._facing(order, where)
+                and self._against(order, end)
+            ):
                 yield "points_against_order", end.label
 
     def _facing(self, order: Order, where: Whereabouts) -> list[Approach]:
@@ -118,7 +142,8 @@ class Points:
         return [
             end
             for end in ends
-            if end.name in self._index and way * order.from_m < way * end.points_m < way * order.limit_m
+            if end.name in self._index
+            and way * order.from_m < way * end.points_m < way * order.limit_m
         ]
 
     def _lie(self, end: Approach) -> Lie | None:

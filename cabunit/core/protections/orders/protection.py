@@ -1,6 +1,5 @@
-"""Train orders in the cab: the book, kept up by radio and by the driver, and what follows from it."""
+"""The order book, kept up by radio and by the driver, and all that follows from it."""
 
-from collections.abc import Mapping
 from math import inf
 from typing import Any
 
@@ -23,6 +22,7 @@ from cabunit.route.model import Route
 
 _NEWS_S, _WAITING_S, _ROUTINE_S = 0.5, 5.0, 10.0  # between reports
 _UNHEARD_S = 30.0
+_FINDING_S = 5.0  # a unit that starts on the move has this long to place the train
 _READING_S = 1.0  # a press sooner than this after an order appears was meant for something else
 _Kept = tuple[int, Book, Lies, list[str]]
 
@@ -45,12 +45,12 @@ class Orders(Protection):
         self._heard_s: float | None = None  # from control; at first, when it was first wanted
         self._other_route = False
         self._was_outside = False  # of the territory, when the train could last be placed
-        self._shown_s = -inf
+        self._shown_s = self._finding_until_s = -inf
         self._happenings: list[Happening] = []
         self.book = Book()
         self._limits = Limits(self._territory, self.book)
         self._marks: list[places.Mark] = []
-        self._tracks: dict[str, bool] = {}
+        self.tracks: dict[str, bool] = {}  # by loop: whether the order takes it
 
     def remembered(self) -> Any:
         points = self._points
@@ -65,7 +65,7 @@ class Orders(Protection):
         ):
             self._turn_to(book)
             self._points.lies = lies
-            self._points.failed = set(failed) & {each.loop for each in self._territory.locations}
+            self._points.failed = set(failed)
             if not book.live:
                 self._happenings = []
 
@@ -84,13 +84,12 @@ class Orders(Protection):
             keeps = offer is not None and self._can_keep(offer, 0.0)
             self._turn_to(self.book.hear(told, can_keep=keeps))
 
-    def ordered_loops(self) -> Mapping[str, bool]:
-        return self._tracks
-
     def follow(self, situation: Situation) -> None:
         self._situation, self._seen = situation, places.sighting_of(situation)
         if self._heard_s is None:
-            self._heard_s = situation.now_s
+            self._heard_s, self._finding_until_s = situation.now_s, situation.now_s + _FINDING_S
+        if situation.outlooks or situation.standing:
+            self._finding_until_s = -inf
         if situation.outlooks:
             self._was_outside = not any(map(self._limits.inside, situation.outlooks))
         order, where = self.book.live, situation.where
@@ -130,11 +129,13 @@ class Orders(Protection):
     def findings(self, situation: Situation) -> Findings:
         book, where, order = self.book, situation.where, self.book.live
         hold = self._limits.hold(situation)
-        if not situation.outlooks and not self._was_outside:
+        if not (situation.outlooks or self._was_outside or situation.now_s < self._finding_until_s):
             hold = "held_blind", "an order's limit may be near"
         stops = self._limits.stops(where) if where else []
         if where and order:
             stops += self._points.stops(order, where)
+            if where.front.direction is order.direction:
+                stops += self._points.trailing_stops(self.tracks, where)
         messages = self._messages()
         if where:
             messages += self._points.messages(order, where, situation.now_s)
@@ -168,7 +169,9 @@ class Orders(Protection):
         if order is None:
             return None
         situation = self._situation
-        return view.order_view(self._route, self._territory, order, state, situation, checked=checked)
+        return view.order_view(
+            self._route, self._territory, order, state, situation, checked=checked
+        )
 
     @property
     def _unheard(self) -> bool:
@@ -206,7 +209,9 @@ class Orders(Protection):
             return None
         if not situation.outlooks[0].place.trusted:
             return None
-        return places.give_back(self._territory, book.order, self._marks, seen, live=bool(book.live))
+        return places.give_back(
+            self._territory, book.order, self._marks, seen, live=bool(book.live)
+        )
 
     def _report(self) -> Request:
         book, told, seen = self.book, self._told, self._seen
@@ -243,12 +248,12 @@ class Orders(Protection):
         self.book, self._limits = book, Limits(territory, book)
         order = book.order
         self._marks = places.marks(territory, order) if order and not order.shunts else []
-        self._tracks = self._points.tracks(order, written=book.written) if order else {}
+        self.tracks = self._points.tracks(order, written=book.written) if order else {}
         renewed = _identity(book) != _identity(old)
         if renewed and old.live:
             self._say(old.live, OrderState.CANCELLED, checked=not old.written)
-        if renewed and old.order:
-            self._points.forget_behind(old.order)
+        if renewed and old.offer and not book.written:
+            self._points.forget_behind(old.offer)
         if order and book.state and (renewed or book.state is not old.state):
             self._say(order, book.state, checked=not book.written)
         if book.offer != old.offer:

@@ -12,14 +12,23 @@ _MOST_SIGNS = 12
 
 
 def order_view(
-    route: Route, territory: Territory, order: Order, state: str, situation: Situation, *, checked: bool
+    route: Route,
+    territory: Territory,
+    order: Order,
+    state: str,
+    situation: Situation,
+    *,
+    checked: bool,
 ) -> OrderView:
     where, limit_m, distance_m = situation.where, order.limit_m, None
     if order.shunts and where and where.front.direction < 0:
         limit_m = order.from_m
     way = where.front.direction if where and order.shunts else order.direction
     for outlook in situation.outlooks:
-        if outlook.front.direction is way and state not in (OrderState.FULFILLED, OrderState.CANCELLED):
+        if outlook.front.direction is way and state not in (
+            OrderState.FULFILLED,
+            OrderState.CANCELLED,
+        ):
             distance_m = outlook.front.short_of_m(way * limit_m)
     return OrderView(
         order.number,

@@ -11,7 +11,9 @@ from cabunit.route.signs import Goal, Location, Territory
 _MOST_CHOICES = 6
 
 
-def order_from(territory: Territory, entry: EnterOrder, old: Order | None, seen: Sighting) -> Order | str:
+def order_from(
+    territory: Territory, entry: EnterOrder, old: Order | None, seen: Sighting
+) -> Order | str:
     """The order, or what is wrong with the entry."""
     location = territory.location(entry.to)
     if not 0 < entry.number <= MOST_NUMBER:
