@@ -33,7 +33,9 @@ class Railway:
         step = self.world.step()
         self.events += [event.as_dict() for event in step.output.events]
         commands, self.commands = self.commands, []
-        output = self.control.step(step.now_s, self.channel.receive(step.now_s, "control"), commands)
+        output = self.control.step(
+            step.now_s, self.channel.receive(step.now_s, "control"), commands
+        )
         self.channel.send(step.now_s, "control", output.radio)
         self.at_control += output.events
         self.furthest_m = max(self.furthest_m, self.train.facing * self.train.front_m)

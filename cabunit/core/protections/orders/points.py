@@ -98,14 +98,21 @@ class Points:
                     mli_m, points_m, f"MLI {end.label}", release_mps, name=f"MLI {end.label}"
                 )
 
-    def trailing_stops(self, tracks: dict[str, bool], where: Whereabouts) -> Iterator[Stop]:
+    def trailing_stops(
+        self, order: Order, tracks: dict[str, bool], where: Whereabouts
+    ) -> Iterator[Stop]:
         """At the clearance post, while the points beyond it do not lie for the ordered track."""
         way, front = where.front.direction, where.front
-        for name, takes_loop in tracks.items():
-            end, location = self._met.get((name, -way)), self._territory.locations[self._index[name]]
+        for name, takes_loop in tracks.items() if way is order.direction else ():
+            end, location = (
+                self._met.get((name, -way)),
+                self._territory.locations[self._index[name]],
+            )
             if end is None or location.clearance is None or front.min_m > way * end.points_m:
                 continue
             lie, post_m = self._lie(end), way * far_m(location.clearance, way)
+            if post_m > min(way * order.limit_m - 1, front.max_m + where.horizon_m):
+                continue
             if lie is Lie.UNDETECTED and front.min_m <= post_m:  # they may be secured by hand
                 yield replace(stop_at(post_m, f"points {end.label}"), passable=True)
             elif lie is (Lie.NORMAL if takes_loop else Lie.REVERSE):

@@ -134,8 +134,7 @@ class Orders(Protection):
         stops = self._limits.stops(where) if where else []
         if where and order:
             stops += self._points.stops(order, where)
-            if where.front.direction is order.direction:
-                stops += self._points.trailing_stops(self.tracks, where)
+            stops += self._points.trailing_stops(order, self.tracks, where)
         messages = self._messages()
         if where:
             messages += self._points.messages(order, where, situation.now_s)

@@ -41,7 +41,11 @@ def test_an_offer_is_no_authority_until_control_has_checked_the_read_back():
     railway = Railway(7000, driver=reckless())
     railway.offer("BOX", "yard_limit")
     offer = railway.shown.offer
-    assert (offer.state, offer.limit_text, railway.shown.order) == ("offered", "BOX yard limit", None)
+    assert (offer.state, offer.limit_text, railway.shown.order) == (
+        "offered",
+        "BOX yard limit",
+        None,
+    )
     railway.channel.deaf.add("control")
     assert railway.press("accept_order")
     railway.wait(20)
@@ -176,7 +180,9 @@ def test_a_written_order_is_only_for_a_silent_radio_and_is_marked_unchecked():
 
 def test_a_whole_cross_with_the_prompt_the_give_back_and_the_local_controls():
     railway = Railway(8800)
-    other = railway.world.traffic.add("B", railway.world.unit.setup.trains[0], Start(17800, Direction.DECREASING))
+    other = railway.world.traffic.add(
+        "B", railway.world.unit.setup.trains[0], Start(17800, Direction.DECREASING)
+    )
     railway.order("KARRI", "loop")
     railway.until(lambda: "order_says_loop" in railway.alerts)
     railway.hands.takes_loops = True
