@@ -141,6 +141,10 @@ MESSAGES = {
     "esr": Message(
         "Emergency speed restriction", "Not supervised: obey its signs", Level.CAUTION, Sound.NONE
     ),
+    "exit_against": _quiet(
+        "Points {} lie against you", "With authority to leave, set them at the control box"
+    ),
+    "exit_release": _quiet("Time release at {}", "The points cannot move until it ends"),
     "speed_set_aside": _quiet("GPS speed field set aside", "The positions contradict it"),
     "hdop_set_aside": _quiet("GPS HDOP field set aside", "The positions contradict it"),
     "isolated": Message("ATP isolated", "Speed is not supervised", Level.CAUTION, Sound.NONE),

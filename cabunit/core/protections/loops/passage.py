@@ -166,6 +166,10 @@ class Passage:
             return "points_unheard", self.approach.name
         if self.past_mli and self._asking_since_s < inf and road and road.track is None:
             return "track_unknown", self.approach.name
+        where = situation.where
+        if where and situation.standing and (shut := self.road.exit_against(where.front)):
+            far, status = shut
+            return "exit_against" if status.release_left_s is None else "exit_release", far.label
         return None
 
     def command_sent(self, now_s: float) -> None:

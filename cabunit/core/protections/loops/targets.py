@@ -155,6 +155,15 @@ class LoopTargets:
             if x_m < front.x_m:
                 yield from self._short_of_points(stop, self.far_points_m, far, front)
 
+    def exit_against(self, front: Front) -> tuple[Approach, LoopStatus] | None:
+        """The far end, while its points are known to lie for the other track."""
+        far, road = self._far, self._loop.road
+        status = self._loop.statuses.get(far.end) if far else None
+        lies_for = TRACK_OF.get(lie_of(status) or Lie.UNDETECTED)
+        against = road and road.track and lies_for not in (None, road.track)
+        inside = self._points_m < front.min_m <= self.far_points_m
+        return (far, status) if far and status and against and inside else None
+
     def _released(self, stop: Stop, end: Approach) -> Stop:
         """The driver must be able to pass what the unit cannot hear."""
         release_mps = min(self._settings.release_mps, end.turnout_mps)
