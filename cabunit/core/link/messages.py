@@ -128,7 +128,9 @@ class Restriction(Struct, frozen=True):
     speed_mps: float | None  # None: an emergency restriction, whose speed is not known
 
 
-DeviceStatus = LoopStatus | SignalStatus | IndicatorStatus | CrossingStatus | Restriction | Instruction
+DeviceStatus = (
+    LoopStatus | SignalStatus | IndicatorStatus | CrossingStatus | Restriction | Instruction
+)
 
 
 class Answer(Struct, frozen=True):
