@@ -111,7 +111,7 @@ def supervision_view(state: CabState) -> View:
             "distance": distance_text(target.distance_m, units),
             "bar": round(_bar_fraction(target.distance_m / short_unit_m(units)), 3),
         },
-        "release": "" if release is None else f"Release {limit_text(release, units)} {units}",
+        "release": "" if release is None else f"Draw up {limit_text(release, units)} {units}",
         "status": "" if state.status is Status.NORMAL else state.status.upper(),
         "tone": _TONES.get(state.status, ""),
         "penalty": "" if penalty_s is None else f"{penalty} in {max(0, int(penalty_s))} s",

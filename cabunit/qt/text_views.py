@@ -54,7 +54,7 @@ def icaps_view(icaps: IcapsView) -> View:
         "notes": icaps.notes[:2],
         "button": icaps.button_text,
         "ring": _ring(icaps),
-        "loop": loop_picture(icaps.loop) if icaps.loop and not icaps.notes else None,
+        "loop": loop_picture(icaps.loop) if icaps.loop else None,
         "release": f"Time release {math.ceil(icaps.release.left_s)} s" if icaps.release else "",
     }
 

@@ -1,6 +1,7 @@
 """What is drawn, read back from pixels where a fault could hide behind a right value."""
 
 import math
+import re
 from itertools import pairwise
 
 import pytest
@@ -11,6 +12,8 @@ from PySide6.QtCore import QPointF
 from support.screen import CONFIRM, CROWDED, CRUISE, IN_LOOP, STATES, box, pixel
 
 from cabunit.core.loco.brake_demand import Brake
+from cabunit.core.protections.loops import texts as icaps_texts
+from cabunit.core.screen.messages import MESSAGES
 from cabunit.core.screen.state import (
     Ahead,
     Alert,
@@ -241,11 +244,22 @@ def test_the_planning_scale_is_exact_and_gives_most_room_to_braking_distances(zo
 
 def test_the_release_speed_has_its_unit_and_the_time_release_its_name(screen):
     screen.show(CROWDED)
-    assert screen.text("release_text") == "Release 15 mph"
+    assert screen.text("release_text") == "Draw up 15 mph"
     assert screen.text("icaps_release") == "Time release 117 s"
     screen.show(CONFIRM, release_mps=25 * KMH)
-    assert screen.text("release_text") == "Release 25 km/h"
+    assert screen.text("release_text") == "Draw up 25 km/h"
     assert screen.faults() == []
+
+
+def test_release_has_one_meaning_on_the_screen():
+    words = [f"{each.text} {each.action}" for each in MESSAGES.values()]
+    words += [text for text in vars(icaps_texts).values() if isinstance(text, str)]
+    assert [text for text in words if re.search("(?<!time )releas", text, re.I)] == []
+
+
+def test_the_loop_is_drawn_under_its_notes(screen):
+    screen.show(CROWDED, icaps=replace(CROWDED.icaps, loop=IN_LOOP))
+    assert box(screen.item("loop_picture")).top() >= box(screen.item("icaps_note_2")).bottom()
 
 
 def test_the_planning_strip_s_columns_have_headings_in_the_route_s_units(screen):

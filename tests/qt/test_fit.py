@@ -69,7 +69,11 @@ def test_every_icaps_message_fits_with_both_notes(cramped):
         for shown in ((), notes)
     ]
     panels += [replace(panels[-1], hint=hint, release=Countdown(120, 120)) for hint in hints]
-    panels += [replace(panel, notes=(), loop=IN_LOOP) for panel in panels[1::2]]
+    panels += [
+        replace(panel, notes=notes[:count], loop=IN_LOOP)
+        for panel, count in zip(panels[1::2], cycle((2, 1, 0)))
+    ]
+    panels += [replace(panels[7], notes=notes[:count], loop=IN_LOOP) for count in (1, 2)]
     assert faults_of(cramped, (replace(CONFIRM, icaps=panel) for panel in panels)) == set()
 
 

@@ -6,9 +6,10 @@ Panel {
     id: panel
 
     readonly property var view: Cab.icaps
-    readonly property int noteHeight: Theme.px(view.notes.length > 1 ? 16 : 20)
+    readonly property int squeeze: view.loop ? view.notes.length : 0 // the notes that share the room with a picture
+    readonly property int noteHeight: Theme.px([view.notes.length > 1 ? 16 : 20, 17, 15][squeeze])
     readonly property bool roomy: view.notes.length === 0 && !view.loop
-    readonly property int pictureHeight: view.loop ? Theme.px(view.headline || view.hint ? 27 : 48) : 0
+    readonly property int pictureHeight: view.loop ? Theme.px(view.headline || view.hint ? [27, 27, 24][squeeze] : 48) : 0
 
     // The picture's bindings run once more as it is taken down.
     readonly property var drawnLoop: view.loop ?? {
@@ -70,14 +71,14 @@ Panel {
     Column {
         id: lines
         x: Theme.px(14)
-        y: Theme.px(panel.roomy ? 10 : 4)
+        y: Theme.px(panel.roomy ? 10 : [4, 3, 1][panel.squeeze])
         width: parent.width - x - Theme.px(8)
 
         Label {
             id: place
             objectName: "icaps_place"
             width: parent.width - release.width
-            height: Theme.px(panel.roomy ? 23 : 19)
+            height: Theme.px(panel.roomy ? 23 : [19, 18, 16][panel.squeeze])
             text: panel.view.place || (panel.view.loop ? panel.view.loop.name : "")
             size: panel.roomy ? 19 : 16
             color: panel.view.twoLines ? headline.color : Theme.grey
@@ -87,7 +88,7 @@ Panel {
             id: headline
             objectName: "icaps_text"
             width: parent.width
-            height: Theme.px(panel.roomy ? 33 : 26)
+            height: Theme.px(panel.roomy ? 33 : [26, 25, 22][panel.squeeze])
             text: panel.view.headline
             size: panel.roomy ? 26 : 22
             color: ["caution", "alarm"].includes(panel.view.level) ? Theme.level(panel.view.level) : Theme.text
@@ -96,7 +97,7 @@ Panel {
         Label {
             objectName: "icaps_hint"
             width: parent.width
-            height: panel.height - lines.y - place.height - headline.height - Theme.px(4) - panel.view.notes.length * panel.noteHeight - panel.pictureHeight
+            height: panel.height - lines.y - place.height - headline.height - Theme.px(panel.squeeze ? 2 : 4) - panel.view.notes.length * panel.noteHeight - panel.pictureHeight
             text: panel.view.hint
             size: 16
             color: Theme.grey

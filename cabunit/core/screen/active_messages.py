@@ -50,6 +50,8 @@ def raised_alerts(
     if supervisor.mode in SUPERVISED:
         if situation.motion is None and not supervisor.faults:
             raised.append(("no_speed", ""))
+        if situation.way_in_doubt:
+            raised.append(("unproved", ""))
         raised += findings.messages
         if where and supervisor.monitor and not supervisor.monitor.can_hold(where):
             raised.append(("cannot_hold", ""))

@@ -9,6 +9,7 @@ from cabunit.core.screen.state import Alert, Level
 from cabunit.core.supervision.findings import (
     Raised,
 )
+from cabunit.core.supervision.supervisor import UNPROVED_MPS
 from cabunit.route.itcs import NO_HSOK_MPS, UNHEALTHY_MPS
 from cabunit.units import Units
 
@@ -58,19 +59,19 @@ MESSAGES = {
     "esr_brake": _alarm("Emergency speed restriction", "Acknowledge to cancel the brake"),
     "loco_braking": _alarm("The locomotive is braking", "The brake link is out. Check the cable"),
     "held_blind": Message(
-        "Held: {}", "The brake releases with good GPS, or by isolation", Level.ALARM, Sound.TONE
+        "Held: {}", "The brake comes off with good GPS, or by isolation", Level.ALARM, Sound.TONE
     ),
-    "held_ends": _caution("Held: {}", "If you have changed ends, enter the train again"),
-    "held_no_data": _caution("Held: {}", "The brake releases when the train is confirmed"),
+    "held_ends": _caution("Held: {}", "Changed ends? Enter the train again. If not, wait for GPS"),
+    "held_no_data": _caution("Held: {}", "The brake comes off once you confirm the train"),
     "held_short": _caution(
         "Held short of {}", "Select reverse, or use the MENU if authorised to go on"
     ),
     "held_against_order": _caution("Held: against the order", "It allows only the other way"),
     "emergency": Message(
-        "Too fast for {}", "The emergency brake releases at a stand", Level.ALARM, Sound.TONE
+        "Too fast for {}", "The emergency brake comes off at a stand", Level.ALARM, Sound.TONE
     ),
     "service": Message(
-        "Too fast for {}", "The brake releases at the permitted speed", Level.ALARM, Sound.TONE
+        "Too fast for {}", "The brake comes off at the permitted speed", Level.ALARM, Sound.TONE
     ),
     "service_held": Message(
         "Too fast for {}", "The brake stays on: it would not recharge", Level.ALARM, Sound.TONE
@@ -81,7 +82,7 @@ MESSAGES = {
     ),
     "brake_now": _alarm("Too fast for {}", "Brake now: this unit cannot brake the train"),
     "warning": _alarm("Too fast for {}", "Brake now"),
-    "fault_brake": _alarm("Fault {}", "Acknowledge to release the brake and go on in Partial"),
+    "fault_brake": _alarm("Fault {}", "Acknowledge to cancel the brake and go on in Partial"),
     "overspeed": _caution("Too fast for {}", "Reduce speed"),
     "traction_cut": Message(
         "Power cut off for {}", "Power returns when the speed allows", Level.CAUTION, Sound.NONE
@@ -90,7 +91,7 @@ MESSAGES = {
         "Keep the brake applied", "It would not recharge for {}", Level.CAUTION, Sound.NONE
     ),
     "secure_train": Message(
-        "Secure the train before releasing",
+        "Secure the train before the brake is off",
         "The brake must recharge first",
         Level.CAUTION,
         Sound.NONE,
@@ -107,7 +108,7 @@ MESSAGES = {
     "order_offered": _caution("Order {} offered", "It is no authority yet. Read it, then accept"),
     "order_read_back": _quiet("Order {} is being read back", "It is no authority yet"),
     "orders_other_route": _caution("Control's route is not this one", "No order can come by radio"),
-    "held_no_order": _caution("Held: no order", "The brake releases with an order in effect"),
+    "held_no_order": _caution("Held: no order", "The brake comes off with an order in effect"),
     "rear_foul": _caution("Rear not clear of {}", "Draw forward if there is room. Tell control"),
     "order_unchecked": _caution("Order {} not checked by control", "It was entered by hand"),
     "orders_unheard": _caution("Train control not heard", "An order in effect still stands"),
@@ -151,11 +152,17 @@ MESSAGES = {
     "enter_train": _caution(
         "Enter the train's data at a stand", "Until then speed is not supervised"
     ),
+    "unproved": Message(
+        "Direction not proved",
+        "Keep to {unproved} until the train has run a few metres",
+        Level.CAUTION,
+        Sound.NONE,
+    ),
     "recharging": _quiet("Brake recharging", "Stopping distances are longer for now"),
     "no_speed": _quiet("No speed yet", "Speed is not supervised"),
     "passing": _quiet("Pass one stop signal", "Only on the signaller's authority"),
     "partial": _quiet("Partial: {}", "Signals that have not been heard are not supervised"),
-    "no_track_data": _quiet("Line speeds and signals are not supervised"),
+    "no_track_data": _quiet("Line speeds are not supervised", "Nor is a signal until it is heard"),
     "check_failed": _caution("{}"),  # no action: a port's whole name needs the room
     "advisory": _quiet("Advisory only", "No brake link: this unit cannot brake the train"),
 }
@@ -176,6 +183,9 @@ def headline(raised: Raised) -> str:
 def alert(raised: Raised, units: Units) -> Alert:
     key, detail = raised
     action = MESSAGES[key].action.format(
-        detail, unhealthy=units.speed_text(UNHEALTHY_MPS), no_hsok=units.speed_text(NO_HSOK_MPS)
+        detail,
+        unhealthy=units.speed_text(UNHEALTHY_MPS),
+        no_hsok=units.speed_text(NO_HSOK_MPS),
+        unproved=units.speed_text(UNPROVED_MPS),
     )
     return Alert(key, headline(raised), action, MESSAGES[key].level)

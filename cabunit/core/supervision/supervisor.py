@@ -24,7 +24,7 @@ from cabunit.core.supervision.targets import Limit, Passing, Target
 from cabunit.route.model import Settings
 from cabunit.units import KMH
 
-_UNPROVED_MPS = 15 * KMH  # a run at this speed proves the direction
+UNPROVED_MPS = 15 * KMH  # a run at this speed proves the direction
 
 
 class Application(StrEnum):
@@ -301,7 +301,7 @@ class Supervisor:
         if situation.reversing:
             ceilings.append((settings.shunt_mps, "reversing"))
         if situation.way_in_doubt:
-            ceilings.append((_UNPROVED_MPS, "direction not proved"))
+            ceilings.append((UNPROVED_MPS, "direction not proved"))
         if not situation.outlooks and (lowest := self.holding.lowest_known) and lowest[0]:
             ceilings.append(lowest)
         return Ceiling(*min(ceilings, key=lambda ceiling: ceiling[0]))
