@@ -88,6 +88,10 @@ def totals(halts: list[Halt]) -> dict[str, Any]:
     }
 
 
+def fails(figures: dict[str, Any]) -> bool:
+    return bool(figures["overruns"])
+
+
 def lines(figures: dict[str, Any]) -> Iterator[str]:
     yield f"{figures['runs']} approaches, {figures['overruns']} overruns; metres short:"
     for name, bands in figures["trains"].items():

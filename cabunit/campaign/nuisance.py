@@ -67,7 +67,7 @@ def totals(trips: list[Trip]) -> dict[str, Any]:
     return {**_rates(trips), "routes": {name: _rates(own) for name, own in routes.items() if own}}
 
 
-def nags(figures: dict[str, Any]) -> bool:
+def fails(figures: dict[str, Any]) -> bool:
     return any(own["brakes"] * _KM_PER_BRAKE >= own["km"] for own in figures["routes"].values())
 
 

@@ -5,9 +5,11 @@ import json
 import os
 import sys
 import time
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
+from typing import Any, Protocol, TypeVar
 
 from tqdm import tqdm
 
@@ -21,6 +23,15 @@ from cabunit.files.disk import reason
 
 _RUNS_PER_BATCH = 10
 _SAVE_S = 2.0
+_Run = TypeVar("_Run")
+
+
+class _Study(Protocol[_Run]):
+    """A module that sums up runs of its own kind."""
+
+    def totals(self, runs: list[_Run], /) -> dict[str, Any]: ...
+    def lines(self, figures: dict[str, Any]) -> Iterator[str]: ...
+    def fails(self, figures: dict[str, Any]) -> bool: ...
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -62,9 +73,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     _check(args)
     if args.nuisance:
-        return _nuisance(args)
+        return _measure(args, nuisance, nuisance.run_trip, nuisance.trips_for(args.nuisance))
     if args.approaches:
-        return _approaches(args)
+        return _measure(args, approaches, approaches.run_approach, args.approaches)
     progress = resumed(args.resume, args.seed, args.brake_strength, args.runs)
     indices = (
         range(progress.runs, args.runs) if args.only is None else range(args.only, args.only + 1)
@@ -126,20 +137,12 @@ def _write_failures(args: argparse.Namespace, mapper: workers.Mapper, tally: Tal
         tqdm.write(f"wrote {write_failure(args.failures, files)}", sys.stderr)
 
 
-def _nuisance(args: argparse.Namespace) -> int:
-    count = nuisance.trips_for(args.nuisance)
+def _measure(
+    args: argparse.Namespace, study: _Study[_Run], drive: Callable[[int, int], _Run], count: int
+) -> int:
     with _workers(args, count) as mapper:
-        driven = mapper(partial(nuisance.run_trip, args.seed), range(count))
-        trips = list(tqdm(driven, total=count, unit="trip", disable=None, leave=False))
-    totals = nuisance.totals(trips)
-    print(json.dumps(totals) if args.json else "\n".join(nuisance.lines(totals)))
-    return 1 if nuisance.nags(totals) else 0
-
-
-def _approaches(args: argparse.Namespace) -> int:
-    with _workers(args, args.approaches) as mapper:
-        driven = mapper(partial(approaches.run_approach, args.seed), range(args.approaches))
-        halts = list(tqdm(driven, total=args.approaches, unit="run", disable=None, leave=False))
-    totals = approaches.totals(halts)
-    print(json.dumps(totals) if args.json else "\n".join(approaches.lines(totals)))
-    return 1 if totals["overruns"] else 0
+        driven = mapper(partial(drive, args.seed), range(count))
+        runs = list(tqdm(driven, total=count, unit="run", disable=None, leave=False))
+    totals = study.totals(runs)
+    print(json.dumps(totals) if args.json else "\n".join(study.lines(totals)))
+    return 1 if study.fails(totals) else 0

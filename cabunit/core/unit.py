@@ -124,6 +124,8 @@ class CabUnit:
     def _recall(self, kept: Remembered) -> None:
         self._senses.recall(kept)
         self.supervisor.holding.know((), kept.lowest)
+        if self.loco and kept.direct_release and kept.lowest and not kept.lowest[0]:
+            self.supervisor.air_hold.held = True
         for protection in self._protections:
             with suppress(KeyError, ValidationError):  # saved by a release that kept other facts
                 protection.recall(kept.facts[type(protection).__name__])
@@ -131,10 +133,12 @@ class CabUnit:
     def remembered(self) -> Remembered:
         """For the host to keep, and to give to the next run in its `Setup`."""
         facts = {type(each).__name__: each.remembered() for each in self._protections}
+        train = self.supervisor.train
         kept = Remembered(
             route_mark(self.setup.route),
             lowest=self.supervisor.holding.lowest_known,
             facts={name: kept for name, kept in facts.items() if kept},
+            direct_release=train.direct_release if train else self.supervisor.air_hold.held,
         )
         return self._senses.remember(kept)
 

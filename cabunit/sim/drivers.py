@@ -4,6 +4,8 @@ import random
 from math import inf
 from typing import Protocol
 
+from msgspec.structs import replace
+
 from cabunit.core.inputs import Button, Input, Press
 from cabunit.core.protections.loops.protection import Loops
 from cabunit.core.protections.loops.texts import Phase
@@ -81,7 +83,7 @@ class CarefulDriver:
             handling.wait_for_air()
         if verdict.keep_applied:
             handling.keep_applied()
-        return handling.levers()
+        return replace(handling.levers(), keeps_applied=bool(verdict.keep_applied))
 
     def _handle(self, verdict: Verdict, plant: Plant) -> float:
         if verdict.permitted_mps is None:

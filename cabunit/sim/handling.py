@@ -45,7 +45,7 @@ class Handling:
         # What has been asked for.
         self._now_mps2 = self._by_air_mps2 = -inf
         self._goal_mps = inf
-        self._keeps_applied = self._stays = False
+        self._keeps_applied = self._stays = self._told = False
 
     def hold(self, goal_mps: float, *, is_limit: bool = False) -> None:
         """Run at this speed. A limit is given room for what a fall adds while the air comes on."""
@@ -133,7 +133,8 @@ class Handling:
         self._stays |= self._standing and self._needs_air()
 
     def keep_applied(self) -> None:
-        self._keeps_applied = True
+        """As the screen says, even at a stand."""
+        self._keeps_applied = self._told = True
 
     def levers(self) -> Levers:
         if self._weak and not self._applied:
@@ -142,7 +143,7 @@ class Handling:
         if self._rolling_back:
             return Levers(-1.0, independent=1.0)
         if stalls or (self._standing and (self._stays or self._is_stuck())):
-            keeps = self._applied and self._train.stood_s < _SURE_OF_A_STAND_S
+            keeps = self._applied and (self._told or self._train.stood_s < _SURE_OF_A_STAND_S)
             return Levers(-_LEAST if keeps else 0.0, independent=1.0)
         brake = self._brake_handle()
         effort_mps2 = self._now_mps2 - self._free_mps2 - self._air.level * self._full_mps2

@@ -38,13 +38,14 @@ class Start(Struct, frozen=True):
 
 
 class Levers(Struct, frozen=True):
-    """All of a driver's controls at once. Only scripted drivers have the last two."""
+    """All of a driver's controls at once. Only scripted drivers have the last three."""
 
     handle: float
     dynamic: float = 0.0
     emergency: bool = False
     independent: float = 0.0  # the locomotive's own friction brake
     stretch: float = 0.0  # power against the train's brake
+    keeps_applied: bool = False  # the screen forbids a release
 
     @property
     def power(self) -> float:

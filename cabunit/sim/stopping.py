@@ -23,7 +23,7 @@ def stop_at(plant: Plant, x_m: float) -> None:
         most = handling.levers()
     else:
         most = holding_levers(plant, _approach_mps(plant, distance_m, 0.0))
-    securing = most.independent == 1 and not train.speed_mps
+    securing = most.independent == 1 and not train.speed_mps and not now.keeps_applied
     handle = most.handle if securing else min(now.handle, most.handle)
     plant.work(
         Levers(

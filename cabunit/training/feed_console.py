@@ -15,11 +15,12 @@ from cabunit.units import KMH
 Report = dict[str, object]
 
 USAGE = (
-    "start, quit, handle -1..1, selector forward|neutral|reverse, driver STYLE, press BUTTON, "
+    "start, quit, handle -1..1|emergency, dynamic 0..1, selector forward|neutral|reverse, "
+    "driver STYLE, press BUTTON, "
     'inject FAULT [device="NAME"] [value=V] [place="PLACE"] [length_m=M], '
     'clear [FAULT [device="NAME"]], set DEVICE STATE'
 )
-_DRIVING = ("handle", "selector", "driver", "press")
+_DRIVING = ("handle", "dynamic", "selector", "driver", "press")
 _NOT_IN_A_LOG = ("gps_jump", "gps_drift", "poor_adhesion")
 _LOOK_S = 0.25
 _TRAIN_EVERY_S = 5.0
@@ -91,10 +92,17 @@ class FeedConsole:
             if word.upper() not in Selector.__members__:
                 raise InputError("the selector goes to forward, neutral or reverse")
             feed.plant.selector = Selector[word.upper()]
+        elif control == "dynamic":
+            if not 0 <= _number(word) <= 1:
+                raise InputError("the dynamic brake goes from 0, off, to 1")
+            feed.set_handle(feed.plant.handle, _number(word), emergency=feed.plant.emergency)
+        elif word == "emergency":
+            feed.set_handle(-1.0, feed.plant.dynamic_brake, emergency=True)
         elif -1 <= _number(word) <= 1:
-            feed.set_handle(_number(word))
+            braking = _number(word) <= 0  # the motors cannot pull and hold back at once
+            feed.set_handle(_number(word), feed.plant.dynamic_brake if braking else 0.0)
         else:
-            raise InputError("the handle goes from -1, full brake, to 1, full power")
+            raise InputError("the handle goes from -1, full brake, to 1, full power, or emergency")
 
 
 def _injection(name: str, words: list[str]) -> Injection:
@@ -139,4 +147,5 @@ def _train(plant: Plant) -> Report:
         "place": place_text(plant.route, train.front_m),
         "speed_kmh": round(train.speed_mps / KMH, 1),
         "brake": "emergency" if outputs & EMERGENCY else "service" if outputs & SERVICE else "none",
+        "pipe_kpa": round(train.brake.pipe_kpa),
     }

@@ -81,6 +81,19 @@ def test_the_careful_driver_stops_at_a_signal_and_goes_on_when_it_clears():
     assert "intervention" not in rig.values("status")
 
 
+def test_the_dynamic_brake_uses_no_air_and_emergency_vents_the_pipe():
+    rig = wired("take-the-loop")
+    rig.wait(10)
+    trains = []
+    for lines in (["handle 0"], ["dynamic 1", "handle 0"], ["handle emergency"]):
+        for line in lines:
+            rig.console.obey(line)
+        rig.wait(20)
+        trains.append((rig.console.reports(rig.now_s)[-1], rig.feed.plant.dynamics.dynamic))
+    assert [dynamic for _, dynamic in trains] == [0, 1, 1]
+    assert [train["pipe_kpa"] for train, _ in trains] == [620, 620, pytest.approx(0, abs=150)]
+
+
 def test_typed_lines_work_the_train_and_the_railway():
     rig = wired("take-the-loop")
     rig.wait(10)
@@ -109,6 +122,7 @@ def test_typed_lines_work_the_train_and_the_railway():
     [
         ("go", "not understood; write start"),
         ("handle nan", "-1, full brake"),
+        ("dynamic 2", "0, off, to 1"),
         ("selector up", "forward, neutral or reverse"),
         ("press data_entry", "use set_for_loop"),
         ("inject points_stuck COOK WEST", "not one of device="),

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import accumulate
-from math import cbrt, inf, sqrt
+from math import cbrt, gcd, inf, sqrt
 
 from cabunit.core.braking.gradient_profile import MPS2_PER_PERMILLE
 from cabunit.core.braking.train import StoppingDistance
@@ -13,6 +13,7 @@ from cabunit.units import KMH
 # A stopping distance sags below the straight line between two cells. Half way between them this
 # much is added nevertheless, for a table that is rounded or not quite smooth.
 _LEAN_SHARE, _LEAN_M = 0.02, 1.5
+_ENOUGH_CELLS, _COARSEST_M = 6, 25.0
 _STEEPER_FACTOR = 1.5  # on the trend of the two steepest falls, to go beyond them
 _BUILD_UP_AT_MPS = 30 * KMH  # a stop from here takes about as far as running for the build-up
 _OVER_HELD = 1.25  # a brake that stops a train on a fall is stronger than the fall
@@ -53,7 +54,7 @@ class StopTable:
         self._speeds_mps = sorted({stop.speed_kmh * KMH for stop in stops})
         self._cells_m: list[list[float]] = []  # by gradient, then by speed
         self._tops_mps: list[float] = []
-        for permille in reversed(self._permilles):
+        for permille in self._permilles:
             given = sorted(
                 {
                     (s.speed_kmh * KMH, s.distance_m)
@@ -62,10 +63,15 @@ class StopTable:
                 }
             )
             column = Column([mps for mps, _ in given], [m for _, m in given])
-            cells_m = list(map(column.distance_m, self._speeds_mps))
-            easier_m = self._cells_m[0] if self._cells_m else cells_m
-            self._cells_m.insert(0, list(map(max, cells_m, easier_m)))
-            self._tops_mps.insert(0, given[-1][0])
+            cells_m, known = list(map(column.distance_m, self._speeds_mps)), dict(given)
+            harder_m = self._cells_m[-1] if self._cells_m else cells_m
+            # A blank cell needs no more room than the one on the steeper fall beside it.
+            blanks = zip(self._speeds_mps, map(min, cells_m, harder_m), strict=True)
+            self._cells_m.append([known.get(mps, blank_m) for mps, blank_m in blanks])
+            self._tops_mps.append(given[-1][0])
+        for index in reversed(range(len(self._cells_m) - 1)):
+            self._cells_m[index] = list(map(max, *self._cells_m[index : index + 2]))
+        self._rounding_m = _rounding_m([stop.distance_m for stop in stops])
         self.steepest_permille, self.top_mps = self._permilles[0], self._speeds_mps[-1]
         self._level_m = self._cells_on(0.0)[0]
         self.column = lru_cache(maxsize=512)(self._column)
@@ -117,7 +123,7 @@ class StopTable:
             return cells_m[min(index, len(permilles) - 1)]
         share = (permilles[index] - permille) / (permilles[index] - permilles[index - 1])
         pairs = zip(cells_m[index], cells_m[index - 1], strict=True)
-        return [_between_m(short_m, long_m, share) for short_m, long_m in pairs]
+        return [_between_m(short_m, long_m, share, self._rounding_m) for short_m, long_m in pairs]
 
     def _steeper(self, by_permille: float) -> list[float]:
         """The reciprocal of a distance falls about evenly, to 0 where the brake cannot hold."""
@@ -139,10 +145,17 @@ def stop_table(stops: tuple[StoppingDistance, ...]) -> StopTable:
     return StopTable(stops)
 
 
-def _between_m(short_m: float, long_m: float, share: float) -> float:
+def _rounding_m(distances_m: Sequence[float]) -> float:
+    """What a table has been rounded to, where it has enough figures to tell."""
+    step_m = gcd(*map(round, distances_m)) if len(distances_m) >= _ENOUGH_CELLS else 0
+    return min(max(step_m, _LEAN_M), _COARSEST_M)
+
+
+def _between_m(short_m: float, long_m: float, share: float, rounding_m: float) -> float:
     """Between two gradients. Even the square root of a distance sags below a straight line."""
     line_m = ((1 - share) * sqrt(short_m) + share * sqrt(long_m)) ** 2
-    return line_m + _lean_m(short_m, long_m) * (1 - abs(2 * share - 1))
+    inside = 1 - abs(2 * share - 1)
+    return line_m + _LEAN_SHARE * (long_m - short_m) * inside + rounding_m * min(5 * inside, 1)
 
 
 def _lean_m(short_m: float, long_m: float) -> float:

@@ -86,6 +86,10 @@ class Train(Struct, frozen=True, forbid_unknown_fields=True):
     def max_speed_mps(self) -> float:
         return self.max_speed_kmh * KMH
 
+    @property
+    def direct_release(self) -> bool:
+        return self.table_brake is not None and self.table_brake.release is Release.DIRECT
+
     def pulling_mps2(self, speed_mps: float) -> float:
         """The most that traction can do at this speed."""
         return min(self.max_acceleration_mps2, self.power_w_per_kg / max(speed_mps, 1.0))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from cabunit.core.inputs import Check
 from cabunit.core.loco.brake_demand import Brake
 from cabunit.core.screen.messages import by_priority
+from cabunit.core.supervision.air_hold import NO_AIR
 from cabunit.core.supervision.findings import (
     Findings,
     Raised,
@@ -55,15 +56,20 @@ def raised_alerts(
         raised += findings.messages
         if where and supervisor.monitor and not supervisor.monitor.can_hold(where):
             raised.append(("cannot_hold", ""))
+        if situation.air.pipe_lost and situation.train and situation.train.direct_release:
+            raised.append(("pipe_lost", ""))
     elif supervisor.mode is Mode.NON_RECOVERABLE_FAULT:  # the driver may have to go on unaided
         raised += findings.messages
     return by_priority(raised) if len(raised) > 1 else raised
 
 
-def _of_monitor(verdict: Verdict, cut_for: str, *, advisory: bool) -> list[Raised]:
+def _of_monitor(verdict: Verdict, cut_for: str, *, advisory: bool, held: bool) -> list[Raised]:
     raised = [("recharging", "")] if verdict.recharging else []
-    if verdict.would_run_away:
-        raised.append(("held_on_fall" if verdict.to_a_stand else "secure_train", ""))
+    if held or (verdict.would_run_away and verdict.to_a_stand):
+        raised.append(NO_AIR)
+    elif verdict.would_run_away:
+        stop = verdict.keep_applied
+        raised.append(("keep_applied" if stop else "secure_train", stop))
     elif verdict.awaits_acknowledge and not advisory:
         raised.append(("brake_held", verdict.cause))
     elif verdict.brake is not Brake.NONE:
@@ -91,11 +97,14 @@ def _of_supervision(supervisor: Supervisor, *, advisory: bool) -> list[Raised]:
         raised.append((supervisor.failure[0].value, supervisor.failure[1]))
     if supervisor.link_out:
         raised.append(("loco_braking", ""))
-    elif supervisor.hold:
+    elif supervisor.hold and supervisor.hold != NO_AIR:
         raised.append(supervisor.hold)
     if supervisor.unacknowledged and not supervisor.link_out:
         raised.append(("fault_brake", supervisor.fault_names))
-    raised += _of_monitor(verdict, verdict.cut_for or supervisor.no_room, advisory=advisory)
+    held = supervisor.air_hold.held and mode in SUPERVISED and verdict.would_run_away
+    held |= supervisor.hold == NO_AIR
+    cut_for = verdict.cut_for or supervisor.no_room
+    raised += _of_monitor(verdict, cut_for, advisory=advisory, held=held)
     return raised + _of_mode(supervisor)
 
 

@@ -77,9 +77,7 @@ MESSAGES = {
         "Too fast for {}", "The brake stays on: it would not recharge", Level.ALARM, Sound.TONE
     ),
     "brake_held": _caution("Brake held for {}", "Apply your own brake, then acknowledge"),
-    "held_on_fall": _caution(
-        "Brake held: no air for the fall", "Secure the train, then isolate to recharge"
-    ),
+    "held_on_fall": _caution("Brake held: {}", "Secure the train, then isolate to recharge"),
     "brake_now": _alarm("Too fast for {}", "Brake now: this unit cannot brake the train"),
     "warning": _alarm("Too fast for {}", "Brake now"),
     "fault_brake": _alarm("Fault {}", "Acknowledge to cancel the brake and go on in Partial"),
@@ -113,6 +111,7 @@ MESSAGES = {
     "order_unchecked": _caution("Order {} not checked by control", "It was entered by hand"),
     "orders_unheard": _caution("Train control not heard", "An order in effect still stands"),
     "cannot_hold": _caution("Brakes may not hold the gradient ahead", "Check the train data"),
+    "pipe_lost": _caution("Brake pipe not reported", "Air that you use is not allowed for"),
     "E01": _caution("E01 Beacon missed for {}", "Obey the signals. Clears at the next beacon"),
     "E02": _caution("E02 Position lost", "Obey signals and signs. Clears with good GPS"),
     "E03": _caution("E03 Speed not known", "Clears with good GPS"),

@@ -21,6 +21,7 @@ class Remembered(Struct, frozen=True):
     lowest: tuple[float, str] | None = None  # m/s and cause, of the targets last known
     facts: dict[str, Any] = {}  # by protection
     wheels: tuple[float, bool] = (1.0, False)  # the calibration, and whether they are distrusted
+    direct_release: bool = False  # so the restart spends the air that a known stop needs
 
 
 def route_mark(route: Route) -> str:

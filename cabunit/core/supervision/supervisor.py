@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from cabunit.core.braking.train import Train
 from cabunit.core.loco.brake_demand import Brake
+from cabunit.core.supervision.air_hold import NO_AIR, AirHold
 from cabunit.core.supervision.authority import JOINING, Authority
 from cabunit.core.supervision.faults import Fault
 from cabunit.core.supervision.findings import (
@@ -46,6 +47,7 @@ class Supervisor:
         self._last_s = 0.0
         self._esrs: set[tuple[int, float, float]] = set()  # those that have had their brake
         self.holding = Holding()
+        self.air_hold = AirHold()
         self.link_out = False  # so the locomotive brakes by itself
         self.hold: Raised | None = None  # why the train is held; Acknowledge does not end it
         self.no_room = ""  # the stop that the train could not be kept from, if it took power
@@ -149,6 +151,8 @@ class Supervisor:
         if trigger is not Trigger.DATA_ENTRY:  # the others are held buttons
             self.holding.know(())
         self.fire(trigger)
+        if self.mode in (Mode.TEMPORARY_ISOLATION, Mode.COMPLETE_ISOLATION):
+            self.air_hold = AirHold()
 
     def can_acknowledge(self, situation: Situation) -> bool:
         return not self.link_out and bool(
@@ -186,7 +190,9 @@ class Supervisor:
             wayside = self._ahead(findings.wayside_targets, where, on_track_data=False)
             self.holding.know([*track, *wayside])
         if self.mode is Mode.DATA_ENTRY:
-            self.hold = before_data_entry(situation, self.hold, moved=findings.rolled_away)
+            self.air_hold.update(situation, None)
+            rolls = findings.rolled_away or self.air_hold.held
+            self.hold = before_data_entry(situation, self.hold, moved=rolls)
         if self.mode not in SUPERVISED:
             return
         if where:
@@ -281,6 +287,8 @@ class Supervisor:
             if Application.TRIP not in self.applications:
                 self.applications[Application.TOO_CLOSE] = verdict.too_close
         speed_lost = Fault.SPEED_UNKNOWN in self.faults
+        self.air_hold.update(situation, verdict)
+        hold = hold or (NO_AIR if self.air_hold.held else None)
         self.hold = self.holding.reason(situation, targets, speed_lost=speed_lost) or hold
         lowest = None if where else self.holding.lowest_known
         stop_either_way = lowest is not None and not lowest[0]

@@ -37,3 +37,9 @@ def test_with_no_pipe_report_a_brief_emergency_takes_the_air_until_the_vents_clo
         reservoirs.update(now_s, None, demanded=False)
         spent[now_s] = reservoirs.air.spent
     assert [spent[1], spent[119], spent[480]] == pytest.approx([1, 1, 0.37], abs=0.01)
+
+
+def test_one_lost_reading_is_no_release_but_a_lasting_loss_is_taken_for_one():
+    applied = (1, 620), (300, 440)
+    assert after(*applied, (1, None), (5, 440)) == pytest.approx((0, 1), abs=0.01)
+    assert after(*applied, (3, None)) == pytest.approx((1, 1), abs=0.02)

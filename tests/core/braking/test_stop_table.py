@@ -159,3 +159,18 @@ def test_a_second_application_is_given_the_room_that_an_air_brake_model_needs(re
     brakes = replace(brakes_of(train), spent=reservoirs.air.spent)
     guarded = Guarded(train, brakes, constant_slope(0, train), 0, 0, margins_at(0))
     assert model_m <= guarded.limits(steady(80 * KMH)).service_m < 1.8 * model_m
+
+
+@pytest.mark.parametrize("blank", [(20, 20), (100, 20), (60, 10)])
+def test_a_blank_cell_on_a_rise_does_not_lengthen_the_cells_that_are_given(blank):
+    kept = [s for s in THIN if (s.speed_kmh, s.gradient_permille) != blank]
+    found_m = [intervention_m(train_of(kept), s.speed_kmh, s.gradient_permille) for s in kept]
+    assert found_m == pytest.approx([s.distance_m for s in kept])
+
+
+def test_a_table_rounded_up_to_10_m_is_not_short_between_its_gradients():
+    def rounded(kmh, permille):
+        return StoppingDistance(kmh, permille, -10 * (-stepped_m(kmh, lambda _: permille) // 10))
+
+    train = train_of(rounded(kmh, p) for kmh in (20, 40, 60) for p in (-10, 0, 10))
+    check_against(train, [rounded(kmh, p) for kmh in (20, 40, 60) for p in range(-10, 11)])

@@ -121,3 +121,17 @@ def test_full_power_just_before_or_inside_a_limit_is_held_within_the_emergency_m
     trip = Trip(strong, 5100, 24, limits=((0, 200), (5000, 25)))
     trip.run(0.02, until=lambda trip: trip.train.front_m > 5000 + from_m).run(1, 25)
     assert 25 < trip.top_kmh <= 32.5
+
+
+def test_a_pipe_report_that_stops_is_announced():
+    trip = Trip("gw16", 9000, 40).run(0, 3)
+    assert "pipe_lost" not in trip.messages
+    trip.world.plant.reports_pipe = False
+    assert "pipe_lost" in trip.run(0, 3).messages
+
+
+def test_a_brake_held_on_a_fall_is_recharged_under_isolation():
+    trip = Trip("gw16", 700, 30, -10).run(-1).wait(-1, 20)
+    assert (trip.brakes, "keep_applied" in trip.messages) == (["none"], True)
+    trip.wait(0, 5).world.send(Press(Button.TEMPORARY_ISOLATION))
+    assert trip.wait(0, 2).brakes == ["none", "service", "none"]

@@ -12,7 +12,7 @@ from cabunit.core.position.model import Motion
 from cabunit.core.supervision.monitor.excess import unusual_error_mps
 from cabunit.core.supervision.monitor.forecast import Forecast
 from cabunit.core.supervision.monitor.verdict import Ceiling
-from cabunit.core.supervision.targets import Front, Limit, Target
+from cabunit.core.supervision.targets import Front, Limit, Stop, Target
 from cabunit.route.model import Settings
 
 _WARY_S = 30.0
@@ -72,12 +72,16 @@ class Overshoot:
             worst_mps, ceiling
         ):
             return ceiling.cause
-        if front is None or not (gaining or gain_mps > 0):
+        if front is None:
             return None
         top_mps = speed_mps + max(gain_mps, 0.0)
         close_m = front.max_m + top_mps * self._close_s
         for limit in targets:
-            if isinstance(limit, Limit) and front.min_m < limit.from_m < close_m:
+            if isinstance(limit, Stop):  # buffers have no margin above their release speed
+                buffers = not limit.passable and limit.x_m < close_m
+                if buffers and not motion.standing and worst_mps > (limit.release_mps or inf):
+                    return limit.cause
+            elif (gaining or gain_mps > 0) and front.min_m < limit.from_m < close_m:
                 warning_mps = (
                     limit.speed_mps + margins_at(limit.speed_mps, self._profile).warning_mps
                 )

@@ -7,7 +7,7 @@ from cabunit.core.braking.gradient_profile import Slope
 from cabunit.core.braking.margins import margins_at
 from cabunit.core.braking.reservoirs import Air
 from cabunit.core.braking.supervision_limits import steady
-from cabunit.core.braking.train import Release, Train
+from cabunit.core.braking.train import Train
 from cabunit.core.loco.brake_demand import Brake
 from cabunit.core.position.model import Motion
 from cabunit.core.supervision.line import Line
@@ -46,7 +46,7 @@ class Monitor:
         self._train = train
         self._settings, self._profile = settings, settings.margins
         self._brakes = brakes = brakes_of(train)
-        self._direct = bool(train.table_brake and train.table_brake.release is Release.DIRECT)
+        self._direct = train.direct_release
         self._weakest_mps2 = weakest_mps2(brakes.safe, train.max_speed_mps)
         self._slopes = {line.direction: Slope(line.gradient_stretches, train) for line in lines}
         self._watches = Watches(train, brakes, settings, self._slopes)
@@ -187,7 +187,7 @@ class Monitor:
             too_close=_too_close(found) if last_resort and moving else "",
             cut_for=commands.cut_for or "",
             recharging=self._watches.brakes.spent > _TOLD_SPENT,
-            keep_applied=objection.cause if objection and moving else "",
+            keep_applied=(objection.cause if moving else objection.near_stop) if objection else "",
             to_a_stand=held_on,
             awaits_acknowledge=held_on and not moving and not runs_away,
             would_run_away=objection is not None and objection.runs_away,
@@ -202,7 +202,8 @@ class Monitor:
             commands.service_to_a_stand = True
         if objection and commands.brake is not Brake.NONE:
             return max(excess, Excess.MARGINAL), cause
-        if objection and air.demanded and not motion.standing and excess < Excess.SERVICE:
+        needed = objection is not None and (not motion.standing or objection.near_stop)
+        if objection and needed and air.demanded and excess < Excess.SERVICE:
             return Excess.SERVICE, objection.cause  # applied for a fault, it must stay on too
         return excess, cause
 

@@ -111,14 +111,16 @@ class StopWatch:
         self._accuracy = (-1, -1)
         self._release = (0.0, 0.0, 0.0)
 
-    def assess(self, front: Front, motion: Motion, _: Forecast | None = None) -> Assessment:
+    def assess(self, front: Front, motion: Motion, forecast: Forecast | None = None) -> Assessment:
         stop = self._stop
         end_m, danger_m = stop.x_m - front.x_m, stop.danger_m - front.max_m
         end, danger = self._end.limits(motion, end_m), self._guarded.limits(motion, danger_m)
         to_permitted_m = min(end_m - end.permitted_m, danger_m - danger.permitted_m)
         to_service_m = min(end_m - end.service_m, danger_m - danger.service_m)
         release_mps, from_end_m, from_danger_m = self._release_for(front, motion)
-        too_fast = motion.speed_mps + unusual_error_mps(motion) > release_mps
+        # At buffers the release speed is that of the impact, so what a fall will add counts.
+        coming_mps = forecast.service_mps if forecast and not stop.passable else 0.0
+        too_fast = motion.speed_mps + unusual_error_mps(motion) + coming_mps > release_mps
         releasing = release_mps > 0 and (end_m < from_end_m or danger_m < from_danger_m)
         # A calculated release speed promises a stop inside the overlap, but assumes a steady
         # speed. So the emergency curve stays in force beneath it.

@@ -36,4 +36,4 @@ class Verdict(Struct, frozen=True):
     keep_applied: str = ""  # released now, it would not come back in time for this
     to_a_stand: bool = False  # the unit's own application is held for that reason
     awaits_acknowledge: bool = False  # and the train now stands
-    would_run_away: bool = False  # it stands on a fall, and must be secured to recharge
+    would_run_away: bool = False  # it stands on a gradient, and must be secured to recharge
