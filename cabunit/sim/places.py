@@ -34,6 +34,12 @@ def place_text(route: Route, at_m: float) -> str:
     return route.units.place_text(route.posts.posted_m(at_m))
 
 
+def place_names(route: Route) -> list[str]:
+    """In order along the line, each place once."""
+    by_place = {(at_m, way, name.split()[-1]): name for name, at_m, way in _named(route)}
+    return [by_place[key] for key in sorted(by_place, key=lambda key: key[0])]
+
+
 def start_at(
     route: Route, train: Train, place: Place | None, direction: str | None, speed: float
 ) -> Start:

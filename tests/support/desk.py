@@ -3,7 +3,7 @@
 import time
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 from support.route import make_folder
@@ -94,4 +94,36 @@ class Seat:
         dialog = self.windows.chooser.dialog
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
+        self.settle()
+
+    def type(self, name, text):
+        """Over what the field holds."""
+        self.click(name)
+        window = self.item(name).window()
+        QTest.keySequence(window, QKeySequence.StandardKey.SelectAll)
+        for letter in text:
+            QTest.keyClick(window, letter)
+
+    def choose(self, name, words):
+        """From a drop-down list, by the keyboard."""
+        choice = self.item(name)
+        row = list(choice.property("model")).index(words)
+        self.click(name)
+        choice.forceActiveFocus()
+        QTest.keyClick(choice.window(), Qt.Key.Key_Home)
+        for _ in range(row):
+            QTest.keyClick(choice.window(), Qt.Key.Key_Down)
+        QTest.keyClick(choice.window(), Qt.Key.Key_Return)
+        self.settle()
+
+    def on_map(self, km, to_km=None):
+        """Click the line in the route editor, or drag along it."""
+        chart, item = self.windows.workshop.map, self.item("route_map")
+        start, end = (
+            item.mapToScene(QPointF(*chart.pixel_of(each * 1000))).toPoint()
+            for each in (km, to_km or km)
+        )
+        QTest.mousePress(item.window(), Qt.MouseButton.LeftButton, pos=start)
+        QTest.mouseMove(item.window(), end)
+        QTest.mouseRelease(item.window(), Qt.MouseButton.LeftButton, pos=end)
         self.settle()

@@ -15,6 +15,22 @@ ScrollList {
         bottomPadding: 10
         onHeightChanged: Qt.callLater(list.positionViewAtBeginning)
 
+        Row {
+            visible: Desk.heading.simulated
+            spacing: 4
+
+            DeskButton {
+                objectName: "edit_this_lesson"
+                visible: Boolean(Desk.heading.lesson)
+                text: "Edit lesson"
+                onClicked: Desk.work("edit_lesson", null)
+            }
+            DeskButton {
+                objectName: "stage"
+                text: "Save this run as a lesson"
+                onClicked: Desk.work("stage", null)
+            }
+        }
         Words {
             objectName: "briefing_text"
             width: list.rowWidth

@@ -16,6 +16,7 @@ QtObject {
     property string traineeJson: '{"sighted": null, "empty": "", "run": 0, "drivable": false, "standing": false, "notch": null, "dynamic": null, "pipe": "", "notches": 4, "selector": "", "note": "Nothing is open"}'
     property string scenariosJson: "[]"
     property string choicesJson: "null"
+    property string workshopJson: "null"
     property string jobJson: "null"
     property string noticeJson: '{"text": "", "problem": false}'
 
@@ -31,6 +32,7 @@ QtObject {
     readonly property var trainee: JSON.parse(traineeJson)
     readonly property var scenarios: JSON.parse(scenariosJson)
     readonly property var choices: JSON.parse(choicesJson)
+    readonly property var workshop: JSON.parse(workshopJson)
     readonly property var job: JSON.parse(jobJson)
     readonly property var notice: JSON.parse(noticeJson)
 
@@ -50,9 +52,20 @@ QtObject {
     property size chartSize
 
     signal command(string name, string argumentJson)
+    signal settling
 
     function send(name: string, argument: var): void {
         command(name, JSON.stringify(argument ?? null));
+    }
+
+    function work(name: string, argument: var): void {
+        send("workshop", [name, argument ?? null]);
+    }
+
+    // What is being typed in an editor is entered first.
+    function settle(name: string, argument: var): void {
+        settling();
+        work(name, argument);
     }
 
     function redraw(): void {

@@ -27,8 +27,10 @@ Window {
         onActivated: Desk.choosing = true
     }
     Item {
+        id: deskItem
         anchors.fill: parent
         anchors.margins: 10
+        visible: !workshop.active
         focus: true
         Keys.onSpacePressed: Desk.send("play", window.working && !Desk.transport.playing)
         Keys.onLeftPressed: event => window.step(-1, event.modifiers)
@@ -166,6 +168,28 @@ Window {
                 active: window.opened
                 visible: window.working
                 sourceComponent: Transport {}
+            }
+        }
+    }
+    Loader {
+        id: workshop
+
+        property var view // the last that there was, while the sheet is taken down
+
+        anchors.fill: parent
+        active: false
+        sourceComponent: Workshop {
+            view: workshop.view
+        }
+
+        Connections {
+            target: Desk
+
+            function onWorkshopChanged(): void {
+                workshop.view = Desk.workshop ?? workshop.view;
+                workshop.active = Desk.workshop !== null;
+                if (!workshop.active)
+                    deskItem.forceActiveFocus();
             }
         }
     }

@@ -58,6 +58,12 @@ ColumnLayout {
         onDrawingSizeChanged: Desk.mapSize = drawingSize
 
         DeskButton {
+            objectName: "edit_route"
+            text: "Edit route"
+            implicitHeight: 26
+            onClicked: Desk.work("edit_route", null)
+        }
+        DeskButton {
             objectName: "map_zoom_out"
             text: "Zoom out"
             shape: "M5 10.5h14v3H5z"

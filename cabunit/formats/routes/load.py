@@ -20,7 +20,7 @@ from cabunit.formats.routes.tables.signs import read_signs
 from cabunit.formats.routes.tables.stretches import read_gradients, read_restrictions, read_speeds
 from cabunit.route.model import Route
 
-__all__ = ["inspect_route", "load_route", "route_from_sources", "shipped_routes"]
+__all__ = ["inspect_route", "inspect_sources", "load_route", "route_from_sources", "shipped_routes"]
 
 
 def load_route(name_or_path: str) -> Route:
@@ -36,8 +36,12 @@ def route_from_sources(sources: Mapping[str, bytes], *, drivable: bool = True) -
     if "track.geojson" not in sources:
         raise InputError("the stored route has no track.geojson")
     report = Report()
-    route = _build(sources, "", "track.geojson", report)
+    route = inspect_sources(sources, report)
     return route if route and not drivable else _usable(route, report)
+
+
+def inspect_sources(sources: Mapping[str, bytes], report: Report) -> Route | None:
+    return _build(sources, "", "track.geojson", report)
 
 
 def inspect_route(name_or_path: str, report: Report) -> Route | None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from cabunit.errors import InputError
+from cabunit.files.table import Row
 
 MAX_LISTED = 200
 
@@ -12,7 +13,8 @@ MAX_LISTED = 200
 class Report:
     """Errors make a route unusable; warnings do not. Each message starts with file and row."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, keep_rows: bool = False) -> None:
+        self.rows: dict[str, Row] | None = {} if keep_rows else None  # by origin, for an editor
         self.errors: list[str] = []
         self.warnings: list[str] = []
         self.assumptions: list[str] = []  # the warnings that say a file may have been misread

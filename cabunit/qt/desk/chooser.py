@@ -31,20 +31,19 @@ class Chooser:
     def __init__(self, publisher: Publisher, open_: Callable[[Callable[[], Opened]], None]) -> None:
         self.dialog: QFileDialog | None = None
         self._publisher, self._open = publisher, open_
-        own_routes = sorted(
-            str(each.parent) for each in own_folder("routes").glob("*/track.geojson")
-        )
         self._lists = {
-            "route": ["", *shipped_routes(), *own_routes],
+            "route": ["", *shipped_routes()],
             "train": ["", *shipped_train_names()],
         }
         self._chosen = {"route": "nullarbor", "train": "", "log": ""}
         self._course = list(shipped_lessons())
-        self.list_lessons()
-        self._show()
+        self.list_own_files()
 
-    def list_lessons(self) -> None:
+    def list_own_files(self) -> None:
         self._publisher.publish("scenarios", [*own_lessons(), *self._course])
+        routes = sorted(str(path.parent) for path in own_folder("routes").glob("*/track.geojson"))
+        self._lists["route"] += [each for each in routes if each not in self._lists["route"]]
+        self._show()
 
     def choose(self, choice: dict[str, str], _: QWindow) -> None:
         """A shipped `scenario`; a `route`, `train` or `log` to keep; or `start` with those."""
@@ -60,15 +59,19 @@ class Chooser:
             self._open(partial(free_drive, route or "nullarbor", train))
 
     def browse(self, what: str, parent: QWindow) -> None:
-        self.close()
         title, filters = _DIALOGS[what]
-        dialog = self.dialog = QFileDialog(None, title)
-        dialog.setObjectName("file_dialog")
+        dialog = QFileDialog(None, title)
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
         dialog.setNameFilters(filters)
         if what == "recording":
             dialog.setDirectory(str(default_folder()))
         dialog.fileSelected.connect(partial(self._picked, what))
+        self.ask(dialog, parent)
+
+    def ask(self, dialog: QFileDialog, parent: QWindow) -> None:
+        self.close()
+        self.dialog = dialog
+        dialog.setObjectName("file_dialog")
         dialog.setModal(True)
         dialog.winId()  # so that it has a window to give a parent
         dialog.windowHandle().setTransientParent(parent)

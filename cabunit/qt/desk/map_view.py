@@ -21,7 +21,7 @@ _MOST_VERTICES = 500
 _MARGIN_PX = 34
 
 
-class _Plane:
+class Plane:
     """Fits a stretch of the line into a drawing."""
 
     def __init__(self, route: Route, stretch_m: tuple[float, float], drawing: Drawing) -> None:
@@ -35,6 +35,11 @@ class _Plane:
         room = np.maximum(size - 2 * _MARGIN_PX, 0.8 * size)
         self.pixels_per_m = float((room / np.maximum(high - low, 1)).min())
         self._shift = size / 2 - (low + high) / 2 * self.pixels_per_m
+        middle_m, far_m = sum(stretch_m) / 2, float(size.max()) / self.pixels_per_m
+        self.reach_m = (  # as much of the line as may be in sight
+            max(min(middle_m - far_m, *stretch_m), 0.0),
+            min(max(middle_m + far_m, *stretch_m), track.length_m),
+        )
 
     def _flat(self, lon_lat: ArrayLike) -> "np.ndarray[tuple[int, ...], np.dtype[np.float64]]":
         return ((np.asarray(lon_lat) - self._origin + 180) % 360 - 180) * self._metres  # type: ignore[no-any-return]
@@ -48,6 +53,21 @@ class _Plane:
         lon, lat, bearing_deg = self._track.point_at(along_m)
         ((x, y),), angle = self.points([(lon, lat)]), radians(bearing_deg)
         return x - left_px * cos(angle), y - left_px * sin(angle)
+
+    def alongside(self, from_m: float, to_m: float, left_px: float) -> list[Point]:
+        from_m, to_m = max(from_m, self.reach_m[0]), min(to_m, self.reach_m[1])
+        count = ceil((to_m - from_m) * self.pixels_per_m / 8) + 1 if to_m >= from_m else 0
+        return [self.beside(at_m, left_px) for at_m in np.linspace(from_m, to_m, min(count, 200))]
+
+    def nearest(self, point: Point) -> tuple[float, float]:
+        """The place on the line that is drawn nearest, and how many pixels away."""
+        from_m, to_m = self.reach_m
+        for count in (120, 20, 20):
+            places_m = np.linspace(from_m, to_m, count)
+            pixels = self.points([self._track.point_at(at_m)[:2] for at_m in places_m])
+            index = int((away_px := np.hypot(*(np.array(pixels) - point).T)).argmin())
+            from_m, to_m = places_m[max(index - 1, 0)], places_m[min(index + 1, count - 1)]
+        return float(places_m[index]), float(away_px[index])
 
     def section(self, one_m: float, other_m: float) -> list[Point]:
         track, ends_m = self._track, sorted((one_m, other_m))
@@ -64,12 +84,9 @@ def map_view(
     size: Point,
 ) -> dict[str, object]:
     drawing = Drawing(*size)
-    plane = _Plane(route, stretch_m, drawing)
-    reach_m = max(size) / plane.pixels_per_m
-    middle_m = sum(stretch_m) / 2
-    from_m = max(min(middle_m - reach_m, *stretch_m), 0.0)
-    to_m = min(max(middle_m + reach_m, *stretch_m), route.track.length_m)
-    _scale_bar(drawing, route.units, plane.pixels_per_m)
+    plane = Plane(route, stretch_m, drawing)
+    from_m, to_m = plane.reach_m
+    draw_scale_bar(drawing, route.units, plane.pixels_per_m)
     if from_m < to_m:
         _zones(drawing, plane, route, frame, from_m, to_m)
         drawing.line(plane.section(from_m, to_m), "disabled", 3)
@@ -82,12 +99,12 @@ def map_view(
     colours = {(str(each.kind), each.name): device_colour(each) for each in devices}
     for kind, name, along_m, side in _features(route):
         if from_m <= along_m <= to_m:
-            _feature(drawing, plane, name, along_m, side, colours.get((kind, name), "muted"))
+            draw_feature(drawing, plane, name, along_m, side, colours.get((kind, name), "muted"))
     return drawing.view()
 
 
 def _zones(
-    drawing: Drawing, plane: _Plane, route: Route, frame: Frame, from_m: float, to_m: float
+    drawing: Drawing, plane: Plane, route: Route, frame: Frame, from_m: float, to_m: float
 ) -> None:
     place = frame.place
     for each in route.approaches:
@@ -113,8 +130,8 @@ def _features(route: Route) -> list[tuple[str, str, float, int]]:
     ]
 
 
-def _feature(
-    drawing: Drawing, plane: _Plane, name: str, along_m: float, side: int, colour: str
+def draw_feature(
+    drawing: Drawing, plane: Plane, name: str, along_m: float, side: int, colour: str
 ) -> None:
     """A lamp on the left of the trains that it faces, or with no side a bar across the line."""
     (x, y), (line_x, line_y) = plane.beside(along_m, 15 * side or 9), plane.beside(along_m)
@@ -130,7 +147,7 @@ def _feature(
         drawing.label((x, y + 31 * outward), name, "grey")
 
 
-def _train(drawing: Drawing, plane: _Plane, frame: Frame) -> None:
+def _train(drawing: Drawing, plane: Plane, frame: Frame) -> None:
     if true := frame.truth:
         rear_m = true.front_m - true.facing * true.length_m
         drawing.line(plane.section(rear_m, true.front_m), "text", 5)
@@ -146,7 +163,7 @@ def _train(drawing: Drawing, plane: _Plane, frame: Frame) -> None:
         drawing.dot(plane.points([frame.off_route])[0], 9, "mark", hollow=True)
 
 
-def _scale_bar(drawing: Drawing, units: Units, pixels_per_m: float) -> None:
+def draw_scale_bar(drawing: Drawing, units: Units, pixels_per_m: float) -> None:
     unit_m, unit = long_unit(units)
     count = round_step(45 / pixels_per_m / unit_m)
     x, y = 14 + count * unit_m * pixels_per_m, drawing.height - 12

@@ -45,6 +45,7 @@ def heading_view(desk: Desk, frame: Frame) -> View:
         "warning": _warning(desk),
         "simulated": desk.simulation is not None,
         "scripted": desk.simulation is not None and desk.simulation.scripted,
+        "lesson": desk.simulation is not None and desk.path is not None,
         "recorded": desk.playback is not None,
     }
 

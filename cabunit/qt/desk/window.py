@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from msgspec.structs import replace
 from PySide6.QtCore import SIGNAL, QEvent, QObject, Qt, QTimer, QUrl
@@ -18,6 +19,7 @@ from cabunit.qt.desk.chooser import Chooser
 from cabunit.qt.desk.commands import COMMANDS
 from cabunit.qt.desk.job import Job
 from cabunit.qt.desk.publisher import Publisher
+from cabunit.qt.desk.workshop import Workshop
 from cabunit.training.desk.desk import Desk
 from cabunit.training.desk.opening import Opened
 from cabunit.training.desk.run import EMERGENCY_NOTCH
@@ -39,7 +41,7 @@ class DeskWindow(QObject):
         application()
         super().__init__()
         self.desk: Desk | None = None
-        self.job: Job[Desk] | Job[Path] | None = None
+        self.job: Job[Any] | None = None
         self._clock, self._frame_s, self._drawn_s = clock, clock(), clock()
         self._earlier_chimes = 0  # of runs opened before this one
         self._closed = False
@@ -47,6 +49,7 @@ class DeskWindow(QObject):
         self._qml = singleton(self._engine, "Desk", "Desk")
         self._publisher = Publisher(self._qml)
         self.chooser = Chooser(self._publisher, self.open)
+        self.workshop = Workshop(self._publisher, self.chooser, self.open, self._watch)
         self.window = load_window(self._engine, "Desk", "DeskScreen")
         trainee = self.window.findChild(QQuickWindow, "trainee_window")
         assert trainee is not None
@@ -131,6 +134,8 @@ class DeskWindow(QObject):
             self.job.cancelled |= name == "cancel" and self.job.share is not None
         elif name == "redraw":
             self._show()
+        elif name == "workshop":
+            self._attempt(lambda: self.workshop.command(self.desk, self.window, *argument))
         elif name in ("browse", "choose"):
             self._attempt(lambda: getattr(self.chooser, name)(argument, self.window))
         elif (desk := self.desk) and name == "debrief":
@@ -156,7 +161,7 @@ class DeskWindow(QObject):
             self.desk.play(False)
             self._show()
 
-    def _watch(self, job: Job[Desk] | Job[Path]) -> None:
+    def _watch(self, job: Job[Any]) -> None:
         if not job.done:
             self.job = job
             self._publisher.publish("job", {"words": job.words, "share": job.share})
@@ -177,7 +182,7 @@ class DeskWindow(QObject):
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(page)))
 
     def _show(self, *, whole: bool = True) -> None:
-        if self.desk is None or self.job or self._closed:
+        if self.desk is None or self.job or self._closed or self.workshop.is_open:
             return
         self._show_cab(self.desk)
         self._publisher.show(self.desk, whole=whole)

@@ -55,7 +55,7 @@ class Desk:
         """A log is run through once, and `progress` is given the share done."""
         source = opened.run
         self.kind, self.title = opened.kind, opened.title
-        self.log_sources = opened.route_source, opened.train_source
+        self.path, self.log_sources = opened.path, (opened.route_source, opened.train_source)
         self.route = (
             route_to_draw(source.recording)
             if isinstance(source, Playback)

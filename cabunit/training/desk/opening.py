@@ -19,7 +19,7 @@ from cabunit.sim.places import start_at
 from cabunit.sim.run import Run
 from cabunit.training.desk.run import TrainingRun
 from cabunit.training.scenario.format import End, ScenarioFile, Start
-from cabunit.training.scenario.load import Scenario, load_scenario
+from cabunit.training.scenario.load import Scenario, find_scenario, load_scenario
 
 _FREE_BRIEFING = "There is no script. Drive, set signals and inject faults as the lesson needs."
 SAMPLE_LOG = GEODATA_DIR / "logs" / "sample-trip.gpx"
@@ -30,6 +30,7 @@ class Opened(Struct, frozen=True):
     run: Run | Playback
     kind: str
     title: str
+    path: Path | None = None  # of a scenario or a log
     route_source: str = ""  # these two as they were chosen for a log
     train_source: str = ""
 
@@ -53,7 +54,7 @@ def open_source(source: str, route: str | None = None, train: str | None = None)
         scenario_title = replay.recording.header.scenario
         return Opened(replay, "Recording", f"{scenario_title} ({name})" if scenario_title else name)
     scenario = load_scenario(source)
-    return Opened(TrainingRun(scenario), "Scenario", scenario.title)
+    return Opened(TrainingRun(scenario), "Scenario", scenario.title, find_scenario(source))
 
 
 def free_drive(route_source: str, train_source: str | None = None) -> Opened:
@@ -83,4 +84,4 @@ def _open_log(path: Path, route_source: str | None, train_source: str | None) ->
     route = route or route_of_log(path, log)
     trains = (load_train(train_source or route.demo_train), *shipped_trains())
     run = LogRun(route, trains, log, confirmed=True)
-    return Opened(run, "GPS log", path.name, route_source or "", train_source or "")
+    return Opened(run, "GPS log", path.name, path, route_source or "", train_source or "")

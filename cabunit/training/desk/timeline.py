@@ -104,6 +104,16 @@ class Timeline(Generic[R]):
             yield run, self._advance(run, steps, 0)
             steps += 1
 
+    def retold(self) -> Iterator[tuple[R, Step | Callable[[R], object]]]:
+        """As `history`, with each action too, just after it was taken."""
+        run = deepcopy(self._snapshots[0])
+        for steps in range(self._known_steps + 1):
+            for action in self._actions.get(steps, ()):
+                deepcopy(action)(run)
+                yield run, action
+            if steps < self._known_steps:
+                yield run, run.step()
+
     def _advance(self, run: R, steps: int, applied: int) -> Step:
         for action in self._actions.get(steps, ())[applied:]:
             deepcopy(action)(run)  # the run may keep part of it, and change that

@@ -9,7 +9,7 @@ from cabunit.sim.places import along_m
 from cabunit.training.scenario.format import USUAL_CRITERIA, Criterion, ScenarioFile, given
 from cabunit.training.scenario.patterns import check_pattern
 
-_TAKES = {
+TAKES = {
     "reaches": ("above", "below"),
     "stops_at": ("within_m",),
     "takes_loop": (),
@@ -22,11 +22,11 @@ _ARGUMENTS = ("above", "below", "within_m", "after", "within_s")
 
 
 def check_criterion(criterion: Criterion, file: ScenarioFile, route: Route, direction: int) -> None:
-    kinds = given(criterion, *_TAKES)
+    kinds = given(criterion, *TAKES)
     if len(kinds) != 1:
         found = f", not {' and '.join(kinds)}" if kinds else ""
-        raise InputError(f"needs exactly one of {', '.join(_TAKES)}{found}")
-    if stray := [key for key in given(criterion, *_ARGUMENTS) if key not in _TAKES[kinds[0]]]:
+        raise InputError(f"needs exactly one of {', '.join(TAKES)}{found}")
+    if stray := [key for key in given(criterion, *_ARGUMENTS) if key not in TAKES[kinds[0]]]:
         raise InputError(f"{kinds[0]} takes no {stray[0]}")
     names = [*USUAL_CRITERIA, *(each.name for each in file.criterion)]
     if names.count(criterion.name) > 1:

@@ -59,13 +59,20 @@ _TAKES = {
 }
 _ARGUMENTS = (*_TAKES["fault"], *_TAKES["handle"])
 _OUTCOMES = ("happens", "never", "stops_before", "passes", "shows", "judge")
-_SHOWS = {
+SHOWS = {
     Kind.LOOP: tuple(Indicator),
     Kind.SIGNAL: tuple(Aspect),
     Kind.CROSSING: ("ok", "no_hsok", "unhealthy"),
     Kind.CONTROL: ("ok",),
     Kind.INDICATOR: tuple(Showing),
     Kind.POINTS: tuple(PointsState),
+}
+# For the editor: the keys of which a table has one, each with the keys that go with it.
+_Keys = dict[str, tuple[str, ...]]
+MOMENT_KEYS: _Keys = dict.fromkeys(_MOMENTS, ())
+ACTION_KEYS: _Keys = {key: _TAKES.get(key, ()) for key in _ACTIONS}
+OUTCOME_KEYS: _Keys = {
+    key: {"passes": ("above", "below"), "shows": ("device",)}.get(key, ()) for key in _OUTCOMES
 }
 
 
@@ -127,10 +134,13 @@ def find_scenario(name_or_path: str) -> Path:
 def load_scenario(name_or_path: str | Path) -> Scenario:
     """The InputError lists every problem that can be found without running it."""
     path = find_scenario(str(name_or_path))
-    file = read_toml(path, ScenarioFile, version=VERSION)
-    route_source = _beside(path, file.route)
+    return checked_scenario(path, read_toml(path, ScenarioFile, version=VERSION))
+
+
+def checked_scenario(path: Path, file: ScenarioFile) -> Scenario:
+    route_source = source_beside(path, file.route)
     route = _within(f"{path}: route", load_route, route_source)
-    train_source = _beside(path, file.train) if file.train else route.demo_train
+    train_source = source_beside(path, file.train) if file.train else route.demo_train
     train = _within(f"{path}: train", load_train, train_source)
     begin = file.start
     start = _within(
@@ -150,7 +160,7 @@ def _other_trains(path: Path, file: ScenarioFile, route: Route) -> dict[str, tup
     for number, each in enumerate(file.other_train, 1):
         where = f"{path}: other_train[{number}]"
         _within(where, check_name, each.name, list(others))
-        source = _beside(path, each.train) if each.train else route.demo_train
+        source = source_beside(path, each.train) if each.train else route.demo_train
         train = _within(where, load_train, source)
         start = _within(where, start_at, route, train, each.place, each.direction, each.speed)
         others[each.name] = train, start
@@ -166,7 +176,7 @@ def clearance_of(trigger: Trigger) -> Clearance:
     return Clearance(None if trigger.clear == "all" else trigger.clear, trigger.device)
 
 
-def _beside(path: Path, name: str) -> str:
+def source_beside(path: Path, name: str) -> str:
     """Paths count from the scenario's folder, so that it runs the same from anywhere."""
     beside = path.parent / name.replace("\\", "/")
     is_path = bool(set(name) & set("/\\."))
@@ -284,6 +294,6 @@ def _check_expect(scenario: Scenario, expect: Expect, wayside: Wayside) -> None:
         if pattern is not None:
             check_pattern(pattern, scenario.route)
     if expect.device is not None:
-        states = _SHOWS[wayside.view(expect.device).kind]
+        states = SHOWS[wayside.view(expect.device).kind]
         if expect.shows not in states:
             raise InputError(f"{expect.device} shows only {', '.join(states)}")

@@ -37,7 +37,7 @@ _PHRASES = {
 
 
 def check_pattern(pattern: Pattern, route: Route) -> None:
-    events, name = _events(route), pattern.get("event")
+    events, name = event_fields(route), pattern.get("event")
     if name not in events:
         raise InputError(f"needs event = one of {', '.join(events)}")
     for field, wanted in pattern.items():
@@ -101,7 +101,7 @@ def _like(text: str, wanted: object) -> bool:
     return fnmatchcase(text, str(wanted).replace("[", "[[]").replace("?", "[?]"))
 
 
-def _events(route: Route) -> dict[str, dict[str, _Takes]]:
+def event_fields(route: Route) -> dict[str, dict[str, _Takes]]:
     devices = [each.name for each in route.approaches]
     devices += [each.name for each in route.signals] + [each.name for each in route.crossings]
     return {

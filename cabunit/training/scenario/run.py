@@ -42,6 +42,7 @@ class ScenarioRun(World):
         self._others = OtherCrews(scenario, self.traffic)
         self._script, self._outcomes = Script(scenario, self.traffic), Outcomes(scenario)
         self._of_others = {name: Outcomes(scenario, name) for name in scenario.others}
+        self.skipped: list[Trigger] = []  # the scripted driver's, while a trainee drove
         self._at_start: dict[str, Event] = {}
         self._told_faults: list[Fault] = []
         self._told_scripted: bool | None = None
@@ -128,3 +129,5 @@ class ScenarioRun(World):
             self.hand_over(scripted=self.scripted)
         if self.scripted:
             self._crew.act(trigger)
+        else:
+            self.skipped.append(trigger)

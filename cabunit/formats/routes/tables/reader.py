@@ -94,6 +94,8 @@ class Reader:
                 with self.report.collecting():
                     items.append(read(self, row))
                     self.report.place(items[-1], f"{table.name}, row {row.line}")
+                    if self.report.rows is not None:
+                        self.report.rows[self.report.origin(items[-1])] = row
             whole = len(self.report.errors) == errors_before
             self.report.assume(*dict.fromkeys(table.notes + _unread_columns(table, filled, whole)))
         return items

@@ -1,0 +1,1 @@
+"""Making lessons and routes at the desk."""
