@@ -1,6 +1,6 @@
 BIN := .venv/bin
 
-.PHONY: demo test mutants lint pictures wheel deb dev
+.PHONY: demo test mutants search lint pictures wheel deb dev
 
 demo:
 	@packaging/setup demo
@@ -11,6 +11,9 @@ test: dev
 
 mutants: dev
 	$(BIN)/python tests/mutation/run.py
+
+search: dev
+	PYTHONPATH=tests $(BIN)/python -m search.run
 
 lint: dev
 	$(BIN)/ruff check .

@@ -24,6 +24,7 @@ _COMMANDS = {
     "ports": "list the serial ports",
     "doctor": "check an installation, and say how to mend it",
     "wayside": "run the simulated wayside on a serial port",
+    "control": "run train control on a radio port",
     "campaign": "count overruns in random simulated runs",
     "bench": "measure speed and memory against their targets",
     "scenario": "list, check or run training scenarios",

@@ -157,7 +157,7 @@ class Control:
             case Issue():
                 self._keep(self._offered(command))
             case Cancel():
-                self._cancel(self._account(command.train))
+                self._keep(paths.cancelled(self._account(command.train), self._next_number()))
             case Dictated():
                 account = self._account(command.train)
                 if account.pending is None or account.pending.cancels:
@@ -226,14 +226,7 @@ class Control:
             paths.check_start(account, last[1], order, start)
         others = [each for each in self._accounts.values() if each is not account]
         check_order(territory, order, others, self._blocks.standing)
-        return replace(account, pending=order, issued=order.number)
-
-    def _cancel(self, account: Account) -> None:
-        if account.pending and not account.confirmed:
-            self._keep(replace(account, pending=None))
-        else:
-            order = paths.cancellation(account, self._next_number())
-            self._keep(replace(account, pending=order, issued=order.number))
+        return paths.offered(account, order)
 
     def _enrol(self, command: Enrol) -> None:
         address, name = command.address, command.name

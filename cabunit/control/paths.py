@@ -52,12 +52,20 @@ def order_for(
     return replace(order, loops=_loops(territory, account, seen, order))
 
 
-def cancellation(account: Account, number: int) -> Order:
+def offered(account: Account, order: Order) -> Account:
+    """It takes the place of any offer that has not been read back."""
+    return replace(account, pending=order, issued=order.number)
+
+
+def cancelled(account: Account, number: int) -> Account:
+    """An offer that was never confirmed can simply go. An order needs the cab's agreement."""
+    if account.pending and not account.confirmed:
+        return replace(account, pending=None)
     _check_not_busy(account)
     order = account.written or account.live
     if order is None:
         raise RefusedError(Reason.NOTHING_TO_DO, f"{account.name} has no order to cancel")
-    return replace(order, number=number, cancels=True)
+    return offered(account, replace(order, number=number, cancels=True))
 
 
 def check_start(account: Account, seen: Sighting, order: Order, start: Location) -> None:
