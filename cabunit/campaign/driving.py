@@ -49,7 +49,7 @@ class Driving:
                 self._at_a_stand()
             self._drive_on()
         if dice.random() < 0.1:  # any button, on the move
-            self.triggers.append()
+            self.triggers.append(Trigger(at_s=between(dice, 2, 60), press=dice.choice(_ANY_BUTTON)))
         if dice.random() < 0.06:  # a restart on the move
             self.triggers.append(Trigger(at_s=between(dice, 2, 60), restart_s=between(dice, 2, 15)))
             self._then(5, at_stand=True, press=Button.ACKNOWLEDGE)
