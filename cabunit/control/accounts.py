@@ -35,10 +35,15 @@ class Account(Struct, frozen=True, tag="train", omit_defaults=True):
     facing: Direction | None = None
     road: Road | None = None  # by the controller's word, where no order says
     points_excused: int = 0  # the order whose failed points the controller has accounted for
+    away: bool = False  # off the running line, by the controller's word, until it next reports
 
     @property
     def live(self) -> Order | None:
         return self.held if self.state is OrderState.IN_EFFECT else None
+
+    @property
+    def placed(self) -> bool:
+        return bool(self.held or self.stands or self.away)
 
     @property
     def orders(self) -> list[Order]:
@@ -179,7 +184,7 @@ def sighted(territory: Territory, account: Account, seen: Sighting, *, astray: b
             extent = None
     elif old and 0 <= extent[0] - old[0] <= _SLACK_M and 0 <= old[1] - extent[1] <= _SLACK_M:
         extent = old
-    return replace(account, facing=facing, stands=extent)
+    return replace(account, facing=facing, stands=extent, away=False)
 
 
 def instruction(account: Account, report: Report) -> Instruction:

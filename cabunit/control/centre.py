@@ -12,6 +12,7 @@ from cabunit.control.accounts import Account, Block, Blocks, Record
 from cabunit.control.alarms import SILENT_S, TEXTS, alarms_of
 from cabunit.control.commands import (
     AccountForPoints,
+    Away,
     BlockTrack,
     Cancel,
     Command,
@@ -167,6 +168,8 @@ class Control:
                 self._keep(accounts.in_effect(account, account.pending, None))
             case Standing():
                 self._stand(command)
+            case Away():
+                self._send_away(self._account(command.train))
             case AccountForPoints():
                 account = self._account(command.train)
                 if Reason.POINTS not in self._alarms.get(account.address, ()) or not account.held:
@@ -184,13 +187,15 @@ class Control:
             raise RefusedError(Reason.NOT_RECOVERED, "the journal has not been recovered")
 
     def _check_record_complete(self) -> None:
-        for address, alarms in self._alarms.items():
+        """A train that cannot be placed may be anywhere."""
+        for address, account in self._accounts.items():
+            alarms, name = self._alarms.get(address, ()), account.name
             if "unrecorded" in alarms:
-                cause = f"{self._accounts[address].name}: {TEXTS['unrecorded']}"
-                raise RefusedError(Reason.NOT_RECOVERED, cause)
-            if "route_version" in alarms and not self._accounts[address].stands:
-                cause = f"{self._accounts[address].name}: {TEXTS['route_version']}"
-                raise RefusedError(Reason.ROUTE_VERSION, cause)
+                raise RefusedError(Reason.NOT_RECOVERED, f"{name}: {TEXTS['unrecorded']}")
+            if "route_version" in alarms and not account.placed:
+                raise RefusedError(Reason.ROUTE_VERSION, f"{name}: {TEXTS['route_version']}")
+            if not account.placed:
+                raise RefusedError(Reason.NO_POSITION, f"where {name} is has not been reported")
 
     def _account(self, train: str) -> Account:
         wanted, known = train.casefold(), self._accounts.values()
@@ -255,6 +260,13 @@ class Control:
         account = Account(old.address, old.name, old.issued, facing=facing, road=command.road)
         self._keep(replace(account, stands=seen.extent()))
         self._alarm(account, [])
+
+    def _send_away(self, old: Account) -> None:
+        if old.live or old.pending:
+            raise RefusedError(Reason.BUSY, f"{old.name} has an order")
+        self._seen.pop(old.address, None)
+        self._keep(Account(old.address, old.name, old.issued, away=True))
+        self._alarm(old, [])
 
     def _block(self, command: BlockTrack) -> None:
         low_m, high_m = sorted((command.from_m, command.to_m))

@@ -47,6 +47,12 @@ class Standing(Struct, frozen=True, tag="standing"):
     road: Road | None = None
 
 
+class Away(Struct, frozen=True, tag="away"):
+    """A train with no order has left the line, or is stabled in a siding."""
+
+    train: str
+
+
 class AccountForPoints(Struct, frozen=True, tag="points"):
     """The failed points behind this train have been secured, so its track can be freed."""
 
@@ -63,4 +69,6 @@ class Unblock(Struct, frozen=True, tag="unblock"):
     number: int
 
 
-Command = Enrol | Issue | Cancel | Dictated | Standing | AccountForPoints | BlockTrack | Unblock
+Command = (
+    Enrol | Issue | Cancel | Dictated | Standing | Away | AccountForPoints | BlockTrack | Unblock
+)

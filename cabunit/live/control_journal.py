@@ -11,12 +11,13 @@ from msgspec import Struct
 
 from cabunit.control.accounts import Account, Record
 from cabunit.errors import InputError
-from cabunit.files.disk import read_bytes, reason, too_new, write_atomically
+from cabunit.files.disk import MB, read_bytes, reason, too_new, write_atomically
 from cabunit.route.signs import Territory
 
 VERSION = 1
 _RECORD: msgspec.json.Decoder[Record] = msgspec.json.Decoder(Record)
 _CHECK_BYTES = 8
+_LARGEST_BYTES = 2000 * MB
 
 
 class _Header(Struct, frozen=True):
@@ -76,7 +77,7 @@ class Journal:
                 raise InputError(f"{self._path}: another train control has it open") from None
 
     def _recover(self, territory: Territory) -> list[Record]:
-        data = read_bytes(self._path)
+        data = read_bytes(self._path, _LARGEST_BYTES)
         *lines, last = data.split(b"\n")
         # A last line that was cut short was never acted on. Damage anywhere else may hide an order.
         whole = _checked(last) is not None

@@ -1,11 +1,13 @@
 """What a controller types, as commands. Places are written as in a scenario."""
 
 import shlex
+from collections.abc import Callable
 from typing import TypeVar
 
 from cabunit.control.accounts import Road
 from cabunit.control.commands import (
     AccountForPoints,
+    Away,
     BlockTrack,
     Cancel,
     Command,
@@ -27,10 +29,17 @@ USAGE = {
     "cancel": "cancel TRAIN",
     "dictated": "dictated TRAIN",
     "standing": "standing TRAIN KM LENGTH_M increasing|decreasing [main|loop]",
+    "away": "away TRAIN",
     "points": "points TRAIN",
     "block": "block KM KM [PURPOSE]",
     "unblock": "unblock NUMBER",
     "show": "show",
+}
+_OF_A_TRAIN: dict[str, Callable[[str], Command]] = {
+    "cancel": Cancel,
+    "dictated": Dictated,
+    "away": Away,
+    "points": AccountForPoints,
 }
 _SENSES = {"increasing": 1, "decreasing": -1}
 _ROADS: dict[str, Road] = {"main": "main", "loop": "loop"}
@@ -66,12 +75,8 @@ def _command(route: Route, verb: str, words: list[str]) -> Command:
             return Issue(train, to, Goal(track.lower()))
         case "order", [train, to, track, "from", start]:
             return Issue(train, to, Goal(track.lower()), start)
-        case "cancel", [train]:
-            return Cancel(train)
-        case "dictated", [train]:
-            return Dictated(train)
-        case "points", [train]:
-            return AccountForPoints(train)
+        case _, [train] if verb in _OF_A_TRAIN:
+            return _OF_A_TRAIN[verb](train)
         case "standing", [train, place, length, way, *rest]:
             front_m, road = _place_m(route, place), _optional(rest, _ROADS)
             if not rest:

@@ -6,7 +6,16 @@ from support.control import DOWN, UP, Office
 from support.signed import SIGNS, signed_route
 
 from cabunit.control.centre import Control
-from cabunit.control.commands import BlockTrack, Cancel, Dictated, Enrol, Issue, Standing, Unblock
+from cabunit.control.commands import (
+    Away,
+    BlockTrack,
+    Cancel,
+    Dictated,
+    Enrol,
+    Issue,
+    Standing,
+    Unblock,
+)
 from cabunit.control.track import Piece
 from cabunit.core.link.orders import Order
 from cabunit.route.signs import Goal
@@ -206,6 +215,14 @@ def test_an_order_missing_from_the_record_is_void_and_holds_up_every_other(offic
     office.report("A")
     assert office.refusal("1", "BOX", "yard_limit") is None
     assert office.control.view().trains[1].offer.number == 2
+
+
+def test_a_train_that_may_be_anywhere_holds_up_every_order(office):
+    office.do(Enrol(9, "C"))
+    assert office.refusal("A", "BOX", "yard_limit") == "no_position"
+    assert (office.do(Away("C")), office.do(Away("B"))) == (None, None)
+    assert office.refusal("A", "TUART", "main") is None
+    assert office.do(Away("A")) == "busy"
 
 
 def test_a_train_with_no_radio_is_worked_by_voice():

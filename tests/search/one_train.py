@@ -95,7 +95,9 @@ class Train:
 
     def _kind(self, account):
         """Records that differ only in numbering and progress are alike to another train."""
-        held, pending = (each and replace(each, number=0) for each in (account.held, account.pending))
+        held, pending = (
+            each and replace(each, number=0) for each in (account.held, account.pending)
+        )
         alike = replace(account, issued=0, held=held, pending=pending, state=None, confirmed=False)
         kind = self._kinds.setdefault(alike, len(self._kinds))
         self.examples.setdefault(kind, account)

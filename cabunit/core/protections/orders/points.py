@@ -121,7 +121,10 @@ class Points:
 
     def messages(self, order: Order | None, where: Whereabouts, now_s: float) -> Iterator[Raised]:
         way, front = where.front.direction, where.front
-        for end in where.line.approaches.between(front.x_m, front.x_m):
+        near = where.line.approaches.between(front.x_m, front.x_m)
+        if not near:
+            self._requested = ""
+        for end in near:
             if end.name not in self._index or front.min_m > way * end.points_m:
                 continue
             takes = order is not None and self._takes(order, end)

@@ -302,3 +302,19 @@ def test_a_train_driven_past_its_limit_in_isolation_raises_an_alarm_and_is_then_
     stood_m, railway.world.driver = railway.train.front_m, reckless()
     railway.wait(20)
     assert (railway.train.front_m, "limit_passed" in railway.alerts) == (stood_m, True)
+
+
+def test_a_train_taken_over_points_that_lie_against_its_order_is_held_and_has_both_tracks():
+    railway = Railway(13900, train="passenger")
+    railway.world.driver, railway.world.plant.handle = None, -1
+    railway.order("KARRI", "loop")
+    assert railway.press("temporary_isolation")
+    railway.world.plant.handle = 0.5
+    railway.until(lambda: railway.train.front_m > 14150)
+    railway.world.plant.handle = -1
+    railway.run_to_a_stand()
+    assert railway.press("temporary_isolation")
+    assert ("held_astray" in railway.alerts, railway.shown.give_back) == (True, "")
+    front_m = railway.train.front_m
+    under = {each.loop for each in railway.row.reserved if each.from_m < front_m < each.to_m}
+    assert under == {False, True}
