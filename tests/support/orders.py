@@ -16,8 +16,10 @@ from cabunit.sim.world import World
 
 
 class Railway:
-    def __init__(self, front_m, *, way=1, train="railcar", driver=None, road="main", speed_mps=0):
-        route, facing = signed_route(), Direction(way)
+    def __init__(
+        self, front_m, *, way=1, train="railcar", driver=None, road="main", speed_mps=0, route=None
+    ):
+        route, facing = route or signed_route(), Direction(way)
         start = Start(front_m, facing, speed_mps)
         self.hands = Hands(acknowledges=True)
         driver = driver or CarefulDriver(self.hands)
