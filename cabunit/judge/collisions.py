@@ -39,8 +39,13 @@ class Tracks:
         self.in_loop: dict[str, dict[str, bool]] = {}  # by train, each loop that it is within
         self._spans: dict[str, tuple[float, float]] = {}
 
-    def follow(self, train: TrueTrain, reversed_points: Container[tuple[str, str | None]]) -> None:
-        """A train that is first seen within a loop is on the main line."""
+    def follow(
+        self,
+        train: TrueTrain,
+        reversed_points: Container[tuple[str, str | None]],
+        *,
+        begins_in_loop: bool = False,
+    ) -> None:
         span, was = train.span, self._spans.get(train.name)
         if span == was:
             return
@@ -49,7 +54,7 @@ class Tracks:
         for loop in self.loops:
             if span[0] < loop.points[1] and loop.points[0] < span[1]:
                 end = loop.ends[0 if was and was[1] <= loop.points[0] else 1]
-                taken = was is not None and (loop.name, end) in reversed_points
+                taken = (loop.name, end) in reversed_points if was else begins_in_loop
                 now[loop.name] = before.get(loop.name, taken)
 
 

@@ -14,6 +14,7 @@ from cabunit.core.unit import CabUnit
 from cabunit.errors import InputError
 from cabunit.files.text import shown
 from cabunit.sim.handling import Handling, handling_of
+from cabunit.sim.order_work import OrderWork, may_take
 from cabunit.sim.plant import Levers, Plant
 
 _REACTION_S = 1.5
@@ -27,8 +28,11 @@ class Driver(Protocol):
 class Hands:
     """A driver's work at the screen."""
 
-    def __init__(self, *, takes_loops: bool = False, acknowledges: bool = False) -> None:
+    def __init__(
+        self, *, takes_loops: bool = False, acknowledges: bool = False, accepts_orders: bool = False
+    ) -> None:
         self.takes_loops, self.acknowledges = takes_loops, acknowledges
+        self._orders = OrderWork() if accepts_orders else None
         self._due: Button | None = None
         self._since_s = 0.0
 
@@ -44,8 +48,10 @@ class Hands:
     def _button_due(self, now_s: float, unit: CabUnit) -> Button | None:
         if self.acknowledges and unit.supervisor.can_acknowledge(unit.situation):
             return Button.ACKNOWLEDGE
+        if self._orders and (button := self._orders.button_due(now_s, unit)):
+            return button
         passage = unit.protection(Loops).current
-        if not self.takes_loops or passage is None:
+        if not self.takes_loops or passage is None or not may_take(passage.approach.name, unit):
             return None
         first_s, wait_s = passage.first_press_s, unit.setup.route.settings.confirm_from_s
         due = passage.phase is Phase.OFFER if first_s is None else now_s - first_s >= wait_s

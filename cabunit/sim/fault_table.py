@@ -27,6 +27,7 @@ class FaultKind(Struct, frozen=True):
     state: str = ""  # that the device is given
     stretch: bool = False  # takes `place` and `length_m`
     needs_loco: bool = False
+    needs_orders: bool = False
 
 
 class Fault(Struct, frozen=True):
@@ -80,6 +81,10 @@ FAULTS: dict[str, FaultKind] = {
     "indicator_silent": FaultKind(
         "An indicator does not answer", device=Kind.INDICATOR, state="silent"
     ),
+    "wrong_read_back": FaultKind(
+        "An order reaches the cab with the wrong limit", needs_orders=True
+    ),
+    "control_down": FaultKind("Train control stops working", needs_orders=True),
     "signal_put_back": FaultKind("A signal goes to danger", device=Kind.SIGNAL, state="danger"),
     "signal_aspect": FaultKind(
         "A signal shows the given aspect",

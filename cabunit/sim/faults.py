@@ -80,6 +80,8 @@ class Injection(Fault, frozen=True):
         kind = FAULTS[self.name]
         if kind.needs_loco and not has_loco:
             raise InputError(f"{self.name} needs a train with a brake link")
+        if kind.needs_orders and route.territory is None:
+            raise InputError(f"{self.name} needs a route with yard limits")
         if kind.stretch and not (route.signals or route.settings.control_poll_s):
             raise InputError(f"{self.name} needs a route with signals or with control_poll_s")
         if kind.device and not _devices(route, kind.device):

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from cabunit.core.braking.train import Train
 from cabunit.errors import InputError
 from cabunit.files.text import folded, shown
-from cabunit.route.model import Direction, Route
+from cabunit.route.model import Direction, Route, loop_places
 from cabunit.sim.plant import LEAD_IN_S, Start
 from cabunit.units import CHAIN_M, MILE_M
 
@@ -41,7 +41,12 @@ def place_names(route: Route) -> list[str]:
 
 
 def start_at(
-    route: Route, train: Train, place: Place | None, direction: str | None, speed: float
+    route: Route,
+    train: Train,
+    place: Place | None,
+    direction: str | None,
+    speed: float,
+    track: str = "main",
 ) -> Start:
     """`direction` is of posted distance, and `speed` is in the route's units.
 
@@ -67,7 +72,14 @@ def start_at(
             f"a start at {place_text(route, start_m)} needs {behind_m:.0f} m of track behind it, "
             "on which the unit starts up; start further in, or slower"
         )
-    return Start(start_m, way, speed_mps)
+    if track not in ("main", "loop"):
+        raise InputError(f"the track is {shown(str(track))}; use main or loop")
+    start = Start(start_m, way, speed_mps, track == "loop")
+    low_m, high_m = start.span(train.length_m)
+    loops = (each.points for each in loop_places(route.approaches).values())
+    if start.in_loop and not any(from_m < low_m and high_m < to_m for from_m, to_m in loops):
+        raise InputError("to start in a loop, the whole train must be between its points")
+    return start
 
 
 def _parse(route: Route, place: Place) -> tuple[float, Direction | None, float]:

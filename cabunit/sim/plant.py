@@ -26,6 +26,7 @@ class Start(Struct, frozen=True):
     along_m: float  # of the front
     direction: Direction = Direction.INCREASING
     speed_mps: float = 0.0
+    in_loop: bool = False  # on the second track, where there are two
 
     def span(self, length_m: float) -> tuple[float, float]:
         """All that a train covers while it is led in, lower end first."""

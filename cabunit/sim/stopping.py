@@ -1,9 +1,11 @@
 """Driving by route knowledge and by sight, with no help from the cab's screen."""
 
+from collections.abc import Sequence
 from math import sqrt
 
 from cabunit.core.link.messages import Aspect, Indicator, Kind, Showing
 from cabunit.route.indicators import IndicatorKind
+from cabunit.judge.orders import Grant
 from cabunit.sim.drivers import holding_levers
 from cabunit.sim.handling import handling_of
 from cabunit.sim.plant import Levers, Plant
@@ -12,6 +14,8 @@ _SHARE_OF_BRAKE = 0.35
 _UNDER_MPS = 1.5
 _SHORT_M = 60.0  # of a signal or indicator at stop
 _ARRIVED_M = 5.0
+_SHORT_OF_LIMIT_M = 40.0
+_TRAILING_M = 120.0  # a driver who is to stop for trailing points stays this far from them
 
 
 def stop_at(plant: Plant, x_m: float) -> None:
@@ -36,11 +40,33 @@ def stop_at(plant: Plant, x_m: float) -> None:
     )
 
 
-def route_levers(plant: Plant) -> Levers:
-    """Keeps under the limits, and stops at what the wayside really shows to be at stop."""
+def order_limit_m(plant: Plant, grants: Sequence[Grant]) -> float | None:
+    """Where the train must next stop for its orders, or for points that lie against them."""
+    train, way, territory = plant.dynamics, plant.dynamics.facing, plant.route.territory
+    spans = [sorted(way * m for m in span) for span in territory.spans] if territory else []
+    x_m, usable = way * train.front_m, [each for each in grants if each.way in (0, way)]
+    if not usable:
+        return next(
+            (way * max(low_m, x_m) for low_m, high_m in sorted(spans) if x_m < high_m), None
+        )
+    limit_m = min(max(way * each.from_m, way * each.to_m) for each in usable)
+    stops_m = [] if any(abs(limit_m - high_m) < 1 for _, high_m in spans) else [limit_m]
+    for end in plant.route.approaches if usable[-1].way else ():
+        if x_m < way * end.points_m < limit_m:
+            wanted = "reverse" if end.name in usable[-1].loops else "normal"
+            if plant.lineside.wayside.view(f"{end.name} {end.end}").points != wanted:
+                short_m = 0.0 if end.direction == way else _TRAILING_M
+                stops_m.append(min(way * end.mli_m, way * end.points_m) - short_m)
+    return way * min(stops_m) if stops_m else None
+
+
+def route_levers(plant: Plant, stop_m: float | None = None) -> Levers:
+    """Keeps under the limits, and stops at `stop_m` and at what really shows stop."""
     train = plant.dynamics
     front_m, rear_m = train.facing * train.front_m, train.facing * train.rear_m
     targets = [(0.0, plant.max_speed_mps - _UNDER_MPS)]  # how far ahead, and the speed there
+    if stop_m is not None:
+        targets.append((train.facing * stop_m - _SHORT_OF_LIMIT_M - front_m, 0.0))
     for one_m, other_m, speed_mps in _limits(plant):
         from_m, to_m = sorted((train.facing * one_m, train.facing * other_m))
         if not speed_mps and to_m > front_m:

@@ -39,7 +39,7 @@ class OtherTruth(Struct, frozen=True):
 
 
 def others_of(traffic: "Traffic") -> tuple[OtherTruth, ...]:
-    trains = [(name, plant.dynamics) for name, plant in traffic.plants().items()][1:]
+    trains = [(name, plant.dynamics) for name, plant in traffic.plants.items()][1:]
     return tuple(
         OtherTruth(
             name,

@@ -45,7 +45,7 @@ class World(CrewedTrain):
             gps_interval_s=gps_interval_s,
         )
         super().__init__(setup, signer, plant, driver, step_s)
-        self.traffic = Traffic(plant, signer, seed)
+        self.traffic = Traffic(plant, start, setup.address, signer, seed)
 
     def step(self) -> Step:
         step = super().step()

@@ -19,12 +19,13 @@ from cabunit.sim.drivers import DRIVERS, holding_levers
 from cabunit.sim.lineside import CAB
 from cabunit.sim.plant import Levers, Plant, Ports, Start
 from cabunit.sim.receiver import fix_sentences
-from cabunit.sim.stopping import route_levers, stop_at
-from cabunit.sim.traffic import Traffic
+from cabunit.sim.stopping import order_limit_m, route_levers, stop_at
+from cabunit.sim.traffic import OWN, Traffic
 from cabunit.sim.world import LEAD_IN_S
 from cabunit.training.scenario.crew import OtherCrews
 from cabunit.training.scenario.format import Trigger
 from cabunit.training.scenario.load import Scenario
+from cabunit.training.scenario.orders import control_events
 from cabunit.training.scenario.real import fit_sensors, real_vehicle
 from cabunit.training.scenario.script import Script
 
@@ -62,7 +63,7 @@ class ScenarioFeed(Feed):
             has_loco=has_loco,
         )
         fit_sensors(self.plant, scenario.file.real)
-        self.traffic = Traffic(self.plant, signer, nonce)
+        self.traffic = Traffic(self.plant, start, None, signer, nonce)
         self._others = OtherCrews(scenario, self.traffic)
         self.scenario, self.script = scenario, Script(scenario, self.traffic)
         self._style: str = scenario.file.driver.style
@@ -85,7 +86,8 @@ class ScenarioFeed(Feed):
         ports = plant.step(now_s)
         self.traffic.step(now_s)
         if not plant.cruising:
-            for trigger in self._others.step(self.script.step(now_s - LEAD_IN_S, plant, ())):
+            heard = control_events(self.traffic, now_s)
+            for trigger in self._others.step(self.script.step(now_s - LEAD_IN_S, plant, heard)):
                 self._act(trigger)
             if now_s >= self._look_s:
                 self._look_s = now_s + _LOOK_S
@@ -126,12 +128,16 @@ class ScenarioFeed(Feed):
         elif trigger.change_ends:
             self.plant.change_ends()
 
+    def _limit_m(self) -> float | None:
+        controller = self.traffic.controller
+        return controller and order_limit_m(self.plant, controller.grants.get(OWN, ()))
+
     def _drive(self) -> None:
         plant = self.plant
         if self._style in ("careful", "steady"):
             plant.dynamics.take_in_hand()
         if self._style == "careful":
-            plant.work(route_levers(plant))
+            plant.work(route_levers(plant, self._limit_m()))
         elif self._style == "steady":
             plant.work(holding_levers(plant, self._steady_mps))
         elif self._style == "reckless":

@@ -88,7 +88,7 @@ def test_a_train_that_runs_off_the_route_leaves_the_railway():
     world = world_at("prairie", 20)
     add(world, "GONE", 0.3, "decreasing", speed=60, driver=SteadyDriver(26))
     run(world, 40)
-    assert list(world.traffic.plants()) == ["the train"]
+    assert list(world.traffic.plants) == ["the train"]
 
 
 @pytest.mark.parametrize(

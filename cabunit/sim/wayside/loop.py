@@ -36,6 +36,7 @@ class LoopState(StrEnum):
     OK = "ok"
     POINTS_STUCK = "points_stuck"
     POINTS_FAILED = "points_failed"
+    LEFT_REVERSE = "left_reverse"
     DOOR_OPEN = "door_open"
     DOOR_CLOSED = "door_closed"
     PRESS_NORMAL = "press_normal"
@@ -145,6 +146,12 @@ class End:
             self._commanded = False
             self._start_box_timer()
 
+    def leave_reverse(self, *, for_entry: bool) -> None:
+        """As if set from the box long ago. Points under a train stay as they are."""
+        if not self.occupied:
+            self.points = self.called = self._going_to = Points.REVERSE
+            self.for_entry = for_entry
+
     def mend(self) -> None:
         if self.stuck and self.points in (Points.MOVING, Points.FAILED):
             self._going_to = Points.FAILED  # so that they are thrown afresh
@@ -197,7 +204,7 @@ class Loop:
     def __init__(self, approaches: Sequence[Approach], speed: float) -> None:
         self.ends = {approach.end: End(approach) for approach in approaches}
         self._speed = speed
-        self._holds_train = False
+        self.holds_train = False
         places_m = [approach.points_m for approach in approaches]
         if len({approach.direction for approach in approaches}) == 1:
             only = approaches[0]
@@ -208,16 +215,16 @@ class Loop:
 
     @property
     def idle(self) -> bool:
-        return not self._holds_train and all(end.idle for end in self.ends.values())
+        return not self.holds_train and all(end.idle for end in self.ends.values())
 
     def step(self, now_s: float, trains: Trains) -> None:
         for end in self.ends.values():
             on_turnout, entering = end.occupied and end.points is Points.REVERSE, end.entering
             end.step(now_s * self._speed, trains)
             if on_turnout and not end.occupied:
-                self._holds_train = entering
-        if self._holds_train:
-            self._holds_train = any(
+                self.holds_train = entering
+        if self.holds_train:
+            self.holds_train = any(
                 max(train) > self._from_m and min(train) < self._to_m for train in trains
             )
 
@@ -247,6 +254,8 @@ class Loop:
                     end.stuck = True
                 case LoopState.POINTS_FAILED:
                     end.stuck, end.points = True, Points.FAILED
+                case LoopState.LEFT_REVERSE:
+                    end.leave_reverse(for_entry=not self._taken(end))
                 case LoopState.DOOR_OPEN:
                     end.open_door()
                 case LoopState.DOOR_CLOSED:
@@ -270,7 +279,7 @@ class Loop:
     def _taken(self, end: End) -> bool:
         """A train is in the loop, or is promised it from the other end."""
         others = (other for other in self.ends.values() if other is not end)
-        return self._holds_train or any(other.for_entry for other in others)
+        return self.holds_train or any(other.for_entry for other in others)
 
     def _left_s(self, end: End) -> float | None:
         return None if end.release_left_s is None else end.release_left_s / self._speed

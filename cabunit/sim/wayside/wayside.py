@@ -125,6 +125,11 @@ class Wayside:
         """From now on trains put signals back. A train alone finds them as they were set."""
         self._blocks = self._blocks or Blocks(self._route)
 
+    def stable_train(self, loop_name: str) -> None:
+        """A train begins on that loop's second track."""
+        self._loops[loop_name].holds_train = True
+        self._busy[self._loops[loop_name]] = None
+
     def aspect(self, signal_name: str) -> Aspect:
         aspect = self.aspect_set(signal_name)
         # A subsidiary aspect is the signaller's leave to enter a block that is occupied.

@@ -5,9 +5,10 @@ from cabunit.core.loco.protocol import Selector
 from cabunit.core.supervision.data_entry import braking_of
 from cabunit.sim.crewed import CrewedTrain
 from cabunit.sim.drivers import Hands, named_driver
+from cabunit.sim.mate import Mate
 from cabunit.sim.plant import Levers
 from cabunit.sim.stopping import stop_at
-from cabunit.sim.traffic import Traffic
+from cabunit.sim.traffic import OWN, Traffic, diligent
 from cabunit.training.scenario.format import Trigger
 from cabunit.training.scenario.load import Scenario
 
@@ -61,9 +62,11 @@ class OtherCrews:
     def __init__(self, scenario: Scenario, traffic: Traffic) -> None:
         self._traffic = traffic
         self._crews: dict[CrewedTrain, Crew] = {}
+        if scenario.file.driver.accepts_orders:
+            traffic.mates[OWN] = Mate(facing_too=False)
         for each in scenario.file.other_train:
             train = traffic.add(each.name, *scenario.others[each.name])
-            hands = Hands(acknowledges=True)
+            hands = diligent()
             crew = self._crews[train] = Crew(
                 scenario.seen_from(each.name), train, each.driver, hands
             )

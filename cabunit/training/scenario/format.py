@@ -31,12 +31,14 @@ class Start(Struct, frozen=True):
     place: Place
     speed: Speed = 0.0
     direction: Literal["increasing", "decreasing"] | None = None
+    track: Literal["main", "loop"] = "main"
 
 
 class Driver(Struct, frozen=True):
     style: Style = "careful"
     takes_loops: bool = False
     acknowledges: bool = False
+    accepts_orders: bool = False
 
 
 class OtherTrain(Struct, frozen=True):
@@ -45,6 +47,7 @@ class OtherTrain(Struct, frozen=True):
     train: str | None = None
     direction: Literal["increasing", "decreasing"] | None = None
     speed: Speed = 0.0
+    track: Literal["main", "loop"] = "main"
     driver: Style = "careful"
 
 
@@ -67,6 +70,12 @@ class End(Struct, frozen=True):
     time_s: Seconds = 1800.0
 
 
+class Order(Struct, frozen=True):
+    to: str
+    track: Literal["yard_limit", "main", "loop", "shunt", "end"]
+    wait: bool = False  # until control would allow it
+
+
 class Trigger(Struct, frozen=True):
     # When: at most one of these, and then the delay.
     at: Place | None = None
@@ -85,6 +94,11 @@ class Trigger(Struct, frozen=True):
     value: float | str | None = None
     place: Place | None = None
     length_m: float | None = None
+    # What control is asked.
+    order: Order | None = None
+    cancel_order: bool = False
+    block: tuple[Place, Place] | None = None
+    unblock: Annotated[int, Meta(ge=1)] | None = None
     # What the scripted driver does.
     press: Button | None = None
     driver: Style | None = None
@@ -99,7 +113,11 @@ class Trigger(Struct, frozen=True):
 
     @property
     def by_driver(self) -> bool:
-        return (self.fault, self.clear, self.state) == (None, None, None)
+        return (self.fault, self.clear, self.state) == (None, None, None) and not self.by_control
+
+    @property
+    def by_control(self) -> bool:
+        return bool(self.order or self.cancel_order or self.block or self.unblock)
 
 
 class Expect(Struct, frozen=True):

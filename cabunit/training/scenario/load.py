@@ -32,6 +32,7 @@ from cabunit.training.scenario.format import (
     Trigger,
     given,
 )
+from cabunit.training.scenario.orders import ORDER_ACTIONS, command_of
 from cabunit.training.scenario.patterns import check_pattern
 
 T = TypeVar("T")
@@ -50,6 +51,7 @@ _ACTIONS = (
     "restart_s",
     "change_ends",
     "enter_train",
+    *ORDER_ACTIONS,
 )
 _TAKES = {
     "fault": ("device", "value", "place", "length_m"),
@@ -144,7 +146,14 @@ def checked_scenario(path: Path, file: ScenarioFile) -> Scenario:
     train = _within(f"{path}: train", load_train, train_source)
     begin = file.start
     start = _within(
-        f"{path}: start", start_at, route, train, begin.place, begin.direction, begin.speed
+        f"{path}: start",
+        start_at,
+        route,
+        train,
+        begin.place,
+        begin.direction,
+        begin.speed,
+        begin.track,
     )
     trains = (train, *shipped_trains())
     others = _other_trains(path, file, route)
@@ -162,7 +171,9 @@ def _other_trains(path: Path, file: ScenarioFile, route: Route) -> dict[str, tup
         _within(where, check_name, each.name, list(others))
         source = source_beside(path, each.train) if each.train else route.demo_train
         train = _within(where, load_train, source)
-        start = _within(where, start_at, route, train, each.place, each.direction, each.speed)
+        start = _within(
+            where, start_at, route, train, each.place, each.direction, each.speed, each.track
+        )
         others[each.name] = train, start
     return others
 
@@ -216,7 +227,8 @@ def _check_driver(scenario: Scenario) -> None:
 
 def _check_room(scenario: Scenario) -> None:
     every = {OWN: (scenario.trains[0], scenario.start), **scenario.others}
-    check_room({name: start.span(train.length_m) for name, (train, start) in every.items()})
+    spans = {name: (at.span(train.length_m), at.in_loop) for name, (train, at) in every.items()}
+    check_room(scenario.route, spans)
 
 
 def _check_ahead(scenario: Scenario, place: Place | None) -> None:
@@ -244,7 +256,7 @@ def _check_trigger(scenario: Scenario, trigger: Trigger, wayside: Wayside) -> No
         raise InputError(f"{action} takes no {stray[0]}{hint}")
     _check_places(scenario, trigger)
     if trigger.when is not None:
-        check_pattern(trigger.when, route)
+        check_pattern(trigger.when, route, [OWN, *scenario.others])
     if action == "fault":
         injection_of(trigger).check(route, has_loco=scenario.file.brake_link)
         if trigger.place is not None:
@@ -260,8 +272,10 @@ def _check_trigger(scenario: Scenario, trigger: Trigger, wayside: Wayside) -> No
 def _check_places(scenario: Scenario, trigger: Trigger) -> None:
     if trigger.of is not None and not given(trigger, "at", "at_stand", "when"):
         raise InputError("`of` goes with at, at_stand or when; `train` says whom the action is for")
-    if trigger.train is not None and trigger.state is not None:
-        raise InputError("state takes no train")
+    if trigger.train is not None and (wayside := given(trigger, "state", "block", "unblock")):
+        raise InputError(f"{wayside[0]} takes no train")
+    if trigger.by_control:
+        command_of(trigger, OWN, scenario.route, scenario.start.direction)
     for place, name in ((trigger.at, trigger.of), (trigger.stop_at, trigger.train)):
         seen = scenario.seen_from(name)
         if trigger.then and place is not None:  # by then the train may be anywhere
@@ -292,7 +306,7 @@ def _check_expect(scenario: Scenario, expect: Expect, wayside: Wayside) -> None:
         _check_ahead(scenario.seen_from(expect.train), place)
     for pattern in (expect.happens, expect.never):
         if pattern is not None:
-            check_pattern(pattern, scenario.route)
+            check_pattern(pattern, scenario.route, [OWN, *scenario.others])
     if expect.device is not None:
         states = SHOWS[wayside.view(expect.device).kind]
         if expect.shows not in states:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from fnmatch import fnmatchcase
 
+from cabunit.control.alarms import TEXTS
+from cabunit.control.refusals import Reason
 from cabunit.core.events import Event
 from cabunit.core.inputs import Button
 from cabunit.core.link.orders import OrderState
@@ -32,12 +34,16 @@ _PHRASES = {
     "alert": ("{key}", "message", "{text}"),
     "gps": ("change of GPS state", "to {state}"),
     "press": ("{accepted}", "press", "of {button}"),
+    "order": ("order", "{number}", "to {to}", "{track}", "being {state}"),
+    "refusal": ("refusal by control", "for {train}", "({reason})", "{text}"),
+    "given_back": ("giving back of track", "by {train}"),
+    "alarm": ("alarm at control", "for {train}", "{text}", "{key}"),
     "radio_tx": ("{message}", "radio message", "to {to}"),
 }
 
 
-def check_pattern(pattern: Pattern, route: Route) -> None:
-    events, name = event_fields(route), pattern.get("event")
+def check_pattern(pattern: Pattern, route: Route, trains: Iterable[str] = ()) -> None:
+    events, name = event_fields(route, trains), pattern.get("event")
     if name not in events:
         raise InputError(f"needs event = one of {', '.join(events)}")
     for field, wanted in pattern.items():
@@ -70,6 +76,8 @@ def in_words(pattern: Pattern, units: Units) -> str:
         said["key"] = _quoted(message_words(pattern["key"]))
     if "speed" in pattern:
         said["speed"] = f"{pattern['speed']:g} {units}"
+    if "number" in pattern:
+        said["number"] = f"{pattern['number']:g}"
     if "accepted" in pattern:
         said["accepted"] = "accepted" if pattern["accepted"] else "refused"
     if said.get("demand") == "none":
@@ -93,6 +101,8 @@ def _agrees(field: str, wanted: str | float | bool, event: Event, route: Route) 
         return isinstance(found, str) and _like(found, wanted)
     if isinstance(wanted, bool) or not isinstance(found, int | float):
         return found is wanted
+    if field != "speed":
+        return abs(found - wanted) < 1
     return abs(found - route.units.to_mps(wanted) / KMH) <= _SPEED_TOLERANCE_KMH
 
 
@@ -101,7 +111,7 @@ def _like(text: str, wanted: object) -> bool:
     return fnmatchcase(text, str(wanted).replace("[", "[[]").replace("?", "[?]"))
 
 
-def event_fields(route: Route) -> dict[str, dict[str, _Takes]]:
+def event_fields(route: Route, trains: Iterable[str] = ()) -> dict[str, dict[str, _Takes]]:
     devices = [each.name for each in route.approaches]
     devices += [each.name for each in route.signals] + [each.name for each in route.crossings]
     return {
@@ -117,7 +127,32 @@ def event_fields(route: Route) -> dict[str, dict[str, _Takes]]:
             "message": ("poll", "set_loop", "advance_start", "withdraw", "report"),
             "to": _words(["CONTROL", "ORDERS", *devices]),
         },
+        **_order_events(route, trains),
         "order": {"state": _words(OrderState), "to": str, "track": _words(Goal)},
+    }
+
+
+def _order_events(route: Route, trains: Iterable[str]) -> dict[str, dict[str, _Takes]]:
+    """The cab's; and control's, for a pattern that can be about these trains."""
+    if route.territory is None:
+        return {}
+    names = _words(trains)
+    events: dict[str, dict[str, _Takes]] = {
+        "order": {
+            "number": float,
+            "state": _words(OrderState),
+            "to": _words(each.name for each in route.territory.locations),
+            "track": _words(Goal),
+            "limit_m": float,
+            "checked": bool,
+        },
+    }
+    if not names:
+        return events
+    return events | {
+        "refusal": {"train": names, "reason": _words(Reason), "text": str},
+        "given_back": {"train": names},
+        "alarm": {"train": names, "key": _words(TEXTS), "text": str},
     }
 
 

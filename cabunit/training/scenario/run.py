@@ -12,6 +12,7 @@ from cabunit.sim.world import LEAD_IN_S, World
 from cabunit.training.scenario.crew import Crew, OtherCrews
 from cabunit.training.scenario.format import Trigger
 from cabunit.training.scenario.load import Scenario
+from cabunit.training.scenario.orders import control_events
 from cabunit.training.scenario.outcomes import Outcome, Outcomes
 from cabunit.training.scenario.real import fit_sensors, real_vehicle
 from cabunit.training.scenario.script import Script
@@ -37,7 +38,11 @@ class ScenarioRun(World):
         fit_sensors(self.plant, file.real)
         self._witness = Witness(self) if any(each.judge for each in file.expect) else None
         self.scenario = scenario
-        hands = Hands(takes_loops=file.driver.takes_loops, acknowledges=file.driver.acknowledges)
+        hands = Hands(
+            takes_loops=file.driver.takes_loops,
+            acknowledges=file.driver.acknowledges,
+            accepts_orders=file.driver.accepts_orders,
+        )
         self._crew = Crew(scenario, self, file.driver.style, hands)
         self._others = OtherCrews(scenario, self.traffic)
         self._script, self._outcomes = Script(scenario, self.traffic), Outcomes(scenario)
@@ -103,6 +108,8 @@ class ScenarioRun(World):
             events = self._start_up(events)
         if self.leading_in:
             return step
+        if self.traffic.controller:
+            events = [*events, *control_events(self.traffic, step.output.reading.t)]
         for trigger in self._others.step(self._script.step(self.elapsed_s, self, events)):
             self._act(trigger)
         if self.scripted:

@@ -11,6 +11,7 @@ from cabunit.sim.plant import Plant
 from cabunit.sim.traffic import Traffic
 from cabunit.training.scenario.format import Trigger, given
 from cabunit.training.scenario.load import Scenario, clearance_of, injection_of
+from cabunit.training.scenario.orders import command_of, control_news
 from cabunit.training.scenario.patterns import matches
 
 
@@ -41,7 +42,7 @@ class Script:
         for index in list(self._waiting):
             trigger = self._scenario.file.trigger[index]
             timed = trigger.delay_s or given(trigger, "at", "at_s", "at_stand", "when", "then")
-            if not (timed or trigger.by_driver):
+            if not (timed or trigger.by_driver or trigger.by_control):
                 self._waiting.remove(index)
                 self._obey(index, target)
 
@@ -51,6 +52,7 @@ class Script:
         """Obey the railway's triggers that are due, and return the driver's."""
         triggers, end = self._scenario.file.trigger, self._scenario.file.end
         train = (target.plant if isinstance(target, CrewedTrain) else target).dynamics
+        self.news += control_news(self._traffic, self._scenario.route)
         x_m = self._scenario.start.direction * train.front_m
         stopped = train in self._moved and not train.speed_mps
         for index in list(self._waiting):
@@ -59,7 +61,7 @@ class Script:
             if self._fires(index, elapsed_s, train, events):
                 self._waiting.remove(index)
                 self._due_s[index] = elapsed_s + triggers[index].delay_s
-        trains = (each.dynamics for each in self._traffic.plants().values())
+        trains = (each.dynamics for each in self._traffic.plants.values())
         moving = [each for each in trains if each.speed_mps]
         self._moved.update(moving)
         if train.speed_mps or self._due_s:
@@ -107,6 +109,10 @@ class Script:
                 injection_of(trigger)(target)
             elif trigger.clear is not None:
                 clearance_of(trigger)(target)
+            elif trigger.by_control:
+                name, scenario = self._traffic.name(trigger.train), self._scenario
+                command = command_of(trigger, name, scenario.route, scenario.start.direction)
+                self._traffic.ask(command, wait=bool(trigger.order and trigger.order.wait))
             elif trigger.state is not None and trigger.device is not None:
                 plant = target.plant if isinstance(target, CrewedTrain) else target
                 plant.lineside.wayside.set_state(trigger.device, trigger.state)

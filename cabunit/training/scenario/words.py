@@ -42,6 +42,12 @@ _RADIO = {
     "advance_start": "asks for an early warning",
     "withdraw": "withdraws its request",
 }
+_OF_ORDERS = {
+    "order": ("an order", " to {to}", " {track}", " is {state}"),
+    "refusal": ("control refuses", " {train}", " ({reason})"),
+    "given_back": ("track is given back", " by {train}"),
+    "alarm": ("control raises an alarm", " for {train}", " ({key})"),
+}
 _SHOWS = {"main": "the main line", "loop": "the loop", "no_hsok": "no HSOK", "ok": "healthy"}
 
 
@@ -123,7 +129,8 @@ def event_clause(pattern: Pattern, units: Units) -> str:
             asks = _RADIO.get(said.get("message", ""), "sends" + spoken(tail(" {message}")))
             return f"the cab {asks} by radio{tail(' ({to})')}"
     details = ", ".join(f"{key} {spoken(said[key])}" for key in said if key != "event")
-    return f"the cab reports its {spoken(said.get('event', 'state'))}" + (
+    of_orders = "".join(map(tail, _OF_ORDERS.get(said.get("event", ""), ())))
+    return spoken(of_orders) or f"the cab reports its {spoken(said.get('event', 'state'))}" + (
         details and f": {details}"
     )
 

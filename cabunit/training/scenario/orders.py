@@ -1,0 +1,74 @@
+"""What a scenario asks of train control, and what control says back."""
+
+from collections.abc import Iterator
+
+from cabunit.control.centre import ControlEvent
+from cabunit.control.commands import BlockTrack, Cancel, Command, Unblock
+from cabunit.core.events import Event
+from cabunit.route.model import Route
+from cabunit.sim.controller import issue_of
+from cabunit.sim.places import along_m, place_text
+from cabunit.sim.traffic import Traffic, check_orders_apply
+from cabunit.training.scenario.format import Trigger
+
+ORDER_ACTIONS = ("order", "cancel_order", "block", "unblock")
+_HEARD_AS = {"refused": "refusal", "given_back": "given_back", "alarm": "alarm"}
+
+
+def command_of(trigger: Trigger, train: str, route: Route, direction: int) -> Command:
+    """InputError for a name that the route lacks. All else is for control to refuse."""
+    check_orders_apply(route)
+    if trigger.order:
+        return issue_of(route, train, trigger.order.to, trigger.order.track)
+    if trigger.block:
+        from_m, to_m = (along_m(route, place, direction) for place in trigger.block)
+        return BlockTrack(from_m, to_m)
+    return Cancel(train) if trigger.unblock is None else Unblock(trigger.unblock)
+
+
+def control_events(traffic: Traffic, t: float) -> list[Event]:
+    """Those of its last step that a pattern can name."""
+    said = traffic.controller.events if traffic.controller else ()
+    return [
+        Event(
+            t, _HEARD_AS[str(each["event"])], None, {k: v for k, v in each.items() if k != "event"}
+        )
+        for each in said
+        if each["event"] in _HEARD_AS
+    ]
+
+
+def limit_words(to: object, track: object) -> str:
+    if track == "shunt":
+        return f"shunt at {to}"
+    return f"to {to}" if track == "end" else f"to {to} {str(track).replace('_', ' ')}"
+
+
+def control_news(traffic: Traffic, route: Route) -> Iterator[str]:
+    """Its last step, in words."""
+    for said in traffic.controller.events if traffic.controller else ():
+        if words := control_words(said, route):
+            yield words
+
+
+def control_words(said: ControlEvent, route: Route) -> str:
+    match said:
+        case {"event": "order", "cancels": True, "state": "offered", "train": train}:
+            return f"Control offers to cancel the order of {train}"
+        case {"event": "order", "state": "offered", "number": number, "train": train}:
+            return (
+                f"Control offers {train} order {number}: {limit_words(said['to'], said['track'])}"
+            )
+        case {"event": "order", "state": str(state), "number": number, "train": train}:
+            words = f"Order {number} for {train} is {state.replace('_', ' ')}"
+            return "" if state == "confirmed" else words
+        case {"event": "given_back", "train": train, "to_m": int(to_m) | float(to_m)}:
+            return f"Control has the track behind {train} back, up to {place_text(route, to_m)}"
+        case {"event": "refused", "text": text}:
+            return f"Control refuses: {text}"
+        case {"event": "alarm", "train": train, "text": text}:
+            return f"Alarm at control for {train}: {text}"
+        case {"event": "block", "from_m": int(from_m), "to_m": int(to_m), "number": number}:
+            stretch = f"{place_text(route, from_m)} to {place_text(route, to_m)}"
+            return f"Block {number} is {'on' if said['state'] == 'blocked' else 'off'}: {stretch}"
+    return ""
