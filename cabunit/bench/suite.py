@@ -14,6 +14,7 @@ from cabunit.bench.replay import measure_linearity, measure_replay
 from cabunit.bench.seek import measure_seek
 from cabunit.bench.soak import measure_soak
 from cabunit.bench.touch import measure_touch
+from cabunit.bench.trains import measure_trains
 
 _LINKS = ((9600, 0.05), (4800, 0.05), (1200, 0.3))  # bit rate and key-up time
 _RADIO_SEEDS = 20
@@ -79,6 +80,7 @@ BENCHMARKS = {
     "start": Benchmark(measure_start),
     "running": Benchmark(measure_running),
     "seek": Benchmark(_seek),
+    "trains": Benchmark(measure_trains),
     "latency-long": Benchmark(_long_latency, slow=True),
     "replay-long": Benchmark(measure_linearity, slow=True),
     "soak": Benchmark(measure_soak, slow=True),
