@@ -14,6 +14,7 @@ from cabunit.training.assess.run import LessonRun
 from cabunit.training.clock import clock_text
 from cabunit.training.course import shipped_lessons
 from cabunit.training.scenario.load import load_scenario
+from cabunit.training.scenario.orders import REFUSES
 
 _SCENARIO_HELP = "a shipped scenario's name or a scenario file"
 
@@ -72,7 +73,10 @@ def _run(args: argparse.Namespace) -> int:
     sitting = Sitting(trainee, played.examiner.lesson)
     with recorded(args, played, played.scenario.title, sitting=sitting) as keeper:
         for step in steps_with_bar(played):
-            keeper.add(step, played.take_news())
+            keeper.add(step, news := played.take_news())
+            for words in news:
+                if words.startswith(REFUSES):
+                    say(words)
             print_events(step.output.events)
     if keeper.path and (trainee or args.driver):
         file_result(keeper.path)

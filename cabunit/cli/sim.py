@@ -23,6 +23,7 @@ from cabunit.live.typed import typed_lines
 from cabunit.training.feed import Feed, LogFeed, ScenarioFeed
 from cabunit.training.feed_console import USAGE, FeedConsole
 from cabunit.training.scenario.load import load_scenario
+from cabunit.training.scenario.orders import CONTROLS
 
 _STEP_S = 0.05
 _ROLES = ("gps", "radio", "loco")
@@ -88,7 +89,7 @@ def _scenario_feed(
     feed = ScenarioFeed(scenario, signer, nonce, has_loco="loco" in named)
     say(f"{scenario.title}\n{scenario.briefing}".strip())
     for number, trigger in enumerate(file.trigger, 1):
-        if (trigger.when and not trigger.of) or (trigger.press and not trigger.train):
+        if (trigger.when and not trigger.of and trigger.when["event"] not in CONTROLS) or (trigger.press and not trigger.train):
             say(f"trigger[{number}] is left out: the unit's events and screen are out of reach")
     train = ["--train", scenario.train_source] if file.confirmed else []
     return feed, named, ["--route", scenario.route_source, *train]

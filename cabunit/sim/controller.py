@@ -26,7 +26,7 @@ from cabunit.sim.plant import Start
 
 _OFF_THE_ROUTE_M = 1500.0
 _STATION = "control"
-_LOOK_S = 1.0
+_LOOK_S = 5.0  # at orders that wait, if the record has not changed meanwhile
 _PATIENCE_S = 30.0  # for a report that is on its way
 _SOON_OVER = (Reason.NO_POSITION, Reason.BUSY)
 
@@ -112,6 +112,10 @@ class Controller:
             self._waiting = [each for each in self._waiting if each[0].train != command.train]
         self._commands.append(command)
 
+    def has_waiting(self, command: Command) -> bool:
+        """Whether that very command has yet to be put to control."""
+        return any(command is each for each in (*self._commands, *(w for w, _ in self._waiting)))
+
     def step(self, now_s: float, garbled: Sequence[str] = (), *, down: bool = False) -> None:
         """While `down` it is dead. It then starts afresh from its journal."""
         self._now_s, self.events = now_s, ()
@@ -164,7 +168,7 @@ class Controller:
         for record in output.records:
             self._journal[record.address if isinstance(record, Account) else None] = record
         if output.records:
-            self.record = self.control.view()
+            self.record, self._look_s = self.control.view(), self._now_s
             self.grants = {row.name: self._grants(row) for row in self.record.trains}
 
     def _grants(self, train: TrainRow) -> list[Grant]:

@@ -6,6 +6,7 @@ from math import isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cabunit.control.commands import Cancel, Issue
 from cabunit.core.gestures import GUARDED, HOLD_S
 from cabunit.core.inputs import Button, EnterTrain, Press, RadioBytes
 from cabunit.core.link.messages import Kind
@@ -13,11 +14,13 @@ from cabunit.core.link.words import describe
 from cabunit.core.loco.protocol import Selector
 from cabunit.core.supervision.data_entry import braking_of
 from cabunit.errors import InputError
+from cabunit.formats.trains import load_train
 from cabunit.record.simulated import wayside_of
+from cabunit.sim.controller import issue_of
 from cabunit.sim.drivers import Driver, named_driver
 from cabunit.sim.faults import Clearance, Injection
 from cabunit.sim.log_run import LogRun
-from cabunit.sim.places import along_m, place_text
+from cabunit.sim.places import along_m, place_text, start_at
 from cabunit.sim.plant import Levers, Plant
 from cabunit.sim.world import World
 from cabunit.testing.recording import Recording
@@ -33,6 +36,7 @@ __tracebackhide__ = True  # pytest then points at the test's own line
 
 _IN_MENU = (Button.DATA_ENTRY, Button.TEMPORARY_ISOLATION, Button.COMPLETE_ISOLATION)
 _EVENTS_SHOWN = 6
+_ANSWER_S = 60.0
 
 
 class Cab:
@@ -48,6 +52,7 @@ class Cab:
         self._route = run.unit.setup.route
         self._events: list[dict[str, Any]] = []
         self._frames: list[bytes] = []
+        self._of_others: dict[str, list[dict[str, Any]]] = {}
         while isinstance(run, World) and run.leading_in:
             self._step()
         if isinstance(run, LogRun):
@@ -193,10 +198,54 @@ class Cab:
             raise InputError(f"{crossing!r} is a {view.kind}, not a level crossing")
         return view.warning_s or 0.0
 
-    def distance_to(self, place: str | float) -> float:
-        """True metres from the front of the train; negative once the place is passed."""
-        train = self._plant.dynamics
-        return train.facing * (along_m(self._route, place, train.facing) - train.front_m)
+    def distance_to(self, place: str | float, *, train: str | None = None) -> float:
+        """True metres from the front of this train or another; negative once passed."""
+        true = (self._plant if train is None else self._world.traffic.train(train).plant).dynamics
+        return true.facing * (along_m(self._route, place, true.facing) - true.front_m)
+
+    # Other trains and train control
+
+    def add_train(
+        self,
+        name: str,
+        *,
+        place: str | float,
+        train: str | os.PathLike[str] | None = None,
+        direction: str | None = None,
+        speed: float = 0,
+        track: str = "main",
+    ) -> None:
+        """Another train, with its own unit and a careful crew who carry out their orders."""
+        stock = load_train(os.fspath(train or self._route.demo_train))
+        start = start_at(self._route, stock, place, direction, speed, track)
+        self._world.traffic.add(name, stock, start)
+
+    def order(self, to: str, track: str, *, train: str | None = None) -> str | None:
+        """Ask control for an order. Returns its reason for refusing; else the offer has been made."""
+        traffic = self._world.traffic
+        return self._ask(issue_of(self._route, traffic.name(train), to, track))
+
+    def cancel_order(self, *, train: str | None = None) -> str | None:
+        """Ask control to withdraw an offer, or to offer a cancellation. Returns as `order` does."""
+        return self._ask(Cancel(self._world.traffic.name(train)))
+
+    def violations(self) -> list[str]:
+        """Collisions, fouling and movements against orders, of any train, judged from the truth."""
+        return [f"{each.subject}: {each.words}" for each in self._world.traffic.found.failures]
+
+    def _ask(self, command: Issue | Cancel) -> str | None:
+        traffic = self._world.traffic
+        traffic.ask(command)
+        assert traffic.controller
+        end_s = self._after(_ANSWER_S)
+        while self._run.now_s < end_s:
+            self._step()
+            for said in traffic.controller.events:
+                if said["event"] == "refused" and said["train"] == command.train:
+                    return str(said["reason"])
+            if not traffic.controller.has_waiting(command):
+                return None
+        raise AssertionError(f"control did not answer within {_ANSWER_S:g} s\n{self._situation()}")
 
     @property
     def true_speed(self) -> float:
@@ -218,9 +267,12 @@ class Cab:
     def screen(self) -> Screen:
         return screen_of(self._run.unit.state())
 
-    def events(self, name: str | None = None) -> list[dict[str, Any]]:
+    def events(self, name: str | None = None, *, train: str | None = None) -> list[dict[str, Any]]:
         """The events so far, as the headless commands print them; or those of one name."""
-        return [dict(event) for event in self._events if name in (None, event["event"])]
+        every = self._events
+        if train is not None:
+            every = self._of_others.get(self._world.traffic.name(train), [])
+        return [dict(event) for event in every if name in (None, event["event"])]
 
     def radio(self) -> list[str]:
         """Every frame that the cab has sent or heard, in words."""
@@ -292,6 +344,9 @@ class Cab:
         if self._recording:
             self._recording.add(step)
         self._events += [event.as_dict() for event in step.output.events]
+        for name in self._run.traffic.trains if isinstance(self._run, World) else ():
+            said = [event.as_dict() for event in self._world.traffic.events(name)]
+            self._of_others.setdefault(name, []).extend(said)
         self._frames += [item.data for item in step.inputs if isinstance(item, RadioBytes)]
         if step.output.radio:
             self._frames.append(step.output.radio)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cabunit.core.screen.state import CabState
+from cabunit.core.screen.state import CabState, OrdersView
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,13 +25,17 @@ class Screen:
     alerts: tuple[str, ...]
     alarm: bool
     buttons: frozenset[str]
+    order: str = ""
+    offer: str = ""
+    rear: str = ""
 
 
 def screen_of(state: CabState) -> Screen:
     def shown(speed_mps: float | None) -> float | None:
         return None if speed_mps is None else round(state.units.from_mps(speed_mps), 1)
 
-    target = state.target
+    target, orders = state.target, state.orders or OrdersView()
+    order = orders.order if orders.order and orders.order.state == "in_effect" else None
     return Screen(
         mode=state.mode.value,
         status=state.status.value,
@@ -49,4 +53,7 @@ def screen_of(state: CabState) -> Screen:
         alerts=tuple(alert.text for alert in state.alerts),
         alarm=state.alarm,
         buttons=frozenset(button.value for button in state.enabled),
+        order=order.limit_text if order else "",
+        offer=orders.offer.limit_text if orders.offer else "",
+        rear=orders.rear,
     )

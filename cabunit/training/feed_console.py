@@ -3,9 +3,11 @@
 import shlex
 from math import inf, nan
 
+from cabunit.control.commands import Cancel
 from cabunit.core.loco.protocol import EMERGENCY, SERVICE, Selector
 from cabunit.errors import InputError
 from cabunit.files.text import shown
+from cabunit.sim.controller import issue_of
 from cabunit.sim.faults import Clearance, Injection
 from cabunit.sim.places import place_text
 from cabunit.sim.plant import Plant
@@ -18,7 +20,8 @@ USAGE = (
     "start, quit, handle -1..1|emergency, dynamic 0..1, selector forward|neutral|reverse, "
     "driver STYLE, press BUTTON, "
     'inject FAULT [device="NAME"] [value=V] [place="PLACE"] [length_m=M], '
-    'clear [FAULT [device="NAME"]], set DEVICE STATE'
+    'clear [FAULT [device="NAME"]], set DEVICE STATE, '
+    'order LOCATION TRACK [train="NAME"], cancel [train="NAME"]'
 )
 _DRIVING = ("handle", "dynamic", "selector", "driver", "press")
 _NOT_IN_A_LOG = ("gps_jump", "gps_drift", "poor_adhesion")
@@ -55,14 +58,21 @@ class FeedConsole:
             Clearance(None if words[:1] in ([], ["all"]) else words[0], device)(self._plant())
         elif command == "set" and len(words) > 1:
             self._plant().lineside.wayside.set_state(" ".join(words[:-1]), words[-1])
+        elif (command == "order" and len(words) > 1) or command == "cancel":
+            self._ask(command, words)
         else:
             raise InputError(f"{shown(line.strip())} is not understood; write {USAGE}")
 
     def reports(self, now_s: float) -> list[Report]:
         """What has changed on the railway, and the train every few seconds."""
-        plant = self._feed.plant
+        plant, feed = self._feed.plant, self._feed
+        controller = feed.traffic.controller if isinstance(feed, ScenarioFeed) else None
+        said: list[Report] = [
+            {**each, "event": "control", "says": each["event"]}
+            for each in (controller.events if controller else ())
+        ]
         if plant is None or now_s < self._look_s:
-            return []
+            return said
         self._look_s = now_s + _LOOK_S
         before, self._devices = self._devices, _devices(plant)
         reports = [now for was, now in zip(before, self._devices, strict=True) if now != was]
@@ -73,7 +83,20 @@ class FeedConsole:
         if now_s >= self._train_s or train["brake"] != self._brake:
             self._train_s, self._brake = now_s + _TRAIN_EVERY_S, str(train["brake"])
             reports.append(train)
-        return reports
+            others = list(feed.traffic.plants.items())[1:] if isinstance(feed, ScenarioFeed) else []
+            reports += [_train(each) | {"event": "other_train", "name": n} for n, each in others]
+        return said + reports
+
+    def _ask(self, command: str, words: list[str]) -> None:
+        feed = self._feed
+        if not isinstance(feed, ScenarioFeed):
+            raise InputError("a logged train has no train control")
+        named = _arguments(words[2 if command == "order" else 0 :], ("train",)).get("train")
+        train = feed.traffic.name(named)
+        if command == "order":
+            feed.traffic.ask(issue_of(feed.plant.route, train, words[0], words[1].lower()))
+        else:
+            feed.traffic.ask(Cancel(train))
 
     def _plant(self) -> Plant:
         if self._feed.plant is None:

@@ -3,9 +3,13 @@
 from collections.abc import Iterator
 
 from cabunit.core.events import Event
+from cabunit.sim.cross import OPPOSING
+from cabunit.sim.demo import Demo
 from cabunit.sim.places import place_text
 from cabunit.sim.run import Step
+from cabunit.sim.traffic import OWN
 from cabunit.sim.world import World
+from cabunit.training.scenario.orders import control_words
 from cabunit.units import KMH
 
 _MOST_MOMENTS = 12  # a long route of the user's own must not bury the ending
@@ -19,26 +23,36 @@ class Story:
         self._front_m = world.plant.dynamics.front_m
         self._moments = self._brakings = 0
         self._told_curve = False
+        self._cross = world.cross if isinstance(world, Demo) else None
+        self._most = _MOST_MOMENTS * (3 if self._cross else 1)
+        self._opposing, self._box = "coming", ""
 
     def opening(self) -> str:
         train = self._world.unit.setup.trains[0]
-        return (
+        words = (
             f"{self._route.name}: a simulated train ({train.name}, {train.length_m:.0f} m) "
             "with a scripted driver."
         )
+        if self._cross and self._cross.location:
+            other = self._world.traffic.train(OPPOSING).unit.setup.trains[0]
+            words += (
+                f" It is to cross {OPPOSING} ({other.name}, {other.length_m:.0f} m) "
+                f"at {self._cross.location.name}."
+            )
+        return words
 
     def lines(self, step: Step) -> Iterator[str]:
         """For the step that the world has just made."""
         minutes, seconds = divmod(int(step.now_s), 60)
         events = step.output.events
-        for words in filter(None, (*map(self._words, events), *self._crossings())):
+        for words in filter(None, (*map(self._words, events), *self._crossings(), *self._of_cross())):
             self._moments += 1
-            if self._moments <= _MOST_MOMENTS:
+            if self._moments <= self._most:
                 speed = self._route.units.speed_text(abs(self._world.plant.dynamics.speed_mps))
                 yield f"{minutes:2}:{seconds:02} {speed:>9}  {words}"
 
     def ending(self) -> Iterator[str]:
-        if (untold := self._moments - _MOST_MOMENTS) > 0:
+        if (untold := self._moments - self._most) > 0:
             yield f"... and {untold} more."
         train = self._world.plant.dynamics
         at_m = min(max(train.front_m, 0.0), self._route.track.length_m)
@@ -50,6 +64,14 @@ class Story:
 
     def _words(self, event: Event) -> str:
         match event.as_dict():
+            case {"event": "order", "number": number, "state": "in_effect"}:
+                return f"The driver's read-back of order {number} is right: it is in effect"
+            case {"event": "order", "number": number, "state": "fulfilled"}:
+                return f"The train stands complete at its limit: order {number} is fulfilled"
+            case {"event": "press", "button": "accept_order" | "train_complete"}:
+                return ""
+            case {"event": "brake", "cause": str(cause)} if self._cross and cause.startswith("held"):
+                return "The unit holds the train until it has an order"
             case {"event": "icaps", "text": str(text)} if text:
                 return "The screen shows " + text.replace("\n", ": ")
             case {"event": "press", "button": str(button)}:
@@ -67,6 +89,23 @@ class Story:
             case {"event": "mode", "mode": str(mode)} if not self._world.leading_in:
                 return f"The unit changes to {mode.replace('_', ' ')}"
         return ""
+
+    def _of_cross(self) -> Iterator[str]:
+        traffic = self._world.traffic
+        if not (self._cross and traffic.controller):
+            return
+        for said in traffic.controller.events:
+            if said["event"] in ("refused", "alarm") or said.get("state") == "offered":
+                yield control_words(said, self._route)
+        for event in traffic.events(OPPOSING) if self._cross.location else ():
+            if event.event == "order" and event.fields["state"] == "fulfilled":
+                yield f"{OPPOSING} waits at its limit until the train's rear is clear"
+        if self._cross.location and (opposing := self._cross.opposing) != self._opposing:
+            self._opposing = opposing
+            yield f"{OPPOSING} {'passes on the main' if opposing == 'passing' else 'has gone by'}"
+        if (box := traffic.mates[OWN].at_box) != self._box:
+            self._box = box
+            yield f"The second person opens the box at {box}" if box else "The points are set by hand"
 
     def _crossings(self) -> Iterator[str]:
         plant = self._world.plant

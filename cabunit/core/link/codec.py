@@ -7,6 +7,7 @@ import math
 import zlib
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -285,6 +286,7 @@ def _text(text: str) -> bytes:
     return bytes([len(data)]) + data
 
 
+@lru_cache(maxsize=32)  # every cab in a simulation hears the same frames
 def decode(stuffed: bytes) -> Packet:
     """Read one frame from a `Deframer`, strictly."""
     if stuffed.count(_ESCAPE) != stuffed.count(_ESCAPED_FLAG) + stuffed.count(_ESCAPED_ESCAPE):

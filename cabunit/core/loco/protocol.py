@@ -18,6 +18,8 @@ BUTTON_BITS = {
     Button.SHUNT: 0x08,
     Button.TEMPORARY_ISOLATION: 0x10,
     Button.COMPLETE_ISOLATION: 0x20,
+    Button.ACCEPT_ORDER: 0x40,
+    Button.TRAIN_COMPLETE: 0x80,
 }
 
 _LONGEST_LINE = 64

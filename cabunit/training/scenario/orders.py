@@ -12,7 +12,9 @@ from cabunit.sim.traffic import Traffic, check_orders_apply
 from cabunit.training.scenario.format import Trigger
 
 ORDER_ACTIONS = ("order", "cancel_order", "block", "unblock")
+REFUSES = "Control refuses"
 _HEARD_AS = {"refused": "refusal", "given_back": "given_back", "alarm": "alarm"}
+CONTROLS = tuple(_HEARD_AS.values())  # the events that are control's, not a cab's
 
 
 def command_of(trigger: Trigger, train: str, route: Route, direction: int) -> Command:
@@ -65,7 +67,7 @@ def control_words(said: ControlEvent, route: Route) -> str:
         case {"event": "given_back", "train": train, "to_m": int(to_m) | float(to_m)}:
             return f"Control has the track behind {train} back, up to {place_text(route, to_m)}"
         case {"event": "refused", "text": text}:
-            return f"Control refuses: {text}"
+            return f"{REFUSES}: {text}"
         case {"event": "alarm", "train": train, "text": text}:
             return f"Alarm at control for {train}: {text}"
         case {"event": "block", "from_m": int(from_m), "to_m": int(to_m), "number": number}:
