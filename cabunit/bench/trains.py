@@ -34,7 +34,9 @@ def measure_trains(shop: Workshop) -> list[Figure]:
     if traffic.found.failures:
         raise BenchError(str(traffic.found.failures[0]))
     assert traffic.controller
-    orders = max((row.order.number for row in traffic.controller.record.trains if row.order), default=0)
+    orders = max(
+        (row.order.number for row in traffic.controller.record.trains if row.order), default=0
+    )
     if orders < len(traffic.plants):
         raise BenchError("not every train had an order")
     note = f"{orders} orders, {cpu_s:.0f} s of CPU"
@@ -53,8 +55,9 @@ def _write_scenario(folder: Path) -> Path:
     )
     (folder / "line/signs.csv").write_text("\n".join(["location,sign,km,direction", *signs]))
     text = (
-        f'title = "Ten trains"\nroute = "./line"\ntrain = "gw16"\nstart.place = {_CROSSES_KM[0] - 9}\n'
-        "end.time_s = 86400\ndriver = { accepts_orders = true, takes_loops = true }\n"
+        'title = "Ten trains"\nroute = "./line"\ntrain = "gw16"\nend.time_s = 86400\n'
+        f"start.place = {_CROSSES_KM[0] - 9}\n"
+        "driver = { accepts_orders = true, takes_loops = true }\n"
     )
     for km in _CROSSES_KM:
         up, down = f"UP{km}" if km != _CROSSES_KM[0] else "", f"DOWN{km}"

@@ -89,7 +89,9 @@ def _scenario_feed(
     feed = ScenarioFeed(scenario, signer, nonce, has_loco="loco" in named)
     say(f"{scenario.title}\n{scenario.briefing}".strip())
     for number, trigger in enumerate(file.trigger, 1):
-        if (trigger.when and not trigger.of and trigger.when["event"] not in CONTROLS) or (trigger.press and not trigger.train):
+        if (trigger.when and not trigger.of and trigger.when["event"] not in CONTROLS) or (
+            trigger.press and not trigger.train
+        ):
             say(f"trigger[{number}] is left out: the unit's events and screen are out of reach")
     train = ["--train", scenario.train_source] if file.confirmed else []
     return feed, named, ["--route", scenario.route_source, *train]

@@ -11,6 +11,7 @@ from cabunit.route.model import Route
 from cabunit.units import KMH
 
 _LINGERS_S = 60.0  # a heavy train takes this long to get over a surprise
+_ENDS_AN_ORDER = ("train_complete", "accept_order")
 _STEEP_PERMILLE = 12.0  # beyond this a scripted driver may fail to hold the permitted speed
 
 
@@ -31,6 +32,8 @@ class Needless:
             self._within_s = now.now_s
         # Asking for a loop puts its indicator to stop, however near that is.
         asked_for = not now.careful or "set_for_loop" in now.pressed
+        # A driver who ends an order at a stand asks to be held there.
+        asked_for |= not now.speed_mps and any(each in now.pressed for each in _ENDS_AN_ORDER)
         if asked_for or now.mode in NOT_READY or (now.railway and self._has_reason()):
             self._reason_s = now.now_s
         if now.braking <= last:

@@ -69,7 +69,9 @@ class Controller:
         self._addresses: dict[str, int] = {}
         self._awaited: tuple[str, Start, float] | None = None  # a train of unknown address
         self._commands: list[Command] = []
-        self._waiting: list[tuple[Issue, float]] = []  # each with when it is put regardless
+        self._waiting: list[
+            tuple[Issue | Cancel, float]
+        ] = []  # each with when it is put regardless
         self._now_s = self._look_s = 0.0
         channel.join(_STATION)
 
@@ -96,7 +98,7 @@ class Controller:
         loops = range(len(territory.locations) if in_loop else 0)
         wanted = pieces(territory, whole(span), loops)
         for row in self.record.trains:
-            if (row.order or row.offer) and shared(wanted, row.reserved):
+            if (row.order or row.offer) and shared(wanted, list(row.reserved)):
                 raise InputError(f"{name} would start on track that is reserved for {row.name}")
 
     def ask(self, command: Command, *, wait: bool = False) -> None:
@@ -104,13 +106,13 @@ class Controller:
 
         Orders that wait are put one at a time for each train, each once the last is in effect.
         """
-        if isinstance(command, Issue):
-            self._waiting.append((command, inf if wait else self._now_s + _PATIENCE_S))
-            self._look_s = self._now_s
-            return
         if isinstance(command, Cancel):
             self._waiting = [each for each in self._waiting if each[0].train != command.train]
-        self._commands.append(command)
+        if isinstance(command, Issue | Cancel):
+            self._waiting.append((command, inf if wait else self._now_s + _PATIENCE_S))
+            self._look_s = self._now_s
+        else:
+            self._commands.append(command)
 
     def has_waiting(self, command: Command) -> bool:
         """Whether that very command has yet to be put to control."""
@@ -145,20 +147,24 @@ class Controller:
 
     def _put_waiting(self) -> None:
         waiting, self._waiting = self._waiting, []
-        busy = {row.name for row in self.record.trains if row.offer}
-        for issue, until_s in waiting:
-            if until_s == inf:
-                kept = issue.train in busy or self.control.why_not(issue) is not None
+        behind: set[str] = set()  # trains with something earlier in the queue
+        for command, until_s in waiting:
+            if self._keeps(command, until_s, queued=command.train in behind):
+                self._waiting.append((command, until_s))
+                behind.add(command.train)
             else:
-                refusal = self.control.why_not(issue)
-                kept = (
-                    refusal is not None and refusal.reason in _SOON_OVER and self._now_s < until_s
-                )
-            if kept:
-                self._waiting.append((issue, until_s))
-            else:
-                self._put(b"", [issue])
-            busy.add(issue.train)
+                self._put(b"", [command])
+
+    def _keeps(self, command: Issue | Cancel, until_s: float, *, queued: bool) -> bool:
+        offer = next((row.offer for row in self.record.trains if row.name == command.train), None)
+        if self._now_s >= until_s:
+            return False
+        if isinstance(command, Cancel):
+            return offer is not None and offer.state == "confirmed"
+        if until_s == inf:
+            return queued or offer is not None or self.control.why_not(command) is not None
+        refusal = self.control.why_not(command)
+        return refusal is not None and refusal.reason in _SOON_OVER
 
     def _put(self, heard: bytes, commands: list[Command]) -> None:
         output = self.control.step(self._now_s, heard, commands)
@@ -193,12 +199,18 @@ class Controller:
         ]
 
 
+def territory_of(route: Route) -> Territory:
+    if route.territory is None:
+        raise InputError("orders need a route with yard limits, such as karri")
+    return route.territory
+
+
 def issue_of(route: Route, train: str, to: str, track: str) -> Issue:
     """InputError for a name that means nothing. All else is for control to refuse."""
-    locations = route.territory.locations if route.territory else ()
-    location = route.territory and route.territory.location(to)
-    if not location:
-        names = ", ".join(each.name for each in locations) or "none"
+    territory = territory_of(route)
+    location = territory.location(to)
+    if location is None:
+        names = ", ".join(each.name for each in territory.locations)
         raise InputError(f"the route has no location {shown(to)}; it has {names}")
     if track not in tuple(Goal):
         raise InputError(f"no track is called {shown(str(track))}; use {', '.join(Goal)}")

@@ -95,7 +95,6 @@ class Demo(World):
             return "A strike-in zone is just ahead"
         return "AUTO is driving. POWER, COAST or BRAKE takes over" if self.driver else ""
 
-
     def _cross_coaching(self, cross: Cross, passage: Passage | None) -> str:
         if self.traffic.mates[OWN].at_box:
             return "The points are being set by hand. FASTER speeds time up"

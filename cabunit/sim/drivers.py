@@ -32,6 +32,7 @@ class Hands:
         self, *, takes_loops: bool = False, acknowledges: bool = False, accepts_orders: bool = False
     ) -> None:
         self.takes_loops, self.acknowledges = takes_loops, acknowledges
+        self.accepts_orders = accepts_orders
         self._orders = OrderWork() if accepts_orders else None
         self._due: Button | None = None
         self._since_s = 0.0

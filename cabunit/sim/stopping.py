@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from math import sqrt
 
 from cabunit.core.link.messages import Aspect, Indicator, Kind, Showing
-from cabunit.route.indicators import IndicatorKind
 from cabunit.judge.orders import Grant
+from cabunit.route.indicators import IndicatorKind
 from cabunit.sim.drivers import holding_levers
 from cabunit.sim.handling import handling_of
 from cabunit.sim.plant import Levers, Plant

@@ -14,7 +14,7 @@ from cabunit.judge.collisions import CRASHES, Collisions, TrueTrain
 from cabunit.judge.findings import Failure, Findings
 from cabunit.judge.orders import Orders
 from cabunit.route.model import Route
-from cabunit.sim.controller import Controller
+from cabunit.sim.controller import Controller, territory_of
 from cabunit.sim.crewed import CrewedTrain
 from cabunit.sim.drivers import CarefulDriver, Driver, Hands
 from cabunit.sim.mate import Mate
@@ -116,7 +116,7 @@ class Traffic:
 
     def ask(self, command: Command, *, wait: bool = False) -> None:
         """See `Controller.ask`."""
-        check_orders_apply(self._own.route)
+        territory_of(self._own.route)
         assert self.controller
         self.controller.ask(command, wait=wait)
 
@@ -161,11 +161,6 @@ class Traffic:
 
 def diligent() -> Hands:
     return Hands(takes_loops=True, acknowledges=True, accepts_orders=True)
-
-
-def check_orders_apply(route: Route) -> None:
-    if route.territory is None:
-        raise InputError("orders need a route with yard limits, such as karri")
 
 
 def check_name(name: str, taken: list[str]) -> None:

@@ -221,7 +221,7 @@ class Cab:
         self._world.traffic.add(name, stock, start)
 
     def order(self, to: str, track: str, *, train: str | None = None) -> str | None:
-        """Ask control for an order. Returns its reason for refusing; else the offer has been made."""
+        """Ask control for an order. Returns its reason for refusing, or None once it is offered."""
         traffic = self._world.traffic
         return self._ask(issue_of(self._route, traffic.name(train), to, track))
 

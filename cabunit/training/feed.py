@@ -130,7 +130,7 @@ class ScenarioFeed(Feed):
 
     def _limit_m(self) -> float | None:
         controller = self.traffic.controller
-        return controller and order_limit_m(self.plant, controller.grants.get(OWN, ()))
+        return order_limit_m(self.plant, controller.grants.get(OWN, ())) if controller else None
 
     def _drive(self) -> None:
         plant = self.plant

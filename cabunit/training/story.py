@@ -45,7 +45,9 @@ class Story:
         """For the step that the world has just made."""
         minutes, seconds = divmod(int(step.now_s), 60)
         events = step.output.events
-        for words in filter(None, (*map(self._words, events), *self._crossings(), *self._of_cross())):
+        for words in filter(
+            None, (*map(self._words, events), *self._crossings(), *self._of_cross())
+        ):
             self._moments += 1
             if self._moments <= self._most:
                 speed = self._route.units.speed_text(abs(self._world.plant.dynamics.speed_mps))
@@ -70,7 +72,9 @@ class Story:
                 return f"The train stands complete at its limit: order {number} is fulfilled"
             case {"event": "press", "button": "accept_order" | "train_complete"}:
                 return ""
-            case {"event": "brake", "cause": str(cause)} if self._cross and cause.startswith("held"):
+            case {"event": "brake", "cause": str(cause)} if self._cross and cause.startswith(
+                "held"
+            ):
                 return "The unit holds the train until it has an order"
             case {"event": "icaps", "text": str(text)} if text:
                 return "The screen shows " + text.replace("\n", ": ")
@@ -105,7 +109,9 @@ class Story:
             yield f"{OPPOSING} {'passes on the main' if opposing == 'passing' else 'has gone by'}"
         if (box := traffic.mates[OWN].at_box) != self._box:
             self._box = box
-            yield f"The second person opens the box at {box}" if box else "The points are set by hand"
+            yield (
+                f"The second person opens the box at {box}" if box else "The points are set by hand"
+            )
 
     def _crossings(self) -> Iterator[str]:
         plant = self._world.plant

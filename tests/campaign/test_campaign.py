@@ -58,7 +58,8 @@ def test_a_sample_has_no_overrun_and_no_needless_intervention(capsys):
 def test_the_draw_holds_every_fault_button_and_action():
     scenarios = [draw_scenario(1, index) for index in range(250)]
     triggers = [trigger for each in scenarios for trigger in each.file.trigger]
-    assert {trigger.fault for trigger in triggers} - {None} == set(FAULTS)
+    faults = {name for name, kind in FAULTS.items() if not kind.needs_orders}
+    assert {trigger.fault for trigger in triggers} - {None} == faults
     assert {trigger.press for trigger in triggers} >= set(Button) - {
         Button.CONFIRM_TRAIN,
         *ORDER_BUTTONS,

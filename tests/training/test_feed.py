@@ -227,3 +227,19 @@ def test_a_log_goes_out_of_a_named_port_unchanged_and_in_real_time(start, tmp_pa
     assert os.read(master, 4096) == log.read_bytes()
     os.close(master)
     os.close(slave)
+
+
+def test_a_separate_unit_is_found_by_control_and_driven_to_its_limit():
+    rig = wired("wrong-read-back")
+    rig.console.obey("clear")
+    rig.wait(15)
+    assert "offered" in rig.values("state")
+    assert rig.feed.plant.dynamics.speed_mps == 0
+    rig.console.obey("order karri yard_limit")
+    rig.wait(10)
+    rig.console.obey("press accept_order")
+    rig.wait(240)
+    assert "in_effect" in rig.values("state")
+    assert 9850 < rig.feed.plant.dynamics.front_m < 10_000
+    assert rig.feed.script.ended
+    assert [e for e in rig.events if e.event == "brake" and e.t > 40] == []

@@ -20,6 +20,7 @@ class Crew:
         self._scenario, self._train, self._hands = scenario, train, hands
         self.driver = named_driver(style, scenario.start.speed_mps, hands)
         self._stop_m: float | None = None
+        self._manual_hands = Hands(accepts_orders=True) if hands.accepts_orders else None
 
     def note(self, trigger: Trigger) -> bool:
         """Follow the script, even while a trainee has the controls. True for a new `driver`."""
@@ -50,7 +51,11 @@ class Crew:
             train.send(Press(Button.CONFIRM_TRAIN))
 
     def hold_back(self) -> None:
-        """After the driver has worked the levers."""
+        """After the driver has worked the levers. Even a manual one sees to the orders."""
+        train = self._train
+        if self.driver is None and self._manual_hands:
+            for press in self._manual_hands.presses(train.now_s, train.unit):
+                train.send(press)
         if self._stop_m is not None:
             plant = self._train.plant
             stop_at(plant, plant.dynamics.facing * self._stop_m)

@@ -256,7 +256,7 @@ def _check_trigger(scenario: Scenario, trigger: Trigger, wayside: Wayside) -> No
         raise InputError(f"{action} takes no {stray[0]}{hint}")
     _check_places(scenario, trigger)
     if trigger.when is not None:
-        check_pattern(trigger.when, route, [OWN, *scenario.others])
+        check_pattern(trigger.when, route, () if trigger.of else [OWN, *scenario.others])
     if action == "fault":
         injection_of(trigger).check(route, has_loco=scenario.file.brake_link)
         if trigger.place is not None:
@@ -306,7 +306,7 @@ def _check_expect(scenario: Scenario, expect: Expect, wayside: Wayside) -> None:
         _check_ahead(scenario.seen_from(expect.train), place)
     for pattern in (expect.happens, expect.never):
         if pattern is not None:
-            check_pattern(pattern, scenario.route, [OWN, *scenario.others])
+            check_pattern(pattern, scenario.route, () if expect.train else [OWN, *scenario.others])
     if expect.device is not None:
         states = SHOWS[wayside.view(expect.device).kind]
         if expect.shows not in states:

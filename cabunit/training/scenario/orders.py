@@ -6,9 +6,9 @@ from cabunit.control.centre import ControlEvent
 from cabunit.control.commands import BlockTrack, Cancel, Command, Unblock
 from cabunit.core.events import Event
 from cabunit.route.model import Route
-from cabunit.sim.controller import issue_of
+from cabunit.sim.controller import issue_of, territory_of
 from cabunit.sim.places import along_m, place_text
-from cabunit.sim.traffic import Traffic, check_orders_apply
+from cabunit.sim.traffic import Traffic
 from cabunit.training.scenario.format import Trigger
 
 ORDER_ACTIONS = ("order", "cancel_order", "block", "unblock")
@@ -19,7 +19,7 @@ CONTROLS = tuple(_HEARD_AS.values())  # the events that are control's, not a cab
 
 def command_of(trigger: Trigger, train: str, route: Route, direction: int) -> Command:
     """InputError for a name that the route lacks. All else is for control to refuse."""
-    check_orders_apply(route)
+    territory_of(route)
     if trigger.order:
         return issue_of(route, train, trigger.order.to, trigger.order.track)
     if trigger.block:
