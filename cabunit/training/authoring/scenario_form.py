@@ -26,6 +26,7 @@ from cabunit.training.authoring.scenario_words import item_words, label
 from cabunit.training.scenario.criteria import TAKES
 from cabunit.training.scenario.format import ScenarioFile
 from cabunit.training.scenario.load import ACTION_KEYS, MOMENT_KEYS, OUTCOME_KEYS, SHOWS
+from cabunit.training.scenario.orders import ORDER_ACTIONS
 from cabunit.training.scenario.patterns import event_fields
 from cabunit.training.scenario.words import fault_title, message_words, sentence, spoken
 from cabunit.units import Units
@@ -33,7 +34,9 @@ from cabunit.units import Units
 _Group = Mapping[str, tuple[str, ...]]  # keys of which one is given, and what goes with each
 _WHEN = {"": (), **MOMENT_KEYS}
 _DRIVERS = {
-    key: takes for key, takes in ACTION_KEYS.items() if key not in ("fault", "clear", "state")
+    key: takes
+    for key, takes in ACTION_KEYS.items()
+    if key not in ("fault", "clear", "state", *ORDER_ACTIONS)
 }
 _GROUPS: dict[str, dict[str, _Group]] = {
     "trigger": {"When": _WHEN, "What": ACTION_KEYS},
@@ -152,7 +155,13 @@ class ScenarioForm:
         fields = take(["name", "title", "briefing"])
         for title, group in groups.items():
             chosen = next((key for key in group if key and self._given((*page, key))), "")
-            choices = {key: label(key) if key else "From the start" for key in group}
+            choices = {
+                key: label(key) if key else "From the start"
+                for key in group
+                if key not in ORDER_ACTIONS
+                or key == chosen
+                or (self._route and self._route.territory)
+            }
             enter = partial(self._choose, group, own)
             fields.append(Field(_GROUP_KEYS[title], title, chosen, enter, "", choices, typed=False))
             for key in (chosen, *group[chosen]) if chosen else ():
@@ -215,7 +224,7 @@ class ScenarioForm:
             at_m = min(max(at_m, 10), scenario.route.track.length_m - 10)
             return round(scenario.route.posts.posted_m(at_m) / 1000, 2)
         if isinstance(first, inspect.FloatType | inspect.IntType):
-            return 0 if key == "handle" else 60
+            return {"handle": 0, "unblock": 1}.get(key, 60)
         return next(iter(self._choices(key, first)), "")
 
     def _fields(self, parent: KeyPath, about: Any) -> list[Field]:

@@ -76,6 +76,11 @@ class Order(Struct, frozen=True):
     wait: bool = False  # until control would allow it
 
 
+class Block(Struct, frozen=True):
+    start: Place
+    end: Place
+
+
 class Trigger(Struct, frozen=True):
     # When: at most one of these, and then the delay.
     at: Place | None = None
@@ -97,7 +102,7 @@ class Trigger(Struct, frozen=True):
     # What control is asked.
     order: Order | None = None
     cancel_order: bool = False
-    block: tuple[Place, Place] | None = None
+    block: Block | None = None
     unblock: Annotated[int, Meta(ge=1)] | None = None
     # What the scripted driver does.
     press: Button | None = None

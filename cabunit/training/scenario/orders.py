@@ -23,8 +23,8 @@ def command_of(trigger: Trigger, train: str, route: Route, direction: int) -> Co
     if trigger.order:
         return issue_of(route, train, trigger.order.to, trigger.order.track)
     if trigger.block:
-        from_m, to_m = (along_m(route, place, direction) for place in trigger.block)
-        return BlockTrack(from_m, to_m)
+        start, end = trigger.block.start, trigger.block.end
+        return BlockTrack(along_m(route, start, direction), along_m(route, end, direction))
     return Cancel(train) if trigger.unblock is None else Unblock(trigger.unblock)
 
 

@@ -128,7 +128,6 @@ def event_fields(route: Route, trains: Iterable[str] = ()) -> dict[str, dict[str
             "to": _words(["CONTROL", "ORDERS", *devices]),
         },
         **_order_events(route, trains),
-        "order": {"state": _words(OrderState), "to": str, "track": _words(Goal)},
     }
 
 

@@ -91,9 +91,8 @@ def test_each_kind_on_offer_starts_as_one_that_runs(form, table):
     for group in [each for each in form.fields() if each.key in ("moment", "what")]:
         for choice in group.choices:
             group.enter(choice)
-            if choice != "order":  # this line has no yard limits
-                assert form.draft.problems == [], choice
-                assert "Not complete" not in [row.text for row in form.outline()]
+            assert form.draft.problems == [], choice
+            assert "Not complete" not in [row.text for row in form.outline()]
     keys = [each.key for each in form.fields()]
     assert len(keys) == len(set(keys))
 

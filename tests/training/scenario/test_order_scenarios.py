@@ -30,7 +30,7 @@ def test_a_block_bars_an_order_and_a_reckless_driver_keeps_to_a_shortened_one(tm
         driver = { style = "reckless", accepts_orders = true }
         end.time_s = 100
         trigger = [
-          { block = [10.2, 10.4] },
+          { block = { start = 10.2, end = 10.4 } },
           { order = { to = "KARRI", track = "main" } },
           { at_s = 2, unblock = 1 },
           { at_s = 2, order = { to = "KARRI", track = "main" } },
@@ -101,7 +101,7 @@ def test_a_collision_ends_and_fails_a_run_that_expects_nothing_of_it(tmp_path):
         ('trigger = [{ cancel_order = true, train = "X" }]', "no other train is called 'X'"),
         (OTHER + 'trigger = [{ cancel_order = true, of = "B" }]', "`of` goes with"),
         (OTHER + 'trigger = [{ unblock = 1, train = "B" }]', "unblock takes no train"),
-        ("trigger = [{ block = [5, 99] }]", "off the route"),
+        ("trigger = [{ block = { start = 5, end = 99 } }]", "off the route"),
         ('expect = [{ never = { event = "refusal", train = "X" } }]', "train is never 'X'"),
         ('expect = [{ never = { event = "order", to = "KARI" } }]', "to is never 'KARI'"),
         (OTHER + 'expect = [{ train = "B", never = { event = "refusal" } }]', "needs event"),
