@@ -12,6 +12,7 @@ _OVERRIDES = (*ISOLATIONS, "shunt", "pass_stop_signal")
 _ORIENTING_M = 20.0  # of running with a fix shows which way a cab faces
 _CHECKING_S, _CHECKING_MPS = 10.0, 5.0  # of running with a fix shows the wheels' error
 _RECOVERY_S = 30.0  # for a misled unit to find out, once its sensors are true again
+_GPS_STEP_M = 2.0
 _STAND_MPS = 1.0  # a train that creeps slower than this may be taken to stand
 
 
@@ -29,10 +30,11 @@ class Cab:
         self.turned_s = -inf  # when it was last switched on, or changed ends or heading
         self._pressed: tuple[str, ...] = ()
         self._run_m = inf if first.speed_mps else 0.0  # with a fix, since it last lost its bearings
-        self._facing_unproved = not first.speed_mps
+        self._facing_unproved = False  # since a change of ends
         self._wheels_checked_s = 0.0
         self._gps_unchecked = self._wrong_way = False
-        self._misled_s = self._gps_lost_s = -inf
+        self._misled_s = self._gps_moved_s = -inf
+        self._gps_lost_s, self._gps_error_m = inf, 0.0
 
     @property
     def oriented(self) -> bool:
@@ -102,9 +104,11 @@ class Cab:
             self._wrong_way |= against and equipment.wheels != "true"
         if not equipment.gps_lost and speed_mps > _CHECKING_MPS:
             self._wheels_checked_s += self.step_s
-        self._gps_unchecked = equipment.gps_displaced and (
-            self._gps_unchecked or now_s - self._gps_lost_s < REACTION_S
-        )
+        # An error is shown up only by good fixes before it, and a few of its own.
+        if abs(equipment.gps_error_m - self._gps_error_m) > _GPS_STEP_M:
+            self._gps_error_m, self._gps_moved_s = equipment.gps_error_m, now_s
+        unseen = abs(self._gps_moved_s - self._gps_lost_s) <= 2 * REACTION_S
+        self._gps_unchecked = equipment.gps_displaced and (self._gps_unchecked or unseen)
         wheels_unchecked = equipment.wheels == "wrong" and self._wheels_checked_s < _CHECKING_S
         self._facing_unproved &= not self.oriented
         if self._gps_unchecked or (

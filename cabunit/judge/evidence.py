@@ -36,6 +36,7 @@ class Equipment(Struct, frozen=True):
     radio_slow: bool = False  # a reply that arrives now may be seconds old
     gps_lost: bool = False
     gps_displaced: bool = False
+    gps_error_m: float = 0.0  # by how much
     wheels: Literal["true", "wrong", "absent"] = "true"
     wheel_share: float | None = 1.0  # of the true speed that they read
     brake: Literal["sound", "failed", "absent"] = "sound"

@@ -15,6 +15,7 @@ _ROUNDING_M = 1.0
 _SPEED_MPS, _SPEED_SHARE, _SPEED_LAG_S = 1.0, 0.03, 1.5
 _SETTLING_M = 50.0  # after a turn, while the antenna's place may stand for the front's
 _NOT_OF_SENSORS = ("E01", "E04")
+_OF_PLACE = ("place", "permitted speed beside a stop")
 _ALARM = "POINTS NOT SET"
 
 
@@ -50,10 +51,11 @@ class Lies:
         }
         self._last = now
         self._since_s = {key: self._since_s.get(key, now.now_s) for key in lies if lies[key]}
+        blind_to_speed = cab.equipment.wheels != "true"
         for subject, since_s in self._since_s.items():
             if now.now_s - since_s < _LASTING_S:
                 continue
-            if cab.misled and subject in ("place", "speed", "permitted speed beside a stop"):
+            if cab.misled and (subject in _OF_PLACE or (subject == "speed" and blind_to_speed)):
                 self._found.excused.add((Excuse.SENSOR, subject))
             else:
                 story = "; ".join((lies[subject], now.mode, *cab.equipment.faults))

@@ -25,6 +25,7 @@ class Overruns:
         self._ceiling = Hazard(Kind.CEILING, "", 1, -inf, inf, due_s=cab.now.now_s)
         self._permit_until_s = self._permit_used_s = -inf
         self._untripped: dict[Hazard, float] = {}  # each with when it must be braked by
+        self._unbraked: dict[Hazard, tuple[float, str]] = {}  # likewise, and with its story
         self._rolled_m = 0.0
         self.rolled_s = -inf  # when the train last moved against its selector
 
@@ -34,6 +35,8 @@ class Overruns:
             self._permit_until_s = now.now_s + _PERMIT_S
         if self._untripped:
             self._await_trips()
+        if self._unbraked:
+            self._await_brakes()
         way = now.facing if now.speed_mps > 0 else -now.facing if now.speed_mps else now.heading
         (tail_m, lead_m), speed_mps = now.ends(way), abs(now.speed_mps)
         run_m = speed_mps * cab.step_s
@@ -145,7 +148,19 @@ class Overruns:
             excuse = Excuse.UNHEARD
         elif cab.braked_at_once(max(hazard.due_s, hazard.within_s)):
             excuse = Excuse.LATE_CHANGE if hazard.due_s > hazard.within_s else Excuse.OVERSHOOT
-        self._answer(hazard, excuse, f"{limit_mps / KMH:.0f} km/h taken at {self._speed()}")
+        words = f"{limit_mps / KMH:.0f} km/h taken at {self._speed()}"
+        if excuse is Excuse.OVERSHOOT and not cab.now.braking:
+            self._unbraked.setdefault(hazard, (hazard.within_s + REACTION_S, words))
+        else:
+            self._answer(hazard, excuse, words)
+
+    def _await_brakes(self) -> None:
+        """An overshoot is excused only by a brake that comes, however short the limit."""
+        now = self._cab.now
+        for hazard, (by_s, words) in list(self._unbraked.items()):
+            if now.braking or now.now_s > by_s:
+                del self._unbraked[hazard]
+                self._answer(hazard, Excuse.OVERSHOOT if now.braking else None, words)
 
     def _emergency_restriction(self, hazard: Hazard) -> None:
         """Its speed is the driver's affair. The unit owes only the brake that announces it."""
@@ -173,7 +188,7 @@ class Overruns:
             _ROLL_BY_WHEELS_M if by_wheels else _ROLL_BY_GPS_M
         )
         excuse = Excuse.BRAKE if equipment.brake == "absent" else None
-        if cab.misled or (equipment.gps_lost and not by_wheels):
+        if not by_wheels and (cab.misled or equipment.gps_lost):
             excuse = excuse or Excuse.SENSOR
         if excuse and self._rolled_m > self._settings.roll_away_m:
             self._found.excused.add((excuse, "roll-away"))

@@ -129,6 +129,7 @@ class Witness:
             radio_slow=now_s <= self._slow_until_s,
             gps_lost=antenna.lost,
             gps_displaced="gps_jump" in faults or "gps_drift" in faults,
+            gps_error_m=antenna.offset_m + antenna.jump_m,
             wheels="absent" if not sensor else "wrong" if "wheel_sensor" in faults else "true",
             wheel_share=loco.wheel_factor if loco else None,
             brake="absent" if loco is None else "failed" if failed else "sound",

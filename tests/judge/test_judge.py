@@ -187,6 +187,41 @@ def test_shunt_lifts_signals_but_not_buffers(mode, verdict):
     assert story.to(2210).verdict == verdict
 
 
+@pytest.mark.parametrize(
+    ("late_s", "verdict"), [(1, {Excuse.OVERRIDE}), (6, ["overrun: buffer stop"])]
+)
+def test_isolation_answers_for_a_train_braked_as_soon_as_it_ended(late_s, verdict):
+    story = Story({"buffer_stops": (BufferStop("END", 2200, UP),)}, 18, at_m=1900)
+    story.wait(10).hold("complete_isolation").to(2100, kmh=36).wait(late_s, mode="off")
+    assert story.to(2210, braking=Braking.EMERGENCY).verdict == verdict
+
+
+def test_wheels_that_go_wrong_afresh_need_checking_afresh():
+    worn, dead = (
+        Equipment(wheels="wrong", wheel_share=0.9),
+        Equipment(wheels="wrong", wheel_share=0),
+    )
+    story = Story(SIGNAL, 72, S=RED, equipment=worn).wait(20)
+    assert story.to(2110, equipment=replace(dead, gps_lost=True)).verdict == {Excuse.SENSOR}
+
+
+@pytest.mark.parametrize(("seen_s", "verdict"), [(1, {Excuse.SENSOR}), (20, ["overrun: signal"])])
+def test_a_jump_is_excused_only_if_an_outage_hid_it(seen_s, verdict):
+    jumped = Equipment(gps_displaced=True, gps_error_m=500)
+    story = Story(SIGNAL, 72, S=RED).wait(10).wait(seen_s, equipment=jumped)
+    story.wait(10, equipment=replace(jumped, gps_lost=True))
+    assert story.to(2110, equipment=jumped).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("braking", "verdict"),
+    [(Braking.SERVICE, {Excuse.OVERSHOOT}), (Braking.NONE, ["overrun: temporary restriction"])],
+)
+def test_an_overshoot_as_the_rear_leaves_a_limit_is_excused_only_by_a_brake(braking, verdict):
+    story = Story(LIMIT, 36).to(2270).wait(2, kmh=54)
+    assert story.wait(5, braking=braking).verdict == verdict
+
+
 def test_a_failed_brake_excuses_a_unit_that_demanded_it():
     story = Story(SIGNAL, 72, S=RED, equipment=Equipment(brake="failed")).to(1500)
     assert story.to(2110, braking=Braking.EMERGENCY).verdict == {Excuse.BRAKE}

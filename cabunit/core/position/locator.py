@@ -7,7 +7,7 @@ from cabunit.core.position.facing import Facing
 from cabunit.core.position.heading import Heading
 from cabunit.core.position.limits import LOST_S, WHEEL_ERROR
 from cabunit.core.position.matcher import Matcher
-from cabunit.core.position.model import Field, Fix, GpsState, Motion, Place, Position
+from cabunit.core.position.model import Field, Fix, GpsState, KnownError, Motion, Place, Position
 from cabunit.core.position.odometer import BARE, DOPPLER, Odometer, Reading
 from cabunit.core.position.quality import Quality
 from cabunit.core.position.reckoning import Reckoning
@@ -29,6 +29,7 @@ _SMOOTH_MPS = 0.08  # a speed that is rougher than this is not good enough to ad
 _WANDER_M = 10.0  # of the fixes of a standing train
 _SETTLING_M = 15.0  # the same, by a receiver's speed, as it settles after a stop
 _SETTLING_MPS = 2.0
+_COARSE_M = 25.0
 
 
 class Locator:
@@ -52,6 +53,7 @@ class Locator:
         self._repeats = Repeats()
         self._facing = Facing()
         self._set_aside: tuple[Field, ...] = ()
+        self._recalled: KnownError | None = None
 
     def use_train(self, between_cabs_m: float) -> None:
         """How far the antenna moves when the driver changes ends."""
@@ -69,6 +71,17 @@ class Locator:
     @property
     def wheels(self) -> Wheels:
         return self._speeds.wheels
+
+    @property
+    def known_error(self) -> KnownError | None:
+        """What a restart must not forget: that the fixes were found wrong."""
+        if abs(self._gap_m) < _COARSE_M or self._facing.ends.in_doubt:
+            return self._recalled
+        stood_m = _coarse(self._estimate_m) if self._speeds.receiver.standing else None
+        return KnownError(_coarse(self._gap_m), stood_m)
+
+    def recall(self, error: KnownError | None) -> None:
+        self._recalled = error
 
     def add_fix(self, now_s: float, fix: Fix) -> None:
         """A fix waits until something needs it, so that the newest of a backlog replaces it."""
@@ -279,6 +292,10 @@ class Locator:
                     self._matcher.rivals.clear()
             if fix.track_deg is not None:
                 odometer.grade = DOPPLER
+            error, self._recalled = self._recalled, None
+            # Fixes that are back where the train stood have been cured.
+            if error and (error.stood_m is None or abs(foot.along_m - error.stood_m) > _COARSE_M):
+                odometer.part(error.gap_m, _COARSE_M / 2)
 
     def _rolled(self, true_s: float) -> tuple[float, float] | None:
         """The reckoned run since the last fix on the path, and its error."""
@@ -412,6 +429,10 @@ class Locator:
         if self._speeds.measured:
             return least_m + offset_m
         return max(least_m, _UNCHECKED_BOUND_M, min(3.5 * offset_m, 40 + 1.2 * offset_m))
+
+
+def _coarse(distance_m: float) -> float:
+    return round(distance_m / _COARSE_M) * _COARSE_M
 
 
 def _course(fix: Fix, foot: Foot, path: Path, least_mps: float = _COURSE_MPS) -> int:

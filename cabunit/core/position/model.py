@@ -60,6 +60,13 @@ class Field(StrEnum):
     HDOP = "hdop"
 
 
+class KnownError(Struct, frozen=True):
+    """Of the fixes, along the line. It is saved at each change, so it is coarse."""
+
+    gap_m: float
+    stood_m: float | None = None  # where the antenna was reckoned to be, if the train stood
+
+
 class Ends(Struct, frozen=True):
     """What the fixes show of the driver's changing ends."""
 

@@ -52,6 +52,11 @@ class Odometer:
         self._excused_m = 0.0  # what the measurement's own error may have added since they parted
         self._offset_m = self._worst_offset_m = self._last.foot.offset_m
 
+    def part(self, gap_m: float, doubt_m: float) -> None:
+        """The fixes were already known to be this far out."""
+        self.gap_m, self.doubt_m = gap_m, doubt_m
+        self.apart_until_s = self._last.at_s + self.grade.memory_s
+
     def excuse(self, moved_m: float) -> None:
         """The antenna itself was moved."""
         self.gap_m -= moved_m

@@ -3,17 +3,19 @@
 from cabunit.core.protections.protection import Protection
 from cabunit.core.screen.drawing import RANGE_M, Drawing
 from cabunit.core.screen.state import Feature, Level, Symbol
-from cabunit.core.supervision.findings import NOTHING, Findings
+from cabunit.core.supervision.findings import Findings
 from cabunit.core.supervision.situation import Situation
+from cabunit.core.supervision.targets import Target
 
 
 class LineSpeeds(Protection):
     def findings(self, situation: Situation) -> Findings:
-        where = situation.where
-        if where is None:
-            return NOTHING
-        line, span = where.line, (where.rear_m, where.front.max_m + where.horizon_m)
-        return Findings([*line.limits.between(*span), *line.buffer_stops.between(*span)])
+        targets: list[Target] = []
+        for where in situation.outlooks:
+            line, span = where.line, (where.rear_m, where.front.max_m + where.horizon_m)
+            targets += line.limits.between(*span)
+            targets += line.buffer_stops.between(*span)
+        return Findings(targets)
 
     def drawing(self, situation: Situation) -> Drawing:
         where = situation.where

@@ -9,7 +9,7 @@ from cabunit.core.screen.state import Alert, Level
 from cabunit.core.supervision.findings import (
     Raised,
 )
-from cabunit.core.supervision.supervisor import UNPROVED_MPS
+from cabunit.core.supervision.holding import UNPROVED_MPS
 from cabunit.route.itcs import NO_HSOK_MPS, UNHEALTHY_MPS
 from cabunit.units import Units
 

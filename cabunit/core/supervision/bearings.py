@@ -9,7 +9,7 @@ from cabunit.core.supervision.remembered import Stand
 from cabunit.route.model import Direction
 
 _PROVING_M = 15.0
-_PROVING_MPS = 4.0
+PROVING_MPS = 4.0
 _COASTING_M = 100.0  # roll-away protection stops a train well short of this
 _LEAST_FALL_PERMILLE = 1.0
 _TURNING_MPS = 0.05  # wheels that turn slower than this do not show which way
@@ -82,7 +82,8 @@ class Bearings:
         meant = _SENSES.get(selector or Selector.NEUTRAL) if self.belief < Belief.PROVED else None
         sense, way = turning or meant or self.sense, place.direction
         proving = self._proves(position, place, motion, sense)
-        self._set_off = proving or (self._set_off and not standing)
+        surely_moving = motion is not None and motion.speed_mps > motion.error_mps
+        self._set_off = surely_moving and (proving or self._set_off)
         if way and turning and position.facing and self.belief is not Belief.PROVED:
             self.facing, self.belief = position.facing, Belief.PROVED
         elif way and (proving or self.facing is None):
@@ -121,7 +122,7 @@ class Bearings:
             self._run, self._run_m = (way, sense), 0.0
         elif motion and not standing and abs(moved_m) < _PROVING_M + motion.speed_mps:
             self._run_m += way * moved_m
-        fast = motion is not None and motion.speed_mps >= _PROVING_MPS
+        fast = motion is not None and motion.speed_mps >= PROVING_MPS
         return bool(way and seen) and self._run_m >= (0.0 if fast else _PROVING_M)
 
     def _watch_stand(self, along_m: float, *, standing: bool) -> None:

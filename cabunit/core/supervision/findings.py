@@ -30,6 +30,8 @@ class LoopInHand(Struct, frozen=True):
 
 
 class Findings(Struct, frozen=True):
+    """While the direction is unknown, targets may be given for both ways. No curve is drawn."""
+
     track_targets: Sequence[Target] = ()  # from ATP's track data: limits, signals, buffer stops
     wayside_targets: Sequence[Target] = ()  # from systems that need none: ICAPS and crossings
     faults: Mapping[Fault, str] = {}  # the recoverable ones now present, with details

@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 
+from cabunit.core.supervision.bearings import PROVING_MPS
 from cabunit.core.supervision.findings import Raised
 from cabunit.core.supervision.situation import Situation
 from cabunit.core.supervision.targets import Front, Stop, Target, speed_of
+from cabunit.units import KMH
 
 # A train can move this far from a stand before it is seen to move and is stopped again.
 _RESTART_M = 15.0
 _NO_SPEED: Raised = "held_blind", "no speed to supervise"
 _NO_DATA: Raised = "held_no_data", "no train data"
+UNPROVED_MPS = 15 * KMH  # a run at this speed proves the direction
+_UNPROVED = UNPROVED_MPS, "direction not proved"
 
 Lowest = tuple[float, str]  # m/s, and the cause
 
@@ -34,15 +38,25 @@ class Holding:
         self._too_close: tuple[int, str] | None = None  # the way, and the stop's cause
         self._known: Sequence[Target] = ()  # when the train could last be placed
         self._recalled: Lowest | None = None
+        self.either_way: Sequence[Target] = ()  # since, with no direction
 
     @property
     def lowest_known(self) -> Lowest | None:
         """What binds a train that cannot be placed at all: it may be anywhere among them."""
-        known = ((speed_of(each), each.cause) for each in self._known if not each.assumed)
-        return min(known, default=self._recalled)
+        targets = (*self._known, *self.either_way)
+        known = [(speed_of(each), each.cause) for each in targets if not each.assumed]
+        return min([*known, self._recalled] if self._recalled else known, default=None)
 
     def know(self, targets: Sequence[Target], recalled: Lowest | None = None) -> None:
-        self._known, self._recalled = targets, recalled
+        self._known, self._recalled, self.either_way = targets, recalled, ()
+
+    def ceiling(self, situation: Situation) -> Lowest | None:
+        """For a train whose targets cannot be supervised, or may lie the other way."""
+        lowest = None if situation.where else self.lowest_known
+        if lowest and situation.unplaced:
+            return lowest if lowest[0] else None  # for a stop it is held
+        starting = lowest and not lowest[0] and situation.speed_mps < PROVING_MPS
+        return _UNPROVED if starting or situation.way_in_doubt else None
 
     def stopped_too_close(self, front: Front, cause: str) -> None:
         self._too_close = front.direction, cause
@@ -58,7 +72,7 @@ class Holding:
             self._too_close = None
         if situation.ends_in_doubt and situation.reversing and situation.has_brake:
             return "held_ends", "which cab?"  # setting back could take the train either way
-        lowest = self.lowest_known if situation.motion is None or not situation.outlooks else None
+        lowest = self.lowest_known if situation.motion is None or situation.unplaced else None
         if lowest and not lowest[0]:
             return "held_blind", f"{lowest[1]} may be near"
         if speed_lost and situation.has_brake:

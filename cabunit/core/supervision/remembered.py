@@ -4,6 +4,7 @@ from typing import Any
 
 from msgspec import Struct
 
+from cabunit.core.position.model import KnownError
 from cabunit.route.model import Direction, Route
 
 
@@ -22,6 +23,7 @@ class Remembered(Struct, frozen=True):
     facts: dict[str, Any] = {}  # by protection
     wheels: tuple[float, bool] = (1.0, False)  # the calibration, and whether they are distrusted
     direct_release: bool = False  # so the restart spends the air that a known stop needs
+    gps_error: KnownError | None = None
 
 
 def route_mark(route: Route) -> str:

@@ -79,9 +79,11 @@ class Senses:
             self._bearings.recall(kept.stand)
         if self._loco:
             self._locator.wheels.recall(*kept.wheels)
+        self._locator.recall(kept.gps_error)
 
     def remember(self, kept: Remembered) -> Remembered:
-        return replace(kept, stand=self._bearings.stand, wheels=self._locator.wheels.record)
+        wheels, error = self._locator.wheels.record, self._locator.known_error
+        return replace(kept, stand=self._bearings.stand, wheels=wheels, gps_error=error)
 
     def situate(self, now_s: float, train: Train | None) -> Situation:
         position = self.position = self._locator.position(now_s)
@@ -109,6 +111,7 @@ class Senses:
             self._reservoirs.air,
             position.ends.in_doubt,
             bearings.way_in_doubt,
+            position.gps is GpsState.LOST,
         )
         return self.situation
 

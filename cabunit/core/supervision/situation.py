@@ -45,12 +45,18 @@ class Situation(Struct, frozen=True):
     air: Air = Air()
     ends_in_doubt: bool = False  # the driver may have gone to the other cab, and not said so
     way_in_doubt: bool = False  # no run has yet shown that the train goes the supervised way
+    gps_lost: bool = False
     ordered_loops: Mapping[str, bool] | None = None  # by loop: whether the train's order takes it
 
     @property
     def where(self) -> Whereabouts | None:
         """Only while both the place and the direction of travel are known."""
         return self.outlooks[0] if len(self.outlooks) == 1 else None
+
+    @property
+    def unplaced(self) -> bool:
+        """There is no place, or no direction and no way to find it."""
+        return len(self.outlooks) != 1 and (self.gps_lost or not self.outlooks)
 
     @property
     def speed_mps(self) -> float:

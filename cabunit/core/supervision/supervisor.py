@@ -23,9 +23,6 @@ from cabunit.core.supervision.status import Status
 from cabunit.core.supervision.stops import PassedStops, PassStopSignal
 from cabunit.core.supervision.targets import Limit, Passing, Target
 from cabunit.route.model import Settings
-from cabunit.units import KMH
-
-UNPROVED_MPS = 15 * KMH  # a run at this speed proves the direction
 
 
 class Application(StrEnum):
@@ -189,6 +186,8 @@ class Supervisor:
             track = self._ahead(findings.track_targets, where, on_track_data=True)
             wayside = self._ahead(findings.wayside_targets, where, on_track_data=False)
             self.holding.know([*track, *wayside])
+        elif situation.outlooks:
+            self.holding.either_way = [*findings.track_targets, *findings.wayside_targets]
         if self.mode is Mode.DATA_ENTRY:
             self.air_hold.update(situation, None)
             rolls = findings.rolled_away or self.air_hold.held
@@ -290,9 +289,7 @@ class Supervisor:
         self.air_hold.update(situation, verdict)
         hold = hold or (NO_AIR if self.air_hold.held else None)
         self.hold = self.holding.reason(situation, targets, speed_lost=speed_lost) or hold
-        lowest = None if where else self.holding.lowest_known
-        stop_either_way = lowest is not None and not lowest[0]
-        if self.hold or stop_either_way or Application.TRIP in self.applications:
+        if self.hold or Application.TRIP in self.applications:
             verdict = replace(verdict, permitted_mps=None, intervention_mps=None, penalty_s=None)
             if Application.TRIP in self.applications:
                 verdict = replace(verdict, shown=None)
@@ -308,8 +305,6 @@ class Supervisor:
             ceilings.append((settings.pass_signal_mps, "passing a stop signal"))
         if situation.reversing:
             ceilings.append((settings.shunt_mps, "reversing"))
-        if situation.way_in_doubt:
-            ceilings.append((UNPROVED_MPS, "direction not proved"))
-        if not situation.outlooks and (lowest := self.holding.lowest_known) and lowest[0]:
+        if lowest := self.holding.ceiling(situation):
             ceilings.append(lowest)
         return Ceiling(*min(ceilings, key=lambda ceiling: ceiling[0]))

@@ -132,9 +132,10 @@ class Loops(Protection):
         return Findings(
             wayside_targets=[
                 target
-                for passage in ahead
-                if where
-                for target in passage.road.targets(where, requested=passage.requested)
+                for outlook in situation.outlooks
+                for passage in self._in_view
+                if passage.approach.direction is outlook.front.direction
+                for target in passage.road.targets(outlook, requested=passage.requested)
             ],
             wants=[want for passage in self._passages.values() if (want := passage.want(now_s))],
             messages=[message for passage in ahead if (message := passage.message(situation))],

@@ -95,9 +95,8 @@ class Signals(Protection):
         for watch in (*self._in_view, *owed):
             if want := watch.want(situation.now_s, nearest=not wants):
                 wants.append(want)
-        where, targets = situation.where, list[Target]()
-        if where:
-            targets += (watch.stop for watch in self._in_view if watch.stop)
+        targets: list[Target] = [watch.stop for watch in self._in_view if watch.stop]
+        for where in situation.outlooks:
             targets += self._turnouts(where)
         return Findings(
             targets,
