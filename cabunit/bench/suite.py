@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from msgspec import Struct
 
+from cabunit.bench.classroom import measure_class
 from cabunit.bench.figure import Figure, Workshop
 from cabunit.bench.latency import measure_latency
 from cabunit.bench.live import measure_running, measure_start
@@ -81,6 +82,7 @@ BENCHMARKS = {
     "running": Benchmark(measure_running),
     "seek": Benchmark(_seek),
     "trains": Benchmark(measure_trains),
+    "class": Benchmark(measure_class),
     "latency-long": Benchmark(_long_latency, slow=True),
     "replay-long": Benchmark(measure_linearity, slow=True),
     "soak": Benchmark(measure_soak, slow=True),

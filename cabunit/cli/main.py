@@ -17,6 +17,7 @@ _COMMANDS = {
     "replay": "run the cab on a log or a recording",
     "record": "list, verify or export recordings",
     "debrief": "write a recorded run up as a page for its trainer",
+    "assess": "list a class's results, or save a trainer's verdict",
     "fixes": "print a log's valid fixes as CSV",
     "curve": "calculate the supervision limits for one target",
     "route": "check, make, export or draw a route",

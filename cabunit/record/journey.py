@@ -1,11 +1,14 @@
 """What a recording says happened. It never depends on what today's unit would decide."""
 
+from functools import cached_property
+
 from cabunit.core.events import Event
 from cabunit.core.inputs import EnterTrain
 from cabunit.core.screen.instruments import Reading
 from cabunit.formats.progress import with_bar
 from cabunit.record.format import Mark
 from cabunit.record.reader import Recording
+from cabunit.record.truths import Truths, truths_of
 
 
 class Journey:
@@ -33,6 +36,10 @@ class Journey:
     @property
     def duration_s(self) -> float:
         return self.trace[-1].t if self.trace else 0.0
+
+    @cached_property
+    def truths(self) -> Truths:
+        return truths_of(self.recording)
 
     def _take(self, mark: Mark) -> None:
         if not mark.step:

@@ -11,7 +11,6 @@ ScrollList {
 
     headerPositioning: ListView.InlineHeader
     header: Column {
-        spacing: 20
         bottomPadding: 10
         onHeightChanged: Qt.callLater(list.positionViewAtBeginning)
 
@@ -39,12 +38,8 @@ ScrollList {
             lineHeight: 1.15
             wraps: true
         }
-        Caption {
-            visible: list.count > 0
-            text: "Expected outcomes"
-        }
     }
-    delegate: Row {
+    delegate: Column {
         id: row
 
         required property int index
@@ -55,36 +50,45 @@ ScrollList {
         Accessible.role: Accessible.ListItem
         Accessible.name: `${outcome?.expected}: ${outcome?.found}`
 
-        Rectangle {
-            width: 18
-            height: 18
-            radius: 9
-            color: row.outcome?.level ? Theme.level(row.outcome.level) : "transparent"
-            border.width: row.outcome?.level ? 0 : 2
-            border.color: Theme.disabled
-
-            Image {
-                anchors.centerIn: parent
-                visible: Boolean(row.outcome?.level)
-                sourceSize: Qt.size(14, 14)
-                source: `image://glyph/031122/${row.outcome?.level === "alarm" ? "M6 6L18 18M18 6L6 18" : "M5 13l5 5 9-11"}/`
-            }
+        Caption {
+            visible: text !== ""
+            topPadding: 8
+            text: row.outcome?.caption ?? ""
         }
-        Column {
-            width: list.rowWidth - 28
-            spacing: 2
+        Row {
+            spacing: 10
 
-            Words {
-                width: parent.width
-                text: row.outcome?.expected ?? ""
-                wraps: true
+            Rectangle {
+                width: 18
+                height: 18
+                radius: 9
+                color: row.outcome?.level ? Theme.level(row.outcome.level) : "transparent"
+                border.width: row.outcome?.level ? 0 : 2
+                border.color: Theme.disabled
+
+                Image {
+                    anchors.centerIn: parent
+                    visible: Boolean(row.outcome?.level)
+                    sourceSize: Qt.size(14, 14)
+                    source: `image://glyph/031122/${row.outcome?.level === "alarm" ? "M6 6L18 18M18 6L6 18" : "M5 13l5 5 9-11"}/`
+                }
             }
-            Words {
-                width: parent.width
-                text: [row.outcome?.found, row.outcome?.rule].filter(Boolean).join("\n")
-                size: 12
-                color: Theme.muted
-                wraps: true
+            Column {
+                width: list.rowWidth - 28
+                spacing: 2
+
+                Words {
+                    width: parent.width
+                    text: row.outcome?.expected ?? ""
+                    wraps: true
+                }
+                Words {
+                    width: parent.width
+                    text: [row.outcome?.found, row.outcome?.rule].filter(Boolean).join("\n")
+                    size: 12
+                    color: Theme.muted
+                    wraps: true
+                }
             }
         }
     }

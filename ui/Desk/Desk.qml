@@ -17,6 +17,8 @@ QtObject {
     property string scenariosJson: "[]"
     property string choicesJson: "null"
     property string workshopJson: "null"
+    property string registerJson: '{"lessons": [], "rows": [], "mistakes": [], "runs": 0, "unread": []}'
+    property string chosenJson: "null"
     property string jobJson: "null"
     property string noticeJson: '{"text": "", "problem": false}'
 
@@ -33,6 +35,8 @@ QtObject {
     readonly property var scenarios: JSON.parse(scenariosJson)
     readonly property var choices: JSON.parse(choicesJson)
     readonly property var workshop: JSON.parse(workshopJson)
+    readonly property var register: JSON.parse(registerJson)
+    readonly property var chosen: JSON.parse(chosenJson)
     readonly property var job: JSON.parse(jobJson)
     readonly property var notice: JSON.parse(noticeJson)
 
@@ -43,6 +47,8 @@ QtObject {
     property int radioSoFar
     property int nextDevice
 
+    // Buttons take no focus, so a trainee's name is taken up with the next command, whatever it is.
+    property string typedName
     property bool choosing: true
     property string tab: "briefing"
     readonly property list<int> spansKm: [1, 2, 5, 10, 20, 50, 0] // 0 is the whole route

@@ -22,6 +22,7 @@ Window {
     minimumHeight: 660
 
     TraineeScreen {}
+    ClassScreen {}
     Shortcut {
         sequences: [StandardKey.Open]
         onActivated: Desk.choosing = true
@@ -98,6 +99,11 @@ Window {
                     visible: window.working
                     text: "Debrief"
                     onClicked: Desk.send("debrief", null)
+                }
+                DeskButton {
+                    objectName: "class"
+                    text: "Class"
+                    onClicked: Desk.send("class", null)
                 }
                 DeskButton {
                     objectName: "open"

@@ -34,8 +34,13 @@ Panel {
         anchors.topMargin: 54
         anchors.rightMargin: 4
 
+        TraineeBar {
+            width: parent.width - 8
+            visible: Desk.tab === "briefing"
+        }
         BriefingTab {
             anchors.fill: parent
+            anchors.topMargin: 42
             visible: Desk.tab === "briefing"
         }
         WaysideTab {

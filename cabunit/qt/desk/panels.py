@@ -12,9 +12,10 @@ from cabunit.sim.faults import device_names
 from cabunit.sim.places import place_text
 from cabunit.sim.wayside.indicators import PointsState
 from cabunit.sim.wayside.view import DeviceView
+from cabunit.training.clock import clock_text
 from cabunit.training.desk.desk import RATES, Desk
 from cabunit.training.desk.faults import possible_faults
-from cabunit.training.desk.run import DYNAMIC_NOTCHES, NOTCHES, notch_at
+from cabunit.training.desk.run import DYNAMIC_NOTCHES, NOTCHES, TrainingRun, notch_at
 from cabunit.training.desk.sighting import sighted
 from cabunit.training.scenario.words import expect_words, fault_title, fault_words, sentence
 
@@ -147,7 +148,32 @@ def briefing_view(desk: Desk) -> View:
         for expect, each in zip(run.scenario.file.expect, run.outcomes(), strict=True)
     ]
     text = "\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
-    return {"text": text, "outcomes": outcomes}
+    # What the unit should do is written for the script's driving, and says nothing of a trainee's.
+    of_the_unit = outcomes if run.scripted and not run.examiner.scene.by_hand else []
+    for first in of_the_unit[:1]:
+        first["caption"] = "What the unit should do"
+    return {"text": text, "outcomes": [*_criteria_rows(run), *of_the_unit]}
+
+
+def _criteria_rows(run: TrainingRun) -> list[dict[str, str]]:
+    result, rows = run.examiner.result(), []
+    for grade in result.grades:
+        settled = run.finished or grade.standing == "failed"
+        when = "" if grade.t is None else f"{clock_text(grade.t)}  "
+        level = "alarm" if grade.fails else "ok" * (grade.standing == "met")
+        done = grade.standing == "met" and grade.t is not None
+        rows.append(
+            {
+                "expected": grade.text,
+                "found": when + grade.found_text if settled or done else "",
+                "rule": grade.rule if settled and grade.fails else "",
+                "level": level if settled else "info" * done,
+            }
+        )
+    outcome = {True: ": passed", False: ": failed", None: ""}[result.passed]
+    for first in rows[:1]:
+        first["caption"] = "What the driver must do" + outcome * run.finished
+    return rows
 
 
 def wayside_rows(desk: Desk, frame: Frame, devices: Sequence[DeviceView]) -> tuple[list[View], int]:

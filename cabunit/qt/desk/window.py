@@ -16,10 +16,12 @@ from cabunit.errors import InputError
 from cabunit.qt.app import application, load_window, new_engine, singleton
 from cabunit.qt.cab_window import CabWindow
 from cabunit.qt.desk.chooser import Chooser
+from cabunit.qt.desk.class_window import ClassWindow
 from cabunit.qt.desk.commands import COMMANDS
 from cabunit.qt.desk.job import Job
 from cabunit.qt.desk.publisher import Publisher
 from cabunit.qt.desk.workshop import Workshop
+from cabunit.training.assess.attempts import trainee_name
 from cabunit.training.desk.desk import Desk
 from cabunit.training.desk.opening import Opened
 from cabunit.training.desk.run import EMERGENCY_NOTCH
@@ -54,6 +56,10 @@ class DeskWindow(QObject):
         trainee = self.window.findChild(QQuickWindow, "trainee_window")
         assert trainee is not None
         self.trainee = trainee
+        screen = self.window.findChild(QQuickWindow, "class_window")
+        assert screen is not None
+        self.classroom = ClassWindow(screen, self._publisher, self._start)
+        self._typed_name = self._trainee = ""
         self.cab = CabWindow(
             self._send, banner="TRAINING", size=_CAB_SIZE, sound=sound, watchdog=False, clock=clock
         )
@@ -95,6 +101,7 @@ class DeskWindow(QObject):
         self._closed = True
         self._timer.stop()
         self.chooser.close()
+        self.classroom.close()
         self.cab.close()
         self.trainee.close()
         self.window.close()
@@ -130,6 +137,9 @@ class DeskWindow(QObject):
 
     def _command(self, name: str, argument_json: str) -> None:
         argument = json.loads(argument_json)
+        if not self.job and self._qml.property("typedName") != self._typed_name:
+            self._typed_name = self._qml.property("typedName")
+            self._attempt(self._name_trainee)
         if self.job:
             self.job.cancelled |= name == "cancel" and self.job.share is not None
         elif name == "redraw":
@@ -138,11 +148,34 @@ class DeskWindow(QObject):
             self._attempt(lambda: self.workshop.command(self.desk, self.window, *argument))
         elif name in ("browse", "choose"):
             self._attempt(lambda: getattr(self.chooser, name)(argument, self.window))
+        elif name == "class":
+            self.classroom.open()
+        elif name.startswith("class_"):
+            self._attempt(lambda: self.classroom.command(name, argument))
+        elif self.desk and name == "verdict":
+            self.classroom.open(self.desk.recording)
         elif (desk := self.desk) and name == "debrief":
             self._pause()
             self._watch(Job("Writing the debrief", lambda _: desk.debrief(), self._debriefed))
         elif desk and name in COMMANDS:
             self._attempt(lambda: COMMANDS[name](desk, argument))
+
+    def _name_trainee(self) -> None:
+        self._trainee = trainee_name(self._typed_name) if self._typed_name.strip() else ""
+        if self.desk and not self.desk.name_trainee(self._trainee) and self._trainee:
+            self._publisher.notify(f"This run keeps its name. The next is {self._trainee}'s")
+
+    def _start(self, words: str, work: Callable[[], Any], then: Callable[[Any], None]) -> None:
+        """Work on recordings, of which the run's own must be complete and closed."""
+        desk = self.desk
+
+        def closed_first(_: object) -> Any:
+            if desk:
+                desk.close()
+            return work()
+
+        self._pause()
+        self._watch(Job(words, closed_first, then))
 
     def _send(self, item: Input) -> None:
         if (desk := self.desk) and not self.job:
@@ -175,6 +208,7 @@ class DeskWindow(QObject):
             self._earlier_chimes += self.desk.chimes
             self.desk.close()
         self.desk = desk
+        desk.name_trainee(self._trainee)
         self._publisher.begin(desk)
 
     def _debriefed(self, page: Path) -> None:

@@ -1,6 +1,6 @@
 """A recorded run as an attempt at a lesson: whose it is, its result and the trainer's verdict."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TypeVar
@@ -52,6 +52,19 @@ class Attempt(Struct, frozen=True):
         return self.result.lesson or self.title
 
     @property
+    def summary(self) -> str:
+        """What went wrong, the trainer's remarks, and what limits the result."""
+        failed = "; ".join(grade.text for grade in self.result.failed)
+        stood_in = f"Driven by the {self.driver}{' style' * (self.driver != 'script')}."
+        parts = (
+            failed and f"Not met: {failed}.",
+            self.verdict.remarks and f"Remarks: {self.verdict.remarks}",
+            self.driver and stood_in,
+            *self.result.caveats,
+        )
+        return " ".join(filter(None, parts))
+
+    @property
     def passed(self) -> bool | None:
         return self.result.passed if self.verdict.passed is None else self.verdict.passed
 
@@ -88,7 +101,9 @@ def trainee_of(path: Path, cover: Cover) -> str:
     return paper.trainee if paper else cover.header.trainee
 
 
-def read_attempt(path: Path, cover: Cover | None = None) -> Attempt:
+def read_attempt(
+    path: Path, cover: Cover | None = None, judge: Callable[[Path], Result] | None = None
+) -> Attempt:
     """Quick if the result was filed as the run ended. Otherwise the whole run is read."""
     cover = cover or read_cover(path)
     header, verdict = cover.header, _paper(path, cover, "verdict", _VerdictPaper)
@@ -99,19 +114,23 @@ def read_attempt(path: Path, cover: Cover | None = None) -> Attempt:
     return Attempt(
         path,
         trainee_of(path, cover),
-        header.scenario,
+        header.scenario or header.route,
         header.started,
         str(header.lesson.get("driver", "")),
-        filed.result if filed and filed.head == cover.head else _judged(path),
+        filed.result if filed and filed.head == cover.head else (judge or _judged)(path),
         verdict.verdict if verdict else Verdict(),
     )
 
 
-def file_result(path: Path, trainee: str = "") -> None:
-    """Once the run has ended. A name that is given replaces the one that it was recorded with."""
-    papers = {"result": _ResultPaper(read_cover(path).head, _judged(path))}
-    named = {"trainee": _NamePaper(trainee)} if trainee else {}
-    file_papers(path, {name: msgspec.json.encode(p) for name, p in (papers | named).items()})
+def file_result(path: Path) -> None:
+    """Once the run has ended."""
+    paper = _ResultPaper(read_cover(path).head, _judged(path))
+    file_papers(path, {"result": msgspec.json.encode(paper)})
+
+
+def file_name(path: Path, trainee: str) -> None:
+    """It replaces any that the run was recorded with."""
+    file_papers(path, {"trainee": msgspec.json.encode(_NamePaper(trainee))})
 
 
 def file_verdict(path: Path, passed: bool | None, remarks: str, trainer: str) -> None:

@@ -23,6 +23,7 @@ class Lesson(Struct, frozen=True):
     waived: tuple[str, ...] = ()
     source: str = ""  # the scenario's file
     driver: str = ""  # the style that stood in for the trainee, or `script`
+    rewound: bool = False  # the run was taken up part-way through an earlier attempt
 
     def __deepcopy__(self, memo: object) -> "Lesson":
         return self

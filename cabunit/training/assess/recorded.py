@@ -12,7 +12,6 @@ from cabunit.errors import InputError
 from cabunit.record.format import Header
 from cabunit.record.journey import Journey
 from cabunit.record.setup import stored_setup
-from cabunit.record.truths import truths_of
 from cabunit.sim.wayside.view import DeviceView
 from cabunit.training.assess.examiner import Examiner
 from cabunit.training.assess.lesson import Lesson, lesson_of
@@ -25,7 +24,7 @@ _views = msgspec.msgpack.Decoder(DeviceView)
 
 
 def result_of(journey: Journey) -> Result:
-    header, caveats = journey.header, [f"The recording is incomplete: {f}." for f in journey.flaws]
+    header, caveats = journey.header, [f"This recording is incomplete: {f}." for f in journey.flaws]
     try:
         lesson = lesson_in(header)
         setup = stored_setup(journey.recording)
@@ -38,13 +37,16 @@ def result_of(journey: Journey) -> Result:
     if lesson and not header.lesson:
         caveats.append(f"Recorded before assessment, so judged by today's {lesson.name}.")
     elif lesson is None:
-        caveats.append("No lesson's criteria were recorded, so no task was judged.")
+        caveats.append("No lesson was recorded with it, so no task was judged.")
+    if lesson and lesson.rewound:
+        caveats.append("It was taken up part-way through an earlier attempt, after a rewind.")
     if examiner.scene.now.truth is None:
         caveats.append(
             "The true train and the driver's controls were not recorded,"
             " so it was judged on the unit's own readings."
         )
-    return replace(examiner.result(), caveats=tuple(caveats))
+    whole = not journey.flaws and bool(lesson or not header.scenario)
+    return replace(examiner.result(), caveats=tuple(caveats), whole=whole)
 
 
 def lesson_in(header: Header) -> Lesson | None:
@@ -64,7 +66,7 @@ def _shipped_lesson(title: str, route: str) -> Lesson | None:
 
 def _moments(journey: Journey) -> Iterator[Moment]:
     """One for each reading, and one for the last step, at which a lesson may have ended."""
-    truths = truths_of(journey.recording)
+    truths = journey.truths
     paired = groupby(zip(journey.events, journey.at_events, strict=True), lambda p: p[1].now_s)
     events = {now_s: [event for event, _ in group] for now_s, group in paired}
     drivers = {at.now_s: _DRIVES[note] for at, note in journey.notes if note in _DRIVES}

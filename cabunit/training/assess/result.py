@@ -23,17 +23,22 @@ class Grade(Struct, frozen=True, gc=False):
     def fails(self) -> bool:
         return self.standing in ("failed", "undone")
 
+    @property
+    def found_text(self) -> str:
+        return self.found + (f" Broken {self.times} times in all." if self.times > 1 else "")
+
 
 class Result(Struct, frozen=True):
     lesson: str  # its name; empty for a run that was no lesson
     grades: tuple[Grade, ...]
     caveats: tuple[str, ...] = ()  # why it could not be judged in full
+    whole: bool = True  # neither part of the run nor its task is missing from the record
 
     @property
     def failed(self) -> list[Grade]:
-        """What was done wrong, in order of time, and then what was left undone."""
+        """A stop passed comes first; then other wrongs, in order of time; then what was undone."""
         failing = (grade for grade in self.grades if grade.fails)
-        return sorted(failing, key=lambda grade: (grade.standing == "undone", grade.t or 0.0))
+        return sorted(failing, key=lambda grade: (grade.name != "stops", grade.standing == "undone", grade.t or 0.0))
 
     @property
     def passed(self) -> bool | None:
@@ -41,7 +46,7 @@ class Result(Struct, frozen=True):
         if self.failed:
             return False
         judged = {grade.name for grade in self.grades if grade.standing == "met"}
-        return True if judged and (self.lesson or "speed" in judged) else None
+        return True if self.whole and judged and (self.lesson or "speed" in judged) else None
 
 
 class Verdict(Struct, frozen=True):

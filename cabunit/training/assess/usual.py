@@ -270,9 +270,12 @@ class OwnDriving(Check):
 
     def look(self, scene: Scene) -> None:
         self._scripted_s += scene.step_s * scene.now.scripted
-        if self._scripted_s > _TAKE_OVER_S:
+        if self._scripted_s > _TAKE_OVER_S and scene.by_hand:
             found = f"The script drove for {self._scripted_s:.0f} s."
             self.broken = replace(self.broken or self.at(scene, "failed", ""), found=found)
+
+    def otherwise(self, scene: Scene) -> Grade:
+        return super().otherwise(scene) if scene.by_hand else self.unjudged("The script drove.")
 
 
 def usual_checks(lesson: Lesson | None, scene: Scene, *, has_brake: bool) -> list[Check]:

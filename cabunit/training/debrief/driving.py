@@ -9,6 +9,7 @@ from cabunit.units import KMH
 
 _SLOWED_MPS = 2 * KMH  # more than the noise on a steady speed
 _MOVING_MPS = 1.0
+_RELEASE_S = 30.0  # for which a long train's brake goes on acting after the unit lets it off
 _STOPPED_FOR_M = 1000.0  # a stand further from a stop target was not made for it
 _TOO_FAST = ("overspeed", "warning", "service", "emergency", "brake_now")  # alerts' keys
 
@@ -87,19 +88,38 @@ def reactions(seen: Evidence) -> Iterator[Finding]:
 
 
 def _reaction(seen: Evidence, spell: Spell, title: str) -> Finding:
-    """The unit cannot see the handle, so the time includes the brake's own delay."""
-    start, weight = spell.start, Weight.NOTE
+    start = spell.start
     ending = seen.events("status", spell.end.now_s, spell.end.now_s)
-    if slowed := _slowed(seen.during(spell)):
-        after = duration_text(slowed.now_s - start.now_s)
-        outcome = f"The train was slowing {after} later."
-    elif any(event.fields.get("status") == "intervention" for event, _ in ending):
-        weight = Weight.CAUTION
-        outcome = f"The train had not slowed when the unit intervened, {spell.length_text} later."
-    else:
-        outcome = f"It lasted {spell.length_text}, without the train slowing."
+    intervened = any(event.fields.get("status") == "intervention" for event, _ in ending)
+    answer = _by_the_handle if seen.driver_brakes(start) is not None else _by_the_speed
+    outcome = answer(seen, spell, intervened=intervened)
     detail = f"Given at {seen.speed_text(start.speed_mps)}. {outcome}"
+    weight = Weight.CAUTION if intervened else Weight.NOTE
     return Finding(start, Kind.REACTION, weight, title, detail, Rule.BRAKING)
+
+
+def _by_the_handle(seen: Evidence, spell: Spell, *, intervened: bool) -> str:
+    braked = next((each for each in seen.during(spell) if seen.driver_brakes(each)), None)
+    if braked is None and intervened:
+        return f"The driver had not braked when the unit intervened, {spell.length_text} later."
+    if braked is None:
+        return f"It lasted {spell.length_text}, and the driver did not brake."
+    after_s = braked.now_s - spell.start.now_s
+    did = f"braked {duration_text(after_s)} later" if after_s > 0 else "was already braking"
+    return f"The driver {did}{', but the unit still had to intervene' * intervened}."
+
+
+def _by_the_speed(seen: Evidence, spell: Spell, *, intervened: bool) -> str:
+    """With no sight of the handle, so the time includes the brake's own delay."""
+    start, slowed = spell.start, _slowed(seen.during(spell))
+    if intervened:
+        how = "not slowed enough" if slowed else "not slowed"
+        return f"The train had {how} when the unit intervened, {spell.length_text} later."
+    if slowed is None:
+        return f"It lasted {spell.length_text}, without the train slowing."
+    if seen.unit_braked(start.now_s - _RELEASE_S, slowed.now_s):
+        return "The unit had just braked, so the slowing cannot be put down to the driver."
+    return f"The train was slowing {duration_text(slowed.now_s - start.now_s)} later."
 
 
 def _slowed(readings: Sequence[Reading]) -> Reading | None:
@@ -128,13 +148,14 @@ def stops(seen: Evidence) -> Iterator[Finding]:
             if aimed and aimed.to_target_m is not None:
                 since_m = seen.run_m[index] - seen.run_m[seen.index(aimed.now_s)]
                 if abs(short_m := aimed.to_target_m - since_m) <= _STOPPED_FOR_M:
-                    yield _stop(reading, aimed.target, short_m)
+                    by_unit = seen.unit_braked(reading.now_s - _RELEASE_S, reading.now_s)
+                    yield _stop(reading, aimed.target, short_m, by_unit=by_unit)
             aimed = None
 
 
-def _stop(at: Reading, target: str, short_m: float) -> Finding:
+def _stop(at: Reading, target: str, short_m: float, *, by_unit: bool) -> Finding:
     title = f"Stopped {abs(short_m):.0f} m {'short of' if short_m >= 0 else 'beyond'} {target}"
-    weight = Weight.NOTE if short_m >= 0 else Weight.ALARM
-    return Finding(
-        at, Kind.STOP, weight, title, "By the unit's estimate of the front.", Rule.AT_STOP
-    )
+    weight = Weight.ALARM if short_m < 0 else Weight.CAUTION if by_unit else Weight.NOTE
+    title += ", braked by the unit" * by_unit
+    detail = "The distance is by the unit's estimate of the front."
+    return Finding(at, Kind.STOP, weight, title, detail, Rule.AT_STOP)

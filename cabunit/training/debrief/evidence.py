@@ -1,8 +1,9 @@
 """Questions that findings ask of a journey, and its figures in the route's own units."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterator
-from itertools import pairwise
+from collections.abc import Collection, Iterator, Sequence
+from itertools import accumulate, pairwise, starmap
+from math import inf
 
 from msgspec import Struct
 
@@ -11,6 +12,7 @@ from cabunit.core.screen.instruments import Reading
 from cabunit.formats.routes.drawing.scale import long_unit
 from cabunit.record.journey import Journey
 from cabunit.route.posts import Posts
+from cabunit.training.assess.scene import own_brake
 
 _UNSEEN_S = 30.0  # between readings: the train may have gone anywhere
 _JUMP_M = 100.0
@@ -38,9 +40,20 @@ class Evidence:
         self._events: dict[str, list[tuple[Event, Reading]]] = {}
         for event, reading in zip(journey.events, journey.at_events, strict=True):
             self._events.setdefault(event.event, []).append((event, reading))
-        self.run_m = [0.0] * bool(self.trace)  # the distance run by each reading, either way
-        for before, after in pairwise(self.trace):
-            self.run_m.append(self.run_m[-1] + _moved_m(before, after))
+        self.run_m = distances_run(self.trace)
+        self.truths = [journey.truths.at(now_s) for now_s in self._times_s]
+
+    def driver_brakes(self, at: Reading) -> bool | None:
+        """None where the driver's controls were not recorded."""
+        truth = self.journey.truths.at(at.now_s)
+        return None if truth is None else own_brake(truth)
+
+    def unit_braked(self, from_s: float, to_s: float) -> bool:
+        """A unit with no brake link only advises."""
+        demands = self.events("brake", -inf, to_s)
+        during = [e for e, at in demands if at.now_s > from_s]
+        during += [e for e, at in demands if at.now_s <= from_s][-1:]
+        return self.journey.header.has_loco and any(e.fields["demand"] != "none" for e in during)
 
     def events(
         self, name: str, from_s: float | None = None, to_s: float = 0.0
@@ -82,6 +95,11 @@ class Evidence:
     def distance_text(self, distance_m: float) -> str:
         unit_m, name = long_unit(self.units)
         return f"{distance_m:.0f} m" if distance_m < 1000 else f"{distance_m / unit_m:.1f} {name}"
+
+
+def distances_run(trace: Sequence[Reading]) -> list[float]:
+    """By each reading, either way."""
+    return list(accumulate(starmap(_moved_m, pairwise(trace)), initial=0.0)) if trace else []
 
 
 def _moved_m(before: Reading, after: Reading) -> float:

@@ -22,3 +22,11 @@ _SEARCHES = (
 def findings_of(seen: Evidence) -> list[Finding]:
     found = [finding for search in _SEARCHES for finding in search(seen)]
     return sorted(found, key=lambda finding: finding.at.now_s)
+
+
+def grouped(findings: list[Finding]) -> list[list[Finding]]:
+    """Repeats go with their first."""
+    groups: dict[object, list[Finding]] = {}
+    for finding in findings:
+        groups.setdefault((finding.kind, finding.weight, finding.title), []).append(finding)
+    return list(groups.values())

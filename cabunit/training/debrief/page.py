@@ -1,54 +1,25 @@
 """The debrief as one HTML page that needs no other file, no network and no script."""
 
 from collections.abc import Iterable, Sequence
-from pathlib import Path
+
+from msgspec.structs import replace
 
 from cabunit.core.screen.instruments import Reading
 from cabunit.files.markup import safe
 from cabunit.record.journey import Journey
+from cabunit.record.reader import Recording
+from cabunit.training.assess.attempts import Attempt, read_attempt
+from cabunit.training.assess.recorded import result_of
 from cabunit.training.clock import clock_text
-from cabunit.training.debrief.chart import charts
-from cabunit.training.debrief.evidence import Evidence
+from cabunit.training.debrief.chart import charts, overlay_style
+from cabunit.training.debrief.evidence import Evidence, duration_text
 from cabunit.training.debrief.finding import Finding, Kind, Rule
-from cabunit.training.debrief.findings import findings_of
+from cabunit.training.debrief.findings import findings_of, grouped
+from cabunit.training.debrief.html import date_text, document, section, table, tight, wide
+from cabunit.training.debrief.legs import Leg, braking_text, legs_of
+from cabunit.training.debrief.opening import criteria, repeated, result_banner, what_mattered
+from cabunit.training.debrief.overlay import Overlay
 
-_PAGE = """<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>Debrief: {route}</title>
-<style>
-{style}</style>
-</head>
-<body>
-<main>
-<header>
-<p class="kicker">Journey debrief</p>
-<h1>{route}</h1>
-<dl class="facts">{facts}</dl>
-{flaws}
-<dl class="tiles">{tiles}</dl>
-</header>
-<section><h2>Speed against distance</h2>
-{charts}
-</section>
-<section><h2>Findings</h2>
-{findings}
-</section>
-{staged}
-{rules}
-<section class="assessment"><h2>Trainer's verdict</h2>
-<div class="remarks" contenteditable role="textbox" aria-label="Trainer's verdict"></div>
-<dl class="signatures">{signatures}</dl>
-</section>
-<footer>The findings say what the unit recorded; they are not a score. Times count from the first
-fix. Recorded by cabunit {release}, which is not certified.<br>{file}, last hash {hash}</footer>
-</main>
-</body>
-</html>
-"""
 _LINES = {
     "speed": "Speed",
     "permitted": "Permitted",
@@ -62,27 +33,40 @@ _BANDS = {
 }
 
 
-def debrief_page(journey: Journey) -> str:
+def debrief_page(journey: Journey, overlays: Sequence[Overlay] = ()) -> str:
     seen, header = Evidence(journey), journey.header
-    findings = findings_of(seen)
-    return _PAGE.format(
-        style=Path(__file__).with_name("page.css").read_text(encoding="utf-8"),
-        route=safe(f"{header.route} (illustrative)" if header.illustrative else header.route),
-        facts=_terms(_facts(seen)),
-        flaws="".join(f'<p class="flaw">{safe(flaw)}</p>' for flaw in _flaws(seen)),
-        tiles=_tiles(seen, findings),
-        charts=_charts(seen, findings),
-        findings=_table(seen, findings) if findings else "<p>There are no findings.</p>",
-        staged=_staged(seen),
-        rules=_rules(findings),
-        signatures="".join(
-            f"<div><dt>{name}</dt><dd contenteditable></dd></div>"
-            for name in ("Driver", "Trainer", "Date")
-        ),
-        release=safe(header.release),
-        file=safe(journey.recording.path.name),
-        hash=journey.recording.hash.hex(),
+    attempt = read_attempt(journey.recording.path, judge=lambda _: result_of(journey))
+    if journey.flaws:  # it may have been damaged since its result was filed
+        attempt = replace(attempt, result=result_of(journey))
+    groups = grouped(findings := findings_of(seen))
+    legs = [] if any(seen.truths) else legs_of(seen)
+    title = ": ".join(filter(None, (attempt.trainee, attempt.title)))
+    signatures = _terms([("Driver", ""), ("Trainer", ""), ("Date", "")])
+    return document(
+        f"Debrief: {title}",
+        f'<header><p class="kicker">Journey debrief</p><h1>{safe(title)}</h1>',
+        result_banner(attempt),
+        *(f'<p class="flaw">{safe(flaw)}</p>' for flaw in _flaws(seen, attempt)),
+        "</header>",
+        what_mattered(seen, attempt, groups, legs),
+        section("Speed against distance", _charts(seen, groups, overlays)),
+        f'<dl class="tiles">{_tiles(seen, findings)}</dl>',
+        section("From stop to stop", _legs(seen, legs)),
+        criteria(attempt),
+        section("Findings", _table(seen, groups)),
+        _staged(seen),
+        section("The run", f'<dl class="facts">{_terms(_facts(seen, attempt))}</dl>'),
+        _rules(findings),
+        f'<dl class="signatures">{signatures}</dl>',
+        "<footer>Times count from the first fix."
+        f" Recorded by cabunit {safe(header.release)}, which is not certified."
+        f"<br>{last_line(journey.recording)}</footer>",
     )
+
+
+def last_line(recording: Recording) -> str:
+    """It ties a page to its recording."""
+    return f"{safe(recording.path.name)}, last hash {recording.hash.hex()}"
 
 
 def _terms(pairs: Iterable[tuple[str, str]], style: str = "") -> str:
@@ -91,7 +75,7 @@ def _terms(pairs: Iterable[tuple[str, str]], style: str = "") -> str:
     )
 
 
-def _facts(seen: Evidence) -> list[tuple[str, str]]:
+def _facts(seen: Evidence, attempt: Attempt) -> list[tuple[str, str]]:
     header = seen.journey.header
     places = [seen.place_text(each.along_m) for each in _ends(seen)]
     train = "See the findings" if seen.journey.entered else "Not entered"
@@ -99,7 +83,9 @@ def _facts(seen: Evidence) -> list[tuple[str, str]]:
         train = f"{header.trains[0].get('name')}, {header.trains[0].get('length_m', 0):.0f} m"
     return [
         *([("Scenario", header.scenario)] if header.scenario else []),
-        ("Recorded", header.started.replace("T", " ").replace("Z", " UTC")),
+        ("Route", f"{header.route} (illustrative)" if header.illustrative else header.route),
+        *([("Driven by", attempt.driver.capitalize())] if attempt.driver else []),
+        ("Recorded", date_text(header.started)),
         ("Run", "Simulated or replayed" if header.simulated else "Live"),
         ("Train", train),
         ("From and to", " to ".join(places) or "Not located on the route"),
@@ -119,10 +105,10 @@ def _ends(seen: Evidence) -> list[Reading]:
     return located[:1] + located[-1:]
 
 
-def _flaws(seen: Evidence) -> list[str]:
+def _flaws(seen: Evidence, attempt: Attempt) -> list[str]:
     """Anything that could make a run with few findings look better than it was."""
     journey = seen.journey
-    flaws = [f"This recording is incomplete: {flaw}." for flaw in journey.flaws]
+    flaws = list(attempt.result.caveats)
     if not journey.flaws and not journey.recording.closed:
         flaws.append("This recording was not closed: the run was cut short, or is still going.")
     if all(each.permitted_mps is None for each in seen.trace):
@@ -145,50 +131,80 @@ def _tiles(seen: Evidence, findings: Sequence[Finding]) -> str:
     return tiles
 
 
-def _charts(seen: Evidence, findings: Sequence[Finding]) -> str:
-    strips = charts(seen, findings)
+def _charts(
+    seen: Evidence, groups: Sequence[Sequence[Finding]], overlays: Sequence[Overlay]
+) -> str:
+    strips = charts(seen, groups, overlays)
     if not strips:
         return "<p>The unit recorded no movement.</p>"
-    keys = [(f'<path class="{line}" d="M0 6H24"/>', name) for line, name in _LINES.items()]
+    lines = {
+        line: name
+        for line, name in _LINES.items()
+        if any(getattr(each, f"{line}_mps") is not None for each in seen.trace)
+    }
+    if any(seen.truths):
+        lines["handle"] = "Driver's handle"
+    if any(truth and truth.dynamic for truth in seen.truths):
+        lines["dynamic"] = "Dynamic brake"
+    keys = [(f'<path class="{line}" d="M0 6H24"/>', name) for line, name in lines.items()]
+    keys += [
+        (f'<path class="{overlay_style(number)}" d="M0 6H24"/>', other.label)
+        for number, other in enumerate(overlays)
+    ]
     keys += [
         (f'<rect class="{kind.lower()}-band" width="24" height="12"/>', name)
         for kind, name in _BANDS.items()
-        if any(finding.kind is kind for finding in findings)
+        if any(group[0].kind is kind for group in groups)
     ]
-    legend = "".join(f"<span><svg>{mark}</svg>{name}</span>" for mark, name in keys)
+    legend = "".join(f"<span><svg>{mark}</svg>{safe(name)}</span>" for mark, name in keys)
     return f'<p class="legend">{legend}</p>\n' + "\n".join(strips)
 
 
-def _table(seen: Evidence, findings: Sequence[Finding]) -> str:
-    heads = "".join(
-        f"<th>{name}</th>" for name in ("No.", "Time", "Place", "Kind", "Finding", "Rule")
+def _legs(seen: Evidence, legs: Sequence[Leg]) -> str:
+    rows = (
+        "<tr>"
+        + tight(clock_text(leg.end.t), seen.place_text(leg.end.along_m))
+        + tight(seen.distance_text(leg.distance_m), seen.speed_text(leg.top.speed_mps))
+        + tight(f"{leg.hardest_mps2:.2f} m/s²")
+        + f"<td>{safe(braking_text(seen, leg.braking))}</td>"
+        + tight("Still moving" if leg.stood_s is None else duration_text(leg.stood_s))
+        + "</tr>"
+        for leg in legs
     )
-    rows = "\n".join(
-        f'<tr id="finding-{number}" class="{each.weight}">'
+    return table(("Until", "Place", "Ran", "Top speed", "Hardest", "The stop", "Stood"), rows)
+
+
+def _table(seen: Evidence, groups: Sequence[Sequence[Finding]]) -> str:
+    rows = (
+        f'<tr id="finding-{number}" class="{first.weight}">'
         f'<td class="tight"><span class="badge">{number}</span></td>'
-        f'<td class="tight" title="t = {each.at.t:g} s">{clock_text(each.at.t)}</td>'
-        f'<td class="tight">{seen.place_text(each.at.along_m) or "Unknown"}</td>'
-        f'<td class="tight"><span class="kind">{each.kind}</span></td>'
-        f'<td class="wide"><b>{safe(each.title)}</b>'
-        f'<span class="quiet">{safe(each.detail)}</span></td>'
-        f'<td class="tight"><a href="#rule-{each.rule.name.lower()}">'
-        f"{each.rule.value[0]}</a></td></tr>"
-        for number, each in enumerate(findings, 1)
+        f'<td class="tight" title="t = {first.at.t:g} s">{clock_text(first.at.t)}</td>'
+        f"{tight(seen.place_text(first.at.along_m) or 'Unknown')}"
+        f'<td class="tight"><span class="kind">{first.kind}</span></td>'
+        f"{wide(repeated([first, *again]), first.detail, _again(again))}"
+        f'<td class="tight"><a href="#rule-{first.rule.name.lower()}">'
+        f"{first.rule.value[0]}</a></td></tr>"
+        for number, (first, *again) in enumerate(groups, 1)
     )
-    return f"<table><thead><tr>{heads}</tr></thead><tbody>\n{rows}\n</tbody></table>"
+    return table(("No.", "Time", "Place", "Kind", "Finding", "Rule"), rows)
+
+
+def _again(repeats: Sequence[Finding]) -> str:
+    if not repeats:
+        return ""
+    each = "<br>".join(f"{clock_text(one.at.t)} {safe(one.detail)}" for one in repeats)
+    summary = f"{len(repeats)} more, until {clock_text(repeats[-1].at.t)}"
+    return f'<details class="quiet"><summary>{summary}</summary>{each}</details>'
 
 
 def _staged(seen: Evidence) -> str:
-    rows = "\n".join(
-        f'<tr><td class="tight">{clock_text(at.t)}</td>'
-        f'<td class="tight">{seen.place_text(at.along_m)}</td>'
+    rows = (
+        f"<tr>{tight(clock_text(at.t), seen.place_text(at.along_m))}"
         f'<td class="wide">{safe(text)}</td></tr>'
         for at, text in seen.journey.notes
     )
-    return rows and (
-        "<section><h2>Staged by the trainer or the scenario</h2><table><thead><tr><th>Time</th>"
-        f"<th>Place</th><th>Action</th></tr></thead><tbody>\n{rows}\n</tbody></table></section>"
-    )
+    heading = "Staged by the trainer or the scenario"
+    return section(heading, table(("Time", "Place", "Action"), rows))
 
 
 def _rules(findings: Sequence[Finding]) -> str:
@@ -199,4 +215,4 @@ def _rules(findings: Sequence[Finding]) -> str:
         for rule in Rule
         if rule in cited
     )
-    return rules and f'<section><h2>Rules cited</h2><dl class="rules">{rules}</dl></section>'
+    return section("Rules cited", rules and f'<dl class="rules">{rules}</dl>')

@@ -21,7 +21,8 @@ from cabunit.sim.log_run import LogRun
 from cabunit.sim.run import STEP_S, Run, Step
 from cabunit.sim.wayside.view import DeviceView
 from cabunit.training.clock import clock_text
-from cabunit.training.desk.keeper import Keeper, write_debrief
+from cabunit.training.debrief.records import write_debrief
+from cabunit.training.desk.keeper import Keeper
 from cabunit.training.desk.log import Line, Log
 from cabunit.training.desk.opening import Opened
 from cabunit.training.desk.run import CarryOn, Dynamic, HandOver, Notch, Select, TrainingRun
@@ -228,11 +229,25 @@ class Desk:
             raise InputError("only a simulated run can be driven or given faults")
         return self.simulation
 
+    def name_trainee(self, name: str) -> bool:
+        """Whether this run takes the name. A trainee who is named at the start drives from it."""
+        taken = self.keeper is not None and self.keeper.name(name)
+        run = self.simulation
+        if name and run and run.scripted and self.known_until_s == self.start_s:
+            self.hand_over(scripted=False)
+        return taken
+
+    def recording(self) -> Path:
+        """Of the run so far."""
+        if self.playback:
+            return self.playback.recording.path
+        assert self.keeper is not None
+        return self.keeper.finished_file()
+
     def debrief(self) -> Path:
         if self.playback:
             return write_debrief(self.playback.journey)
-        assert self.keeper is not None
-        return write_debrief(Journey(Recording(self.keeper.finished_file())))
+        return write_debrief(Journey(Recording(self.recording())))
 
     def close(self) -> None:
         if self.keeper:

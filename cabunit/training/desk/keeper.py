@@ -1,17 +1,19 @@
-"""Records a desk's run, one file for each attempt, and writes its debrief."""
+"""Records a desk's run, one file for each attempt."""
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from itertools import count
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from cabunit.errors import InputError
-from cabunit.files.disk import exists, reason, write_atomically
-from cabunit.record.journey import Journey
-from cabunit.record.retention import default_folder
+from cabunit.record.format import Sitting
 from cabunit.record.simulated import RunRecorder
 from cabunit.sim.run import Run, Step
-from cabunit.training.debrief.page import debrief_page
+from cabunit.training.assess.attempts import file_name, file_result, read_attempt
+from cabunit.training.assess.result import Verdict
+from cabunit.training.assess.run import LessonRun
+from cabunit.training.debrief import records
 from cabunit.training.desk.log import Line, Log
 from cabunit.training.desk.timeline import Timeline
 
@@ -26,10 +28,24 @@ class Keeper:
         self._open = False
         self._whole = False  # the file holds all that is known, or will once it has caught up
         self._history: Iterator[tuple[Run, Step]] | None = None  # until it has caught up
+        self._trainee = self._next_trainee = ""  # of this attempt, and of those after it
+        self._by_hand = self._rewound = False
+        self._outgrown: Path | None = None  # holds only the first part of this attempt
+        self._unfiled = ""
 
     @property
     def problem(self) -> str:
-        return self._recorder.check().detail if self._recorder else ""
+        return (self._recorder.check().detail if self._recorder else "") or self._unfiled
+
+    def name(self, trainee: str) -> bool:
+        """Whether this attempt takes the name. One that another trainee has driven does not."""
+        self._next_trainee = trainee
+        if self._trainee and self._by_hand and self._whole:
+            return trainee == self._trainee
+        self._trainee = trainee
+        if self._whole and not self._open:
+            self._file()
+        return True
 
     def add(self, step: Step) -> None:
         """A step that the timeline has just made for the first time."""
@@ -49,6 +65,7 @@ class Keeper:
 
     def _write(self, run: Run, step: Step) -> None:
         assert self._recorder is not None
+        self._by_hand |= _by_hand(run) and not (isinstance(run, LessonRun) and run.leading_in)
         self._recorder.add_step(run, step, self._notes(step.now_s))
 
     def _notes(self, now_s: float) -> list[str]:
@@ -60,14 +77,30 @@ class Keeper:
     def end_attempt(self) -> None:
         """Call it before the timeline forgets its future."""
         self.close()
-        self._whole = False
+        self._whole, self._rewound, self._trainee = False, True, self._next_trainee
 
     def close(self) -> None:
         if self._recorder and self._open:
             while self.catch_up():
                 pass
             self._recorder.close()
+            self._file()
         self._open = False
+
+    def _file(self) -> None:
+        """A run that only the script drove is no trainee's attempt."""
+        if not (self._recorder and self._trainee and self._by_hand):
+            return
+        outgrown, self._outgrown, self._unfiled = self._outgrown, None, ""
+        try:
+            file_name(self._recorder.path, self._trainee)
+            file_result(self._recorder.path)
+            if outgrown and outgrown.exists() and self._recorder.check().passed:
+                first_part = read_attempt(outgrown)
+                if first_part.verdict == Verdict():  # or it would count as a second attempt
+                    records.delete(records.files_of(first_part))
+        except InputError as error:
+            self._unfiled = f"the result was not filed: {error}"
 
     def finished_file(self) -> Path:
         """The run as it finally went. Playing on afterwards starts another file."""
@@ -80,23 +113,23 @@ class Keeper:
         return self._recorder.path
 
     def _begin(self) -> None:
-        self._recorder = RunRecorder(None, self._timeline.run, scenario=self._scenario)
+        run = self._timeline.run
+        lesson = run.examiner.lesson if isinstance(run, LessonRun) else None
+        sitting = Sitting(
+            self._trainee if _by_hand(run) else "",
+            lesson and replace(lesson, rewound=self._rewound),
+        )
+        self._outgrown = self._recorder.path if self._recorder and self._whole else None
+        self._recorder = RunRecorder(None, run, scenario=self._scenario, sitting=sitting)
+        self._by_hand = False
         self._history, self._lines = self._timeline.history(), 0
         self._open = self._whole = True
 
 
+def _by_hand(run: Run) -> bool:
+    """A log was driven by somebody, on the day."""
+    return not (isinstance(run, LessonRun) and run.scripted)
+
+
 def _moment(line: Line) -> tuple[float, bool]:
     return line.at_s, line.by_hand
-
-
-def write_debrief(journey: Journey) -> Path:
-    """Never over another page: a trainer may have saved a verdict in it."""
-    folder, stem = default_folder().with_name("debriefs"), journey.recording.path.stem
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: {reason(error)}") from None
-    paths = (folder / (f"{stem}-{n}.html" if n > 1 else f"{stem}.html") for n in count(1))
-    path = next(path for path in paths if not exists(path))
-    write_atomically(path, debrief_page(journey).encode(errors="replace"))
-    return path

@@ -8,6 +8,7 @@ from cabunit.record.simulated import wayside_of
 from cabunit.sim.faults import Injection
 from cabunit.sim.plant import Levers
 from cabunit.sim.run import Run, Step
+from cabunit.training.assess.run import LessonRun
 from cabunit.training.scenario.load import Scenario
 from cabunit.training.scenario.run import ScenarioRun
 from cabunit.training.scenario.words import fault_words
@@ -42,7 +43,7 @@ class Armed(Struct, frozen=True):
         run.armed.append(self)
 
 
-class TrainingRun(ScenarioRun):
+class TrainingRun(LessonRun):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self.armed: list[Armed] = []

@@ -109,7 +109,7 @@ def test_every_brake_application_on_a_reckless_driver_is_found(path):
     ]
     assert [t for t, _ in told(path, "Intervention")] == applied != []
     assert len(found(path, "Overspeed")) >= len(applied)
-    assert "had not slowed when the unit intervened" in found(path, "Reaction")[0].detail
+    assert "The driver had not braked when the unit intervened" in found(path, "Reaction")[0].detail
 
 
 def test_early_lapsed_and_late_presses(path):
