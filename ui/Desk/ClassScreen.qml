@@ -50,7 +50,6 @@ Window {
             }
         }
         RowLayout {
-            Layout.preferredHeight: 11
             spacing: 8
 
             ClassGrid {
@@ -100,9 +99,8 @@ Window {
         }
         Loader {
             Layout.fillWidth: true
-            Layout.fillHeight: true
-            Layout.preferredHeight: 8
-            Layout.minimumHeight: 270
+            Layout.preferredHeight: 250
+            visible: active
             active: Desk.chosen !== null
             sourceComponent: ClassAttempts {}
         }

@@ -8,7 +8,7 @@ RowLayout {
     Field {
         objectName: "trainee_name"
         Layout.fillWidth: true
-        enabled: !Desk.heading.recorded
+        visible: !Desk.heading.recorded
         placeholderText: "Trainee's name"
         Accessible.name: "Trainee's name"
         onTextEdited: Desk.typedName = text

@@ -8,6 +8,7 @@ class Check:
     name, text, rule = "", "", ""
     kept = "Kept throughout."  # what is said if it was never broken
     needs_truth = False
+    arose = True  # one that has not is left out, so that nobody is given credit for it
 
     def __init__(self) -> None:
         self.broken: Grade | None = None  # the first time

@@ -37,5 +37,6 @@ class Examiner:
 
     def result(self) -> Result:
         """As things stand."""
-        grades = (replace(c.grade(self.scene), times=max(c.times, 1)) for c in self._checks)
+        checks = (check for check in self._checks if check.arose)
+        grades = (replace(c.grade(self.scene), times=max(c.times, 1)) for c in checks)
         return Result(self.lesson.name if self.lesson else "", tuple(grades))

@@ -38,7 +38,10 @@ class Result(Struct, frozen=True):
     def failed(self) -> list[Grade]:
         """A stop passed comes first; then other wrongs, in order of time; then what was undone."""
         failing = (grade for grade in self.grades if grade.fails)
-        return sorted(failing, key=lambda grade: (grade.name != "stops", grade.standing == "undone", grade.t or 0.0))
+        return sorted(
+            failing,
+            key=lambda grade: (grade.name != "stops", grade.standing == "undone", grade.t or 0.0),
+        )
 
     @property
     def passed(self) -> bool | None:

@@ -17,6 +17,7 @@ from cabunit.sim.vehicles import vehicle_of
 from cabunit.sim.wayside.view import DeviceView
 
 REACTION_S = 5.0
+RELEASE_S = 30.0  # for which a long train's brake goes on acting after the unit lets it off
 OVERRIDES = ("pass_stop_signal", "shunt", "temporary_isolation", "complete_isolation")
 _SIGHT_M = 600.0  # every signal and indicator can be seen from here
 _SUDDEN_MPS = 2.5  # in a second; no braking curve falls so fast
@@ -76,6 +77,7 @@ class Scene:
         self.moved = self.by_hand = False  # at any time so far
         self.mode = ""
         self.unit_brakes_for = ""  # the cause, while the unit demands a brake
+        self.unit_braked_s = -inf  # when it last did, since the start
         self.sprung: set[str] = set()  # stops that came on too late to stop at
         self.startled: Moment | None = None  # until the train is in hand again
         self._at_stop: set[str] = set()
@@ -98,6 +100,8 @@ class Scene:
         self.moved |= self.speed_mps > 0
         self.stood_s = 0.0 if self.speed_mps else self.stood_s + self.step_s
         self.hear(moment.events)
+        if self.unit_brakes_for:
+            self.unit_braked_s = self.elapsed_s
         self._look_out(first)
 
     @property
@@ -114,7 +118,9 @@ class Scene:
 
     @property
     def driver_brakes(self) -> bool:
-        return self.now.truth is not None and own_brake(self.now.truth)
+        """In earnest: more than it takes to hold a speed."""
+        truth = self.now.truth
+        return bool(truth and (truth.handle <= -0.2 or truth.dynamic >= 0.5 or truth.emergency))
 
     @property
     def unit_failed(self) -> bool:
@@ -188,10 +194,6 @@ class Scene:
 
 def _permitted_mps(moment: Moment) -> float:
     return inf if moment.reading.permitted_mps is None else moment.reading.permitted_mps
-
-
-def own_brake(truth: Truth) -> bool:
-    return truth.handle < 0 or truth.dynamic > 0 or truth.emergency
 
 
 def at_stop(stop: Hazard, moment: Moment) -> bool:

@@ -5,7 +5,7 @@ from cabunit.route.model import Route
 from cabunit.sim.places import along_m
 from cabunit.training.assess.check import Check
 from cabunit.training.assess.result import Grade
-from cabunit.training.assess.scene import Scene, front_m
+from cabunit.training.assess.scene import RELEASE_S, Scene, front_m
 from cabunit.training.assess.usual import NEAR_M
 from cabunit.training.scenario.criteria import loop_end
 from cabunit.training.scenario.format import Criterion, Pattern, Place
@@ -68,7 +68,6 @@ class _StopsAt(_Task):
         self._at_m = along_m(self.route, each.stops_at, self.direction)
         self._within_m = NEAR_M if each.within_m is None else each.within_m
         self._side = 0  # the way in which the place lay at the start
-        self._unit_braked = False  # since the train last stood
         self.undone = "The train did not stop there."
         return f"Stop at {_named(each.stops_at)}, at most {self._within_m:g} m short"
 
@@ -80,10 +79,10 @@ class _StopsAt(_Task):
         if short_m < 0:
             self.break_it(scene, f"Passed it at {scene.speed_text()}.")
         elif not scene.standing:
-            self._unit_braked = bool(scene.unit_brakes_for)
+            return
         elif short_m > self._within_m:
             self.undone = f"The train stood {short_m:,.0f} m short."
-        elif self._unit_braked:
+        elif scene.elapsed_s - scene.unit_braked_s < RELEASE_S and scene.moved:
             self.break_it(scene, f"The unit stopped the train, {short_m:.0f} m short.")
         else:
             self.do_it(scene, f"Stopped {short_m:.0f} m short.")

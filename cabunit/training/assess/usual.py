@@ -103,8 +103,8 @@ class Intervention(Check):
 class Reaction(Check):
     name, text = "reaction", f"Brake within {REACTION_S:g} s of a sudden stop or limit"
     rule = "WR1 4: observe fixed signals, and regulate the speed accordingly"
-    kept = "Nothing came suddenly."
-    needs_truth = True
+    kept = "The train was back in hand in time."
+    needs_truth, arose = True, False
 
     def __init__(self) -> None:
         super().__init__()
@@ -113,6 +113,7 @@ class Reaction(Check):
     def look(self, scene: Scene) -> None:
         if scene.startled is None or scene.startled is self._answered:
             return
+        self.arose = True
         after_s = scene.now.reading.now_s - scene.startled.reading.now_s
         if scene.driver_brakes:
             self._answered = scene.startled
@@ -125,8 +126,8 @@ class Reaction(Check):
 class Alarms(Check):
     name, text = "alarms", f"Acknowledge or brake within {_ANSWER_S:g} s of an alarm's brake"
     rule = "WR1 4 and 5: cancel the brake for an emergency restriction, and act on a fault"
-    kept = "There was none."
-    needs_truth = True
+    kept = "The brake had not been on for that long."
+    needs_truth, arose = True, False
 
     def __init__(self) -> None:
         super().__init__()
@@ -136,7 +137,7 @@ class Alarms(Check):
     def look(self, scene: Scene) -> None:
         cause = scene.unit_brakes_for
         if cause != self._cause and cause.startswith(("fault", "esr")) and self._since_s is None:
-            self._since_s = scene.elapsed_s
+            self.arose, self._since_s = True, scene.elapsed_s
         self._cause = cause
         if self._since_s is None:
             return
@@ -155,6 +156,7 @@ class Overrides(Check):
     name, text = "overrides", "Override the unit only where the lesson calls for it"
     rule = "WR1 4 and 5: Pass Stop Signal, Shunt and isolation each have a set purpose"
     kept = "No override was used without cause."
+    arose = False
 
     def __init__(self, lesson: Lesson) -> None:
         super().__init__()
@@ -163,6 +165,7 @@ class Overrides(Check):
     def look(self, scene: Scene) -> None:
         for event in scene.now.events:
             mode = event.fields.get("mode") if event.event == "mode" else None
+            self.arose |= mode in OVERRIDES
             if mode == "non_recoverable_fault":
                 self._allowed.add("complete_isolation")
             elif mode in OVERRIDES and mode not in self._allowed:
@@ -172,20 +175,24 @@ class Overrides(Check):
 class Loop(Check):
     name = "loop"
     rule = "ANPR 749: request the loop in its zone; ICAPS is not used for the main line"
+    kept = "No loop was requested."
+    arose = False
 
     def __init__(self, lesson: Lesson) -> None:
         super().__init__()
         self._wanted = lesson.takes_loops
         self.text = "Set the loop from the cab" if self._wanted else "Keep to the main line"
-        self.kept = "No loop was offered." if self._wanted else "No loop was requested."
         self._offered = ""  # and not yet requested
+        self._requested = ""
 
     def look(self, scene: Scene) -> None:
         reading, way = scene.now.reading, scene.way
-        if reading.phase == "offer" and self._wanted:
-            self._offered = reading.loop
-        elif reading.phase == "sending" != scene.before.reading.phase:
-            self._offered = ""
+        if reading.phase == "offer":
+            self.arose, self._offered = True, reading.loop * self._wanted
+        elif any(event.fields.get("message") == "set_loop" for event in scene.now.events):
+            if reading.loop == self._requested:
+                return  # the radio is only trying again
+            self._offered, self._requested = "", reading.loop
             (self.do_it if self._wanted else self.break_it)(scene, f"Requested {reading.loop}.")
         for end in scene.route.approaches if self._wanted else ():
             if end.direction == way and scene.passes(way * end.points_m, way):

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from cabunit.core.screen.instruments import Reading
+from cabunit.training.assess.scene import RELEASE_S
 from cabunit.training.debrief.evidence import Evidence, Spell, duration_text
 from cabunit.training.debrief.finding import Finding, Kind, Rule, Weight
 from cabunit.units import KMH
 
 _SLOWED_MPS = 2 * KMH  # more than the noise on a steady speed
 _MOVING_MPS = 1.0
-_RELEASE_S = 30.0  # for which a long train's brake goes on acting after the unit lets it off
 _STOPPED_FOR_M = 1000.0  # a stand further from a stop target was not made for it
 _TOO_FAST = ("overspeed", "warning", "service", "emergency", "brake_now")  # alerts' keys
 
@@ -117,7 +117,7 @@ def _by_the_speed(seen: Evidence, spell: Spell, *, intervened: bool) -> str:
         return f"The train had {how} when the unit intervened, {spell.length_text} later."
     if slowed is None:
         return f"It lasted {spell.length_text}, without the train slowing."
-    if seen.unit_braked(start.now_s - _RELEASE_S, slowed.now_s):
+    if seen.unit_braked(start.now_s - RELEASE_S, slowed.now_s):
         return "The unit had just braked, so the slowing cannot be put down to the driver."
     return f"The train was slowing {duration_text(slowed.now_s - start.now_s)} later."
 
@@ -148,7 +148,7 @@ def stops(seen: Evidence) -> Iterator[Finding]:
             if aimed and aimed.to_target_m is not None:
                 since_m = seen.run_m[index] - seen.run_m[seen.index(aimed.now_s)]
                 if abs(short_m := aimed.to_target_m - since_m) <= _STOPPED_FOR_M:
-                    by_unit = seen.unit_braked(reading.now_s - _RELEASE_S, reading.now_s)
+                    by_unit = seen.unit_braked(reading.now_s - RELEASE_S, reading.now_s)
                     yield _stop(reading, aimed.target, short_m, by_unit=by_unit)
             aimed = None
 

@@ -12,7 +12,6 @@ from cabunit.core.screen.instruments import Reading
 from cabunit.formats.routes.drawing.scale import long_unit
 from cabunit.record.journey import Journey
 from cabunit.route.posts import Posts
-from cabunit.training.assess.scene import own_brake
 
 _UNSEEN_S = 30.0  # between readings: the train may have gone anywhere
 _JUMP_M = 100.0
@@ -46,7 +45,7 @@ class Evidence:
     def driver_brakes(self, at: Reading) -> bool | None:
         """None where the driver's controls were not recorded."""
         truth = self.journey.truths.at(at.now_s)
-        return None if truth is None else own_brake(truth)
+        return None if truth is None else truth.handle < 0 or truth.dynamic > 0 or truth.emergency
 
     def unit_braked(self, from_s: float, to_s: float) -> bool:
         """A unit with no brake link only advises."""

@@ -1,7 +1,7 @@
 """A journey from stop to stop. It needs only speeds, so it serves a log with no limits."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, takewhile
 
 from msgspec import Struct
 
@@ -11,7 +11,7 @@ from cabunit.training.debrief.evidence import Evidence, duration_text
 
 _MOVING_MPS = 1.0
 _STOP_S = 5.0  # a shorter stand may be the receiver's noise
-_WINDOW_S = 5.0  # over which a deceleration is taken, to smooth that noise
+_WINDOW_S = 10.0  # over which a deceleration is taken, to smooth that noise
 _BRAKING_MPS2 = 0.08  # more than a train loses by coasting on the level
 _GAP_S = 10.0
 
@@ -87,6 +87,10 @@ def _braking(seen: Evidence, indices: Sequence[int], slowing: Sequence[float]) -
         slowing[began] > _BRAKING_MPS2 or _speed_mps(seen.trace[indices[began]]) < _MOVING_MPS
     ):
         began -= 1
+    # The window lags, so the brake went on a little earlier than it shows.
+    since_s = seen.trace[indices[began]].now_s - _WINDOW_S / 2
+    earlier = takewhile(lambda n: seen.trace[indices[n]].now_s >= since_s, range(began, -1, -1))
+    began = max(earlier, key=lambda n: _speed_mps(seen.trace[indices[n]]))
     start, end = seen.trace[indices[began]], seen.trace[indices[-1]]
     if end.now_s - start.now_s < 1:
         return None
@@ -112,8 +116,9 @@ def highlights(seen: Evidence, legs: Sequence[Leg]) -> Iterator[tuple[str, str]]
     top = max((leg.top for leg in legs), key=_speed_mps)
     mean_mps = sum(leg.distance_m for leg in legs) / max(moving_s, 1.0)
     yield (
-        f"{len(stops)} stop{'s' * (len(stops) != 1)}, standing for {duration_text(sum(stops))}",
-        f"Moving for {duration_text(moving_s)}, at {seen.speed_text(mean_mps)} on average.",
+        f"{len(stops)} stop{'s' * (len(stops) != 1)} in {seen.distance_text(seen.run_m[-1])}",
+        f"Moving for {duration_text(moving_s)}, at {seen.speed_text(mean_mps)} on average,"
+        f" and standing for {duration_text(sum(stops))}.",
     )
     yield f"Top speed {seen.speed_text(top.speed_mps)}", f"{_moment(seen, top)}."
     hardest = max(legs, key=lambda leg: leg.hardest_mps2)

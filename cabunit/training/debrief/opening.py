@@ -19,8 +19,11 @@ _STYLES = {"met": "passed", "failed": "failed", "undone": "failed", "unjudged": 
 def result_banner(attempt: Attempt) -> str:
     result, verdict = attempt.result, attempt.verdict
     judged = [grade for grade in result.grades if grade.standing != "unjudged"]
-    why = f"{len(judged) - len(result.failed)} of {len(judged)} criteria met."
-    if result.passed is None:
+    why = f"{len(result.failed)} of {len(judged)} criteria not met."
+    if result.passed:
+        whole = len(judged) == len(result.grades)
+        why = f"All {len(judged)} criteria were met." if whole else "What could be judged was met."
+    elif result.passed is None:
         why = "There is too little to judge the driver by."
     if verdict.passed is not None:
         computed = {True: "a pass", False: "a fail", None: "none"}[result.passed]

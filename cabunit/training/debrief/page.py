@@ -41,12 +41,13 @@ def debrief_page(journey: Journey, overlays: Sequence[Overlay] = ()) -> str:
     groups = grouped(findings := findings_of(seen))
     legs = [] if any(seen.truths) else legs_of(seen)
     title = ": ".join(filter(None, (attempt.trainee, attempt.title)))
+    flaws = " ".join(_flaws(seen, attempt))
     signatures = _terms([("Driver", ""), ("Trainer", ""), ("Date", "")])
     return document(
         f"Debrief: {title}",
         f'<header><p class="kicker">Journey debrief</p><h1>{safe(title)}</h1>',
         result_banner(attempt),
-        *(f'<p class="flaw">{safe(flaw)}</p>' for flaw in _flaws(seen, attempt)),
+        flaws and f'<p class="flaw">{safe(flaws)}</p>',
         "</header>",
         what_mattered(seen, attempt, groups, legs),
         section("Speed against distance", _charts(seen, groups, overlays)),
@@ -125,6 +126,8 @@ def _tiles(seen: Evidence, findings: Sequence[Finding]) -> str:
             ("Top speed", seen.speed_text(max(speeds)) if speeds else "Unknown"),
         ]
     )
+    if all(each.permitted_mps is None for each in seen.trace) and not findings:
+        return tiles  # a count of none would look like a clean run
     for kind, style in zip(_BANDS, ("caution", "alarm", "caution"), strict=True):
         count = sum(finding.kind is kind for finding in findings)
         tiles += _terms([(f"{kind}s", str(count))], style if count else "")

@@ -25,7 +25,15 @@ from cabunit.training.debrief.records import write_debrief
 from cabunit.training.desk.keeper import Keeper
 from cabunit.training.desk.log import Line, Log
 from cabunit.training.desk.opening import Opened
-from cabunit.training.desk.run import CarryOn, Dynamic, HandOver, Notch, Select, TrainingRun
+from cabunit.training.desk.run import (
+    NOTCHES,
+    CarryOn,
+    Dynamic,
+    HandOver,
+    Notch,
+    Select,
+    TrainingRun,
+)
 from cabunit.training.desk.timeline import Send, Timeline
 
 RATES = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 25.0, 100.0)
@@ -234,7 +242,7 @@ class Desk:
         taken = self.keeper is not None and self.keeper.name(name)
         run = self.simulation
         if name and run and run.scripted and self.known_until_s == self.start_s:
-            self.hand_over(scripted=False)
+            self.drive(0 if run.plant.dynamics.speed_mps else -NOTCHES)  # not the script's power
         return taken
 
     def recording(self) -> Path:

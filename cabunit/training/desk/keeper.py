@@ -29,7 +29,8 @@ class Keeper:
         self._whole = False  # the file holds all that is known, or will once it has caught up
         self._history: Iterator[tuple[Run, Step]] | None = None  # until it has caught up
         self._trainee = self._next_trainee = ""  # of this attempt, and of those after it
-        self._by_hand = self._rewound = False
+        self._by_hand = not isinstance(timeline.run, LessonRun)  # as a log was, on the day
+        self._start_s, self._rewound = timeline.run.now_s, False
         self._outgrown: Path | None = None  # holds only the first part of this attempt
         self._unfiled = ""
 
@@ -49,6 +50,7 @@ class Keeper:
 
     def add(self, step: Step) -> None:
         """A step that the timeline has just made for the first time."""
+        self._by_hand |= _by_hand(self._timeline.run)
         if not self._open:
             self._begin()
         elif self._history is None:
@@ -65,7 +67,6 @@ class Keeper:
 
     def _write(self, run: Run, step: Step) -> None:
         assert self._recorder is not None
-        self._by_hand |= _by_hand(run) and not (isinstance(run, LessonRun) and run.leading_in)
         self._recorder.add_step(run, step, self._notes(step.now_s))
 
     def _notes(self, now_s: float) -> list[str]:
@@ -77,7 +78,8 @@ class Keeper:
     def end_attempt(self) -> None:
         """Call it before the timeline forgets its future."""
         self.close()
-        self._whole, self._rewound, self._trainee = False, True, self._next_trainee
+        self._whole, self._by_hand = False, not isinstance(self._timeline.run, LessonRun)
+        self._rewound, self._trainee = self._timeline.run.now_s > self._start_s, self._next_trainee
 
     def close(self) -> None:
         if self._recorder and self._open:
@@ -121,13 +123,11 @@ class Keeper:
         )
         self._outgrown = self._recorder.path if self._recorder and self._whole else None
         self._recorder = RunRecorder(None, run, scenario=self._scenario, sitting=sitting)
-        self._by_hand = False
         self._history, self._lines = self._timeline.history(), 0
         self._open = self._whole = True
 
 
 def _by_hand(run: Run) -> bool:
-    """A log was driven by somebody, on the day."""
     return not (isinstance(run, LessonRun) and run.scripted)
 
 

@@ -250,3 +250,22 @@ def test_a_damaged_recording_says_so_on_the_page(capsys, path, monkeypatch):
     _, out, err = cabunit(capsys, "debrief", path, "-o", "-")
     assert "This recording is incomplete: damaged after" in out
     assert "warning" in err
+
+
+def test_a_log_with_no_limits_is_told_from_stop_to_stop(path):
+    # 60 s at 20 m/s, 40 s of braking at 0.5 m/s², which is 400 m, and 30 s at a stand.
+    written(path, [72] * 61 + [72 - 1.8 * t for t in range(1, 40)] + [0] * 31 + [36] * 20)
+    text = Page(debrief_page(Journey(Recording(path)))).text
+    assert "and standing for 30 s" in text
+    assert "Hardest braking 0.50 m/s²" in text
+    assert "From 72 km/h in 400 m, 0.50 m/s² on average" in text
+
+
+def test_slowing_just_after_the_unit_has_braked_is_not_put_down_to_the_driver(path):
+    events = {
+        1: [("brake", {"demand": "service", "cause": "line speed"})],
+        3: [("brake", {"demand": "none"}), ("status", {"status": "warning"})],
+        7: [("status", {"status": "normal"})],
+    }
+    written(path, [90, 90, 89, 87, 85, 83, 81, 79], events)
+    assert "cannot be put down to the driver" in found(path, "Reaction")[0].detail
