@@ -49,7 +49,11 @@ def order_for(
     between = sorted((way * min(front_m, way * limit_m), limit_m))
     if sum(touch(span, (between[0], between[1])) for span in territory.spans) > 1:
         raise RefusedError(Reason.GAP, "the way there leaves train order territory")
-    return replace(order, loops=_loops(territory, account, seen, order))
+    loops, last = _loops(territory, account, seen, order), account.written or held
+    # The train may have run on since it reported, so its cab must check a change of track.
+    sent_in = last and not last.shunts and location.points and touch(location.points, last.span)
+    diverts = bool(sent_in and last and (to in loops) != (to in last.loops))
+    return replace(order, loops=loops, diverts=diverts and goal is not Goal.YARD_LIMIT)
 
 
 def offered(account: Account, order: Order) -> Account:
@@ -65,7 +69,7 @@ def cancelled(account: Account, number: int) -> Account:
     order = account.written or account.live
     if order is None:
         raise RefusedError(Reason.NOTHING_TO_DO, f"{account.name} has no order to cancel")
-    return offered(account, replace(order, number=number, cancels=True))
+    return offered(account, replace(order, number=number, cancels=True, diverts=False))
 
 
 def check_start(account: Account, seen: Sighting, order: Order, start: Location) -> None:

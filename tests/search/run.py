@@ -33,6 +33,10 @@ def _takes_effect_unconfirmed(book, told, *, can_keep):
     return Book.hear(book, replace(told, confirmed=True), can_keep=can_keep)
 
 
+def _ignores_the_points(line, old, new, seen, stopping_m):
+    return Rules.can_keep(line, old, replace(new, diverts=False), seen, stopping_m)
+
+
 def _ignores_offers(line, order, others, blocks):
     Rules.check(line, order, [replace(each, pending=None) for each in others], blocks)
 
@@ -52,6 +56,7 @@ FAULTS = {
     ),
     "the cab needs no confirmation": (Rules(hear=_takes_effect_unconfirmed), 1),
     "a shorter order need not be kept": (Rules(can_keep=lambda *_: True), 2),
+    "a change of track is not checked": (Rules(can_keep=_ignores_the_points), 2),
     "a read-back frees the old order": (Rules(heard=_frees_on_read_back), 2),
 }
 

@@ -241,7 +241,7 @@ def _report(report: Report) -> bytes:
 def _order(order: Order | None) -> bytes:
     if order is None:
         return b""
-    kind = _GOALS.index(order.goal) << 2 | _bits(order.direction < 0, order.cancels)
+    kind = _GOALS.index(order.goal) << 3 | _bits(order.direction < 0, order.cancels, order.diverts)
     pairs = b"".join(each.to_bytes(2) for each in (order.to, order.length_m, *order.loops))
     places = _places((order.from_m, order.limit_m))
     return order.number.to_bytes(3) + bytes([kind, len(order.loops)]) + places + pairs
@@ -383,12 +383,13 @@ def _read_sighting(reader: _Reader) -> Sighting:
 
 def _read_order(reader: _Reader) -> Order:
     number, kind, count = reader.number(3), reader.number(1), reader.number(1)
-    if kind >> 2 >= len(_GOALS) or count > MOST_LOOPS:
+    if kind >> 3 >= len(_GOALS) or count > MOST_LOOPS:
         raise MalformedError("unknown order")
     from_m, limit_m = reader.number(4, signed=True), reader.number(4, signed=True)
     to, length_m, *loops = (reader.number(2) for _ in range(2 + count))
-    way, goal = Direction(-1 if kind & 1 else 1), _GOALS[kind >> 2]
-    return Order(number, way, from_m, limit_m, to, goal, tuple(loops), length_m, bool(kind & 2))
+    way, goal = Direction(-1 if kind & 1 else 1), _GOALS[kind >> 3]
+    flags = bool(kind & 2), bool(kind & 4)
+    return Order(number, way, from_m, limit_m, to, goal, tuple(loops), length_m, *flags)
 
 
 def _read_answer(reader: _Reader) -> Answer:

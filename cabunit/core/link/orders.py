@@ -35,6 +35,7 @@ class Order(Struct, frozen=True):
     loops: tuple[int, ...] = ()  # where it takes the loop; elsewhere it keeps to the main
     length_m: int = 0  # of the train
     cancels: bool = False  # it ends the order before it, and allows nothing
+    diverts: bool = False  # to the other track at `to`, so the train must be short of its points
 
     @property
     def shunts(self) -> bool:
@@ -47,7 +48,14 @@ class Order(Struct, frozen=True):
     def digest(self, route_version: int) -> int:
         """What the cab reads back. The frame's tag, not this, proves who sent it."""
         head = route_version, self.number, int(self.direction), self.from_m, self.limit_m, self.to
-        words = (*head, self.goal.value, self.length_m, int(self.cancels), *self.loops)
+        words = (
+            *head,
+            self.goal.value,
+            self.length_m,
+            int(self.cancels),
+            int(self.diverts),
+            *self.loops,
+        )
         return zlib.crc32(" ".join(map(str, words)).encode())
 
     def leaves(self, territory: Territory) -> bool:

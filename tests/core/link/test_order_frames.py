@@ -24,7 +24,7 @@ NUMBERS, PLACES, SMALL = st.integers(0, 2**24 - 1), st.integers(-9999, 2**22), s
 WAYS, FLAGS = st.sampled_from(Direction), st.booleans()
 LOOPS = st.lists(SMALL, max_size=8).map(tuple)
 ORDERS = st.none() | st.builds(
-    Order, NUMBERS, WAYS, PLACES, PLACES, SMALL, st.sampled_from(Goal), LOOPS, SMALL, FLAGS
+    Order, NUMBERS, WAYS, PLACES, PLACES, SMALL, st.sampled_from(Goal), LOOPS, SMALL, FLAGS, FLAGS
 )
 SEEN = st.builds(Sighting, st.integers(-9999, 0), SMALL, SMALL, st.none() | WAYS, FLAGS)
 STATES = st.sampled_from([None, *list(OrderState)[1:]])

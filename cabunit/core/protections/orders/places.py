@@ -53,19 +53,13 @@ def limit_words(territory: Territory, order: Order) -> str:
 
 
 def parting_m(territory: Territory, old: Order | None, new: Order) -> float:
-    """The first `x_m` that `old` allows and `new` does not; endless if it allows no less."""
-    if old is None:
-        return inf
-    if new.cancels or new.shunts or old.shunts or new.direction is not old.direction:
+    """The `x_m` short of which the train must stay for `new` to take the place of `old`."""
+    way, points = new.direction, territory.locations[new.to].points
+    if old and (new.cancels or new.shunts or old.shunts or way is not old.direction):
         return -inf
-    way = old.direction
-    places_m: list[float] = [way * new.limit_m] if way * new.limit_m < way * old.limit_m else []
-    for index in set(old.loops) ^ set(new.loops):
-        points = territory.locations[index].points or (inf, inf)
-        entry_m, exit_m = way * near_m(points, way), way * far_m(points, way)
-        if max(way * old.from_m, way * new.from_m) < exit_m and entry_m < way * old.limit_m:
-            places_m.append(entry_m)
-    return min(places_m, default=inf)
+    if new.diverts and points:
+        return way * near_m(points, way)
+    return way * new.limit_m if old and way * new.limit_m < way * old.limit_m else inf
 
 
 def can_keep(

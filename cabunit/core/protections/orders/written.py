@@ -30,7 +30,9 @@ def order_from(
     if old and not old.shunts and old.direction is way and way * old.from_m < way * from_m:
         order = replace(order, from_m=old.from_m)
     kept = [each for each in (old.loops if old else ()) if each != to][1 - MOST_LOOPS :]
-    return replace(order, loops=tuple(sorted([*kept, *([to] * (goal is Goal.LOOP))])))
+    loops = tuple(sorted([*kept, *([to] * (goal is Goal.LOOP))]))
+    diverts = goal is not Goal.YARD_LIMIT and (to in loops) != (old is not None and to in old.loops)
+    return replace(order, loops=loops, diverts=diverts)
 
 
 def choices(territory: Territory, seen: Sighting) -> tuple[OrderChoice, ...]:

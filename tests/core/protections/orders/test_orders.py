@@ -318,3 +318,12 @@ def test_a_train_taken_over_points_that_lie_against_its_order_is_held_and_has_bo
     front_m = railway.train.front_m
     under = {each.loop for each in railway.row.reserved if each.from_m < front_m < each.to_m}
     assert under == {False, True}
+
+
+def test_a_change_of_track_cannot_be_accepted_once_the_train_is_over_the_points():
+    railway = Railway(13700)
+    railway.order("KARRI", "main")
+    railway.offer("KARRI", "loop")
+    railway.run_to_a_stand()
+    assert railway.press("train_complete")
+    assert (railway.press("accept_order"), "order_unable" in railway.alerts) == (False, True)
