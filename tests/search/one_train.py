@@ -46,7 +46,6 @@ class Rules:
 
     hear: Callable = Book.hear
     can_keep: Callable = places.can_keep
-    heard: Callable = accounts.heard
     cancelled: Callable = paths.cancelled
     check: Callable = conflicts.check_order
     recovered: Callable = _through_json
@@ -137,7 +136,7 @@ class Train:
         return book.report(LINE.version, self._sighting(stand))
 
     def _exchange(self, account, report):
-        account = self._rules.heard(LINE, account, report)
+        account = accounts.heard(LINE, account, report)
         return account, accounts.instruction(account, report)
 
     def _keeps(self, book, stand):

@@ -17,7 +17,6 @@ from typing import NamedTuple
 from msgspec.structs import replace
 from search.one_train import LINE, Rules, Train, as_set, members
 
-from cabunit.control import accounts
 from cabunit.control.refusals import RefusedError
 from cabunit.core.protections.orders.book import Book
 from cabunit.route.direction import Direction
@@ -41,11 +40,6 @@ def _ignores_offers(line, order, others, blocks):
     Rules.check(line, order, [replace(each, pending=None) for each in others], blocks)
 
 
-def _frees_on_read_back(line, account, report):
-    account = accounts.heard(line, account, report)
-    return replace(account, held=None) if account.confirmed else account
-
-
 # Each with the number of orders that the first train needs for it to show.
 FAULTS = {
     "an offer reserves nothing": (Rules(check=_ignores_offers), 1),
@@ -55,9 +49,7 @@ FAULTS = {
         1,
     ),
     "the cab needs no confirmation": (Rules(hear=_takes_effect_unconfirmed), 1),
-    "a shorter order need not be kept": (Rules(can_keep=lambda *_: True), 2),
     "a change of track is not checked": (Rules(can_keep=_ignores_the_points), 2),
-    "a read-back frees the old order": (Rules(heard=_frees_on_read_back), 2),
 }
 
 

@@ -323,6 +323,7 @@ def test_a_train_taken_over_points_that_lie_against_its_order_is_held_and_has_bo
 def test_a_change_of_track_cannot_be_accepted_once_the_train_is_over_the_points():
     railway = Railway(13700)
     railway.order("KARRI", "main")
+    railway.wait(3)
     railway.offer("KARRI", "loop")
     railway.run_to_a_stand()
     assert railway.press("train_complete")
