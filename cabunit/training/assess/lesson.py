@@ -65,7 +65,9 @@ def driven_by(scenario: Scenario, style: str) -> Scenario:
         for each in file.trigger
     )
     if is_model:
-        driver = replace(file.driver, style="careful", acknowledges=True)
+        # Where trains need orders, a driver who takes loops takes only the ordered ones.
+        takes_loops = file.driver.takes_loops or scenario.route.territory is not None
+        driver = Driver("careful", takes_loops, acknowledges=True, accepts_orders=True)
         triggers += file.model
     else:
         driver = replace(Driver(), style=style)

@@ -78,6 +78,8 @@ class Scene:
         self.mode = ""
         self.unit_brakes_for = ""  # the cause, while the unit demands a brake
         self.unit_braked_s = -inf  # when it last did, since the start
+        self.order: Mapping[str, object] = {}  # the fields of the last `order` event
+        self.order_s = 0.0  # and when it came, since the start
         self.sprung: set[str] = set()  # stops that came on too late to stop at
         self.startled: Moment | None = None  # until the train is in hand again
         self._at_stop: set[str] = set()
@@ -87,6 +89,8 @@ class Scene:
         for event in events:
             if event.event == "mode":
                 self.mode = str(event.fields.get("mode"))
+            elif event.event == "order":
+                self.order, self.order_s = event.fields, self.elapsed_s
             elif event.event == "brake":
                 self.unit_brakes_for = str(event.fields.get("cause") or "")
 

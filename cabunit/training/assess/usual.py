@@ -206,6 +206,21 @@ class Loop(Check):
         return super().grade(scene)
 
 
+class Orders(Check):
+    name, text = "orders", "Accept each train order"
+    rule = "ESS-08-02: a train moves only on the authority of its order"
+    arose = False
+
+    def look(self, scene: Scene) -> None:
+        for event in scene.now.events:
+            self.arose |= event.event == "order"
+
+    def otherwise(self, scene: Scene) -> Grade:
+        if scene.order.get("state") == "offered" and scene.elapsed_s - scene.order_s > _ANSWER_S:
+            return self.at(scene, "undone", f"The order to {scene.order['to']} was not accepted.")
+        return Grade(self.name, self.text, self.rule, "met", "None was left unanswered.")
+
+
 class Finish(Check):
     name, text, rule = "finish", "Take the train as far as the line allows", "The lesson's briefing"
 
@@ -262,7 +277,9 @@ class Finish(Check):
             if distance_m <= NEAR_M:
                 about_to_clear = view and view.release_left_s is not None
                 return "" if about_to_clear else f"{distance_m:.0f} m short of {stop_name(stop)}"
-        if reading.target_mps == 0 and (reading.to_target_m or 0.0) <= NEAR_M:
+        if scene.order.get("state") == "fulfilled":
+            return "with its order fulfilled"
+        if scene.moved and reading.target_mps == 0 and (reading.to_target_m or 0.0) <= NEAR_M:
             return f"at {reading.target}"
         return ""
 
@@ -294,7 +311,7 @@ def usual_checks(lesson: Lesson | None, scene: Scene, *, has_brake: bool) -> lis
     # Where trains need orders, the order says which track to take and the unit supervises it.
     if scene.route.approaches and not scene.route.territory and (lesson.takes_loops or not its_own):
         checks.append(Loop(lesson))
-    checks.append(Finish(lesson, scene))
+    checks += [Orders(), Finish(lesson, scene)]
     if not lesson.driver:
         checks.append(OwnDriving())
     return [check for check in checks if check.name not in lesson.waived]

@@ -21,6 +21,7 @@ Usual = Literal[
     "alarms",
     "overrides",
     "loop",
+    "orders",
     "finish",
     "own_driving",
 ]
