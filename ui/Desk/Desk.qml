@@ -13,7 +13,7 @@ QtObject {
     property string briefingJson: '{"text": "", "outcomes": []}'
     property string faultKindsJson: "[]"
     property string faultsJson: '{"listed": [], "misfires": ""}'
-    property string traineeJson: '{"sighted": null, "empty": "", "run": 0, "drivable": false, "standing": false, "notch": null, "dynamic": null, "pipe": "", "notches": 4, "selector": "", "note": "Nothing is open"}'
+    property string traineeJson: '{"ahead": {"things": [], "captions": [], "empty": "", "box": null}, "run": 0, "drivable": false, "standing": false, "notch": null, "dynamic": null, "pipe": "", "notches": 4, "selector": "", "note": "Nothing is open"}'
     property string scenariosJson: "[]"
     property string choicesJson: "null"
     property string workshopJson: "null"

@@ -7,24 +7,27 @@ import Kit
 Rectangle {
     id: view
 
-    readonly property var seen: Desk.trainee.sighted
-    readonly property real nearness: seen ? Math.pow(1 - seen.distance_m / seen.sighting_m, 1.6) : 0
-    readonly property real horizon: Math.round(height * 0.6)
-    readonly property real middle: width * 0.6
+    readonly property var ahead: Desk.trainee.ahead
+    readonly property real horizon: Math.round((height - 52) * 0.66)
+    readonly property real middle: width * (ahead.box ? 0.3 : 0.5)
     readonly property real gauge: width * 0.17
-    readonly property var lamps: ({
-            dark: "#30343a",
-            red: "#ff3b30",
-            green: "#2be07a",
-            yellow: "#ffd60a",
-            white: "#ffffff"
+    // Where each kind stands across the view, so that those at one place do not hide each other.
+    readonly property var sides: ({
+            lamp: -0.8,
+            sign: -1.6,
+            stop: -1.6,
+            landmark: -1.6,
+            speed: 0.8,
+            end: 1.6,
+            restriction: 1.6,
+            warning: 1.6
         })
     property bool blink
 
     objectName: "lineside"
     clip: true
     Accessible.role: Accessible.Graphic
-    Accessible.name: words.text
+    Accessible.name: "The view ahead"
 
     gradient: Gradient {
         GradientStop {
@@ -32,7 +35,7 @@ Rectangle {
             color: "#0b1f3d"
         }
         GradientStop {
-            position: 0.6
+            position: 0.5
             color: "#3b5f86"
         }
     }
@@ -40,7 +43,7 @@ Rectangle {
     Timer {
         interval: 500
         repeat: true
-        running: view.seen?.aspect.flashing ?? false
+        running: view.ahead.things.some(each => each.aspect?.flashing || each.face === "warning")
         onTriggered: view.blink = !view.blink
     }
     Rectangle {
@@ -76,81 +79,64 @@ Rectangle {
             }
         }
     }
-    Item {
-        x: view.middle - view.width * (0.05 + 0.27 * view.nearness)
-        y: view.horizon + 4 + view.nearness * 0.5 * (view.height - view.horizon)
-        visible: view.seen !== null
-        scale: (0.4 + 0.6 * view.nearness) * view.height / 210
+    Repeater {
+        model: view.ahead.things.length
 
-        Rectangle {
-            x: -2
-            y: -80
-            width: 4
-            height: 80
-            color: "#b8bec4"
-        }
-        Rectangle {
-            x: -21
-            y: -116
-            width: 42
-            height: 48
-            radius: 14
-            color: "black"
+        LinesideThing {
+            required property int index
+            readonly property real nearness: 1 / (1 + seen.distance_m / 200)
 
-            Rectangle {
-                objectName: "lineside_lamp"
-                anchors.centerIn: parent
-                width: 26
-                height: 26
-                radius: 13
-                color: view.lamps[view.seen?.aspect.colour ?? "white"]
-                opacity: view.seen?.aspect.flashing && view.blink ? 0.25 : 1
+            seen: view.ahead.things[index] ?? {
+                shape: "points",
+                face: "main",
+                distance_m: 0,
+                track: 0
             }
-        }
-        Rectangle {
-            readonly property int lights: view.seen?.aspect.white_lights ?? 0
-
-            x: -width - 14
-            y: lights > 3 ? -122 : -58
-            width: lights * 11 + 5
-            height: 16
-            radius: 8
-            visible: lights > 0
-            color: "black"
-            rotation: lights > 3 ? 45 : -45
-            transformOrigin: Item.Right
-            antialiasing: true
-
-            Row {
-                anchors.centerIn: parent
-                spacing: 3
-
-                Repeater {
-                    model: view.seen?.aspect.white_lights ?? 0
-
-                    Rectangle {
-                        width: 8
-                        height: 8
-                        radius: 4
-                    }
-                }
-            }
+            blink: view.blink
+            x: view.middle + (view.sides[seen.shape] ?? seen.track * -0.9) * view.width * (0.09 + 0.15 * nearness)
+            y: view.horizon + 3 + nearness * (view.height - 56 - view.horizon)
+            scale: (0.36 + 0.64 * nearness) * view.height / 210
         }
     }
     Rectangle {
         y: parent.height - height
         width: parent.width
-        height: 26
-        color: Qt.alpha(Theme.background, 0.8)
+        height: 52
+        color: Qt.alpha(Theme.background, 0.85)
 
-        Words {
-            id: words
-            objectName: "lineside_words"
-            anchors.fill: parent
-            leftPadding: 10
-            text: view.seen ? `${view.seen.name}: ${view.seen.aspect.words}` : Desk.trainee.empty
-            color: view.seen ? Theme.text : Theme.muted
-            elide: Text.ElideLeft
+        Repeater {
+            model: Math.max(view.ahead.captions.length, 1)
+
+            Words {
+                id: words
+
+                required property int index
+                readonly property var caption: view.ahead.captions[index]
+
+                objectName: index ? `lineside_words_${index + 1}` : "lineside_words"
+                x: 76
+                y: 2 + 16 * index
+                width: view.width - x - 4
+                height: 16
+                text: caption?.text ?? view.ahead.empty
+                color: caption ? Theme.text : Theme.muted
+                elide: Text.ElideMiddle
+                fontSizeMode: Text.HorizontalFit
+                minimumPixelSize: 11
+
+                Words {
+                    x: -width - 8
+                    height: parent.height
+                    text: words.caption?.distance ?? ""
+                    size: 12
+                    color: Theme.muted
+                }
+            }
         }
+    }
+    ControlBox {
+        x: parent.width - width - 3
+        y: 3
+        width: 220
     }
 }

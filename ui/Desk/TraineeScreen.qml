@@ -14,16 +14,16 @@ Window {
     transientParent: null
     color: Theme.background
     minimumWidth: 760
-    minimumHeight: 210
+    minimumHeight: 180
 
     RowLayout {
         anchors.fill: parent
-        anchors.margins: 8
-        spacing: 8
+        anchors.margins: 4
+        spacing: 4
 
         LineAhead {
             Layout.fillHeight: true
-            Layout.preferredWidth: window.width * 0.4
+            Layout.preferredWidth: window.width * 0.48
         }
         Panel {
             Layout.fillWidth: true
@@ -31,8 +31,8 @@ Window {
 
             ColumnLayout {
                 anchors.fill: parent
-                anchors.margins: 12
-                spacing: 6
+                anchors.margins: 8
+                spacing: 4
 
                 Words {
                     objectName: "trainee_note"
@@ -43,8 +43,6 @@ Window {
                     color: Theme.mark
                 }
                 RowLayout {
-                    Layout.topMargin: 4
-
                     Caption {
                         text: "Brake (Down key)"
                     }
@@ -68,7 +66,7 @@ Window {
                         objectName: "emergency"
                         Layout.fillWidth: true
                         Layout.fillHeight: true
-                        implicitWidth: 40
+                        implicitWidth: 32
                         text: "EM"
                         tone: Theme.orange
                         face: Qt.tint(Theme.raised, Qt.alpha(Theme.red, 0.4))
@@ -87,7 +85,7 @@ Window {
                             objectName: notch ? `${side.toLowerCase()}_${Math.abs(notch)}` : "coast"
                             Layout.fillWidth: true
                             Layout.fillHeight: true
-                            implicitWidth: notch ? 36 : 56
+                            implicitWidth: notch ? 28 : 44
                             text: notch ? side[0] + Math.abs(notch) : "Coast"
                             tone: notch < 0 ? Theme.orange : notch ? Theme.green : Theme.grey
                             face: Qt.tint(Theme.raised, Qt.alpha(tone, 0.05 * Math.abs(notch)))
@@ -98,8 +96,6 @@ Window {
                     }
                 }
                 RowLayout {
-                    Layout.topMargin: 4
-
                     Caption {
                         Layout.fillWidth: true
                         text: "Dynamic brake"
@@ -120,8 +116,8 @@ Window {
                             required property string modelData
 
                             objectName: `dynamic_${index}`
-                            implicitWidth: 48
-                            implicitHeight: 44
+                            implicitWidth: 44
+                            implicitHeight: 40
                             text: modelData
                             selected: Desk.trainee.dynamic === index
                             Accessible.name: `Dynamic brake ${modelData.toLowerCase()}`
@@ -140,7 +136,7 @@ Window {
                             objectName: modelData.toLowerCase()
                             Layout.fillWidth: true
                             implicitWidth: 60
-                            implicitHeight: 44
+                            implicitHeight: 40
                             text: modelData
                             selected: Desk.trainee.selector === modelData[0]
                             enabled: modelData !== "Reverse" || selected || Desk.trainee.standing

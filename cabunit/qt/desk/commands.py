@@ -6,9 +6,12 @@ from typing import Any
 import msgspec
 
 from cabunit.core.loco.protocol import Selector
+from cabunit.errors import InputError
 from cabunit.sim.faults import Clearance, ClearOne
+from cabunit.sim.truth import truth_of
 from cabunit.training.desk.desk import RATES, Desk
 from cabunit.training.desk.faults import FaultForm, inject
+from cabunit.training.desk.local_box import box_controls, box_in_reach
 from cabunit.training.desk.run import NOTCHES, Disarm, Dynamic, SetDevice, notch_of
 from cabunit.training.scenario.script import state_words
 
@@ -31,6 +34,17 @@ def _nudge(desk: Desk, by: int) -> None:
 def _set_device(desk: Desk, device_state: list[str]) -> None:
     device, state = device_state
     desk.act(SetDevice(device, state), state_words(device, state))
+
+
+def _work_box(desk: Desk, state: str) -> None:
+    """The trainee's hand, which like any of their controls takes over from the script."""
+    run = desk.simulated()
+    box = box_in_reach(desk.route, desk.devices(), truth_of(run.plant))
+    if box is None or state not in box_controls(box):
+        raise InputError("that control is not within reach: stop at the indicator")
+    if run.scripted:
+        desk.hand_over(scripted=False)
+    _set_device(desk, [box.name, state])
 
 
 def _clear(desk: Desk, index: int) -> None:
@@ -61,6 +75,7 @@ COMMANDS: dict[str, Callable[[Desk, Any], None]] = {
     "dynamic": lambda desk, notch: desk.drive(Dynamic(notch)),
     "selector": lambda desk, letter: desk.drive(Selector(letter)),
     "device": _set_device,
+    "box": _work_box,
     "inject": lambda desk, form: inject(desk, msgspec.convert(form, FaultForm)),
     "clear": _clear,
     "clear_all": _clear_all,

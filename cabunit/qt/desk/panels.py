@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from cabunit.core.link.messages import Aspect, Kind
 from cabunit.core.loco.brake_demand import Brake
 from cabunit.formats.routes.drawing.scale import round_step
+from cabunit.qt.desk.ahead_view import ahead_view
 from cabunit.qt.figures import View, distance_text, limit_text
 from cabunit.record.frame import Frame
 from cabunit.sim.fault_table import FAULTS, STRETCH_AHEAD_M, STRETCH_LENGTH, Choice, Number
@@ -16,7 +17,6 @@ from cabunit.training.clock import clock_text
 from cabunit.training.desk.desk import RATES, Desk
 from cabunit.training.desk.faults import possible_faults
 from cabunit.training.desk.run import DYNAMIC_NOTCHES, NOTCHES, TrainingRun, notch_at
-from cabunit.training.desk.sighting import sighted
 from cabunit.training.scenario.words import expect_words, fault_title, fault_words, sentence
 
 _UNKNOWN = "–"
@@ -255,7 +255,6 @@ def faults_view(desk: Desk) -> View:
 def trainee_view(desk: Desk, frame: Frame, devices: Sequence[DeviceView]) -> View:
     """Nothing here may tell the trainee more than a cab's windows would."""
     run, place, true = desk.simulation, frame.place, frame.truth
-    seen = place and sighted(desk.route, devices, place.front_m, place.facing)
     note = "Replay: nobody drives"
     if run:
         note = "The script drives. Move a control to take over" if run.scripted else "You drive"
@@ -264,8 +263,7 @@ def trainee_view(desk: Desk, frame: Frame, devices: Sequence[DeviceView]) -> Vie
     if desk.finished or not desk.playing:
         note = "The run has ended" if desk.finished else f"Paused. {note}"
     return {
-        "sighted": seen,
-        "empty": "Nothing in sight" if devices else "No lineside was recorded",
+        "ahead": ahead_view(desk, frame, devices),
         "run": round(place.facing * place.front_m, 1) if place else 0,
         "drivable": run is not None and not run.finished,
         "notch": notch_at(true.handle, emergency=true.emergency) if true else None,

@@ -16,6 +16,7 @@ class Aspect(Struct, frozen=True):
     colour: str
     flashing: bool = False
     white_lights: int = 0  # in a slanting row
+    lamps: int = 1
 
 
 RED, _YELLOW, _GREEN = Aspect("Red", "red"), Aspect("Yellow", "yellow"), Aspect("Green", "green")
