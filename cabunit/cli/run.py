@@ -19,6 +19,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_live_options(parser)
     add_record_arguments(parser)
     parser.add_argument("--full-screen", action="store_true", help="fill the screen")
+    parser.add_argument(
+        "--training", action="store_true", help="mark the screen and the recording as not live"
+    )
     screens = parser.add_mutually_exclusive_group().add_argument
     screens("--setup", action="store_true", help="choose ports, route and train by touch first")
     screens("--headless", action="store_true", help=HEADLESS_HELP)
@@ -52,7 +55,7 @@ def _plan(args: argparse.Namespace, stored: Config, path: Path | None) -> Plan:
         raise InputError(f"give {wanted}" + (f", or set the same in {path}" if path else ""))
     config.ports()
     record = None if args.no_record else str(args.record or "")
-    return Plan(config, frozenset(PORTS.keys() & flags.keys()), record)
+    return Plan(config, frozenset(PORTS.keys() & flags.keys()), record, args.training)
 
 
 def _run_cab(plan: Plan) -> int:

@@ -19,6 +19,7 @@ from cabunit.formats.trains import load_train
 from cabunit.live.ports.listeners import GPS_BAUDS, LOCO_BAUD
 from cabunit.live.ports.sim_ports import PTY, Cable, Pty, open_port
 from cabunit.live.settings.keys import exposure, load_signer, new_key
+from cabunit.live.training_mark import Marker
 from cabunit.live.typed import typed_lines
 from cabunit.training.feed import Feed, LogFeed, ScenarioFeed
 from cabunit.training.feed_console import USAGE, FeedConsole
@@ -108,11 +109,11 @@ def _log_feed(
     if feed.finished:
         raise InputError(f"{args.source}: there is nothing in it to play")
     if not args.route:
-        return feed, named or {"gps": PTY}, ["--route", "ROUTE"]
+        return feed, named or {"gps": PTY}, ["--training", "--route", "ROUTE"]
     route, named = load_route(args.route), named or dict.fromkeys(_ROLES[:2], PTY)
     train = args.train or route.demo_train
     feed.add_wayside(route, load_train(train), _signer(args, named), secrets.randbits(64))
-    return feed, named, ["--route", args.route, "--train", train]
+    return feed, named, ["--training", "--route", args.route, "--train", train]
 
 
 def _announce(args: argparse.Namespace, ports: _Ports, flags: list[str]) -> None:
@@ -126,6 +127,7 @@ def _announce(args: argparse.Namespace, ports: _Ports, flags: list[str]) -> None
 
 def _play(feed: Feed, console: FeedConsole, ports: _Ports) -> None:
     lines = typed_lines()
+    marker = Marker() if isinstance(feed, ScenarioFeed) else None  # a log goes out unchanged
     start_s: float | None = None
     now_s = 0.0
     while not (console.ended or feed.finished):
@@ -144,7 +146,8 @@ def _play(feed: Feed, console: FeedConsole, ports: _Ports) -> None:
         now_s = time.monotonic() - start_s
         sending = feed.step(now_s, heard.get("radio", b""), heard.get("loco", b""))
         for role, port in ports.items():
-            port.write(getattr(sending, role))
+            data = getattr(sending, role)
+            port.write(marker.marked(now_s, data) if marker and role == "gps" else data)
         for report in console.reports(now_s):
             print_report(now_s, report)
         while isinstance(feed, ScenarioFeed) and feed.script.problems:

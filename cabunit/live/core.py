@@ -35,7 +35,7 @@ def main() -> int:
         answered = any(isinstance(item, Press | EnterTrain | EnterOrder) for item in inputs)
         if answered or output.events or at_s - shown_s >= FRAME_S:
             shown_s = at_s
-            screen.put(pack(Shown(at_s, host.unit.state())))
+            screen.put(pack(Shown(at_s, host.unit.state(), host.training)))
 
     host.run(on_step)
     return 0

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from cabunit.core.inputs import Check, HostChecks, Input
+from cabunit.core.inputs import Check, GpsBytes, HostChecks, Input
 from cabunit.core.loco.protocol import HEARTBEAT_S
 from cabunit.core.unit import CabUnit, Output, Setup
 from cabunit.errors import InputError
@@ -29,6 +29,7 @@ from cabunit.live.ports.naming import PortError, PortName, PortTakenError
 from cabunit.live.ports.port import LivePort
 from cabunit.live.settings.config import PORTS
 from cabunit.live.settings.keys import exposure, load_signer
+from cabunit.live.training_mark import MarkWatch
 from cabunit.record.frame import frame_of
 from cabunit.record.writer import Recorder, Shot
 
@@ -53,6 +54,8 @@ class Host:
         self._ports: dict[str, LivePort] = {}
         self._recorder: Recorder | None = None
         self._memory_problem = ""
+        self._mark, self._always_training = MarkWatch(), plan.training
+        self._filed_as_training = plan.training
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: self.stop(cleanly=True))
         with ExitStack() as self._resources, _no_collections():
@@ -88,6 +91,8 @@ class Host:
             path = Path(plan.record) if plan.record else None
             self._recorder = Recorder(path, setup, frame_s=FRAME_S)
             self._resources.callback(self._recorder.close)
+            if plan.training:
+                self._recorder.mark_simulated()
         self._memory = replace(memory, train=trains[0] if confirmed else memory.train, running=True)
         self._save(self._memory)
         self._saver = Outlet(self._save)
@@ -107,6 +112,10 @@ class Host:
             if required or isinstance(error, PortTakenError):
                 raise InputError(f"{name.address}: cannot open the {role} port: {error}") from None
         port.start()
+
+    @property
+    def training(self) -> bool:
+        return self._always_training or self._mark.training
 
     def stop(self, *, cleanly: bool) -> None:
         """From any thread, or a signal handler. The first reason given stands."""
@@ -139,11 +148,22 @@ class Host:
             self._ports["loco"].send(at_s, output.loco)
         if output.radio:
             self._ports["radio"].send(at_s, output.radio)
+        self._watch_mark(at_s, inputs)
         if self._recorder:
             self._recorder.add(at_s, inputs, output, shoot=lambda: Shot(frame_of(self.unit)))
         if output.events or at_s - self._kept_s >= _CHECK_S:
             self._keep(at_s)
         return output
+
+    def _watch_mark(self, at_s: float, inputs: Sequence[Input]) -> None:
+        """A recording that holds any real running stays a live one."""
+        for item in inputs:
+            if isinstance(item, GpsBytes):
+                self._mark.hear(at_s, item.data)
+        if self._mark.training and not (self._mark.was_live or self._filed_as_training):
+            self._filed_as_training = True
+            if self._recorder:
+                self._recorder.mark_simulated()
 
     def _keep(self, at_s: float) -> None:
         """The disk is written only when something has changed."""
@@ -160,7 +180,10 @@ class Host:
         self._checked_s = at_s
         checks = [_port_check(role, port) for role, port in self._ports.items()]
         if self._recorder:
-            checks.append(self._recorder.check())
+            check = self._recorder.check()
+            if check.passed and self.training != self._filed_as_training:
+                check = Check(check.name, False, "training and live running are mixed: restart")
+            checks.append(check)
         if self._memory_problem or "Memory" in self._reported:
             checks.append(Check("Memory", not self._memory_problem, self._memory_problem))
         changed = tuple(check for check in checks if check != self._reported.get(check.name))

@@ -9,3 +9,4 @@ class Plan(Struct, frozen=True):
     config: Config
     required: frozenset[str] = frozenset()  # the ports that must open at once; others are retried
     record: str | None = ""  # empty for a new file in the usual folder, None for no recording
+    training: bool = False  # whatever the GPS says

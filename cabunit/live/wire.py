@@ -28,6 +28,7 @@ class Stop(Struct, frozen=True):
 class Shown(Struct, frozen=True):
     at_s: float
     state: CabState
+    training: bool = False
 
 
 class Refused(Struct, frozen=True):

@@ -82,6 +82,10 @@ class CabWindow:
         self.window.activeChanged.connect(self._cancel_if_inactive)
         self.window.frameSwapped.connect(self._first_frame, Qt.ConnectionType.SingleShotConnection)
 
+    def set_banner(self, banner: str) -> None:
+        if not self._closed:
+            self._cab.setProperty("banner", banner)
+
     def show_state(self, state: CabState) -> None:
         if self._closed:
             return

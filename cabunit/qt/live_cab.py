@@ -48,6 +48,7 @@ class LiveCab(QObject):
         if self._checks and at_s - self._shown_s > SILENCE_S:
             self._deaf_until_s = at_s + _DEAF_S
         self._state_s, self._shown_s = shown.at_s, at_s
+        self.screen.set_banner("TRAINING" if shown.training else "")
         self.screen.show_state(shown.state)
         self._watchdog.feed()  # a new state on show proves both processes
         if not self._checks:

@@ -43,7 +43,7 @@ class DiskFile:
             except InputError as error:
                 raise OSError(str(error).rpartition("cannot write: ")[2]) from None
         self.close()
-        self._held = os.open(self.path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+        self._hold()
 
     def follow(self) -> bool:
         """Bring `path` up to date, and say whether it had to be.
@@ -64,6 +64,17 @@ class DiskFile:
         self.path = next(name for name in names if not os.path.lexists(name))
         self.make(data)
         return True
+
+    def rename(self, path: Path) -> None:
+        """It is let go meanwhile, since Windows does not move an open file."""
+        self.close()
+        try:
+            self.path = self.path.rename(path)
+        finally:
+            self._hold()
+
+    def _hold(self) -> None:
+        self._held = os.open(self.path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
 
     def close(self) -> None:
         if self._held is not None:

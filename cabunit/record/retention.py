@@ -26,6 +26,10 @@ def new_path(started: datetime, *, simulated: bool) -> Path:
     return default_folder() / f"{started:%Y%m%dT%H%M%SZ}-{kind}-{os.urandom(3).hex()}{SUFFIX}"
 
 
+def simulated_path(live: Path) -> Path:
+    return live.with_name(live.name.replace("-live-", "-sim-"))
+
+
 def make_room(current: Path, now_s: float, cap_bytes: int) -> bool:
     """Delete from `current`'s folder until it is within the cap, and say whether it is.
 

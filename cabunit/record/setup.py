@@ -46,6 +46,11 @@ def setup_files(
     ]
 
 
+def as_simulated(files: list[tuple[str, bytes]]) -> list[tuple[str, bytes]]:
+    header = msgspec.json.decode(dict(files)[HEADER]) | {"simulated": True}
+    return [(name, msgspec.json.encode(header) if name == HEADER else data) for name, data in files]
+
+
 def stored_setup(recording: Recording) -> Setup:
     """A field that the recording lacks takes its default. Raises if today's unit refuses any."""
     codec: Any = msgspec.json if recording.version == 1 else msgspec.msgpack

@@ -91,6 +91,29 @@ class Store:
                     break
         self._held, self._held_bytes = [], 0
 
+    def replace_files(self, files: Sequence[tuple[str, bytes]]) -> None:
+        """Straight after a commit. The chain starts from the files, so it is made again, at once.
+
+        It raises as `commit` does, and may be tried again.
+        """
+        self._disconnect()
+        with closing(self._connect()) as db:
+            db.execute("BEGIN IMMEDIATE")
+            db.executemany("UPDATE files SET data = ? WHERE name = ?", [row[::-1] for row in files])
+            chain = form.files_hash(files)
+            for number in range(1, self._blocks + 1):
+                row = db.execute("SELECT * FROM blocks WHERE number = ?", (number,)).fetchone()
+                chain = form.block_hash(chain, Block(*row))
+                db.execute("UPDATE blocks SET hash = ? WHERE number = ?", (chain, number))
+            (closed,) = db.execute("SELECT closed FROM head").fetchone()
+            db.execute("UPDATE head SET hash = ?", (form.head_hash(chain, self._blocks, closed),))
+            db.execute("COMMIT")
+        self._files, self._hash = files, chain
+
+    def rename(self, path: Path) -> None:
+        self._disconnect()
+        self.file.rename(path)
+
     def _follow(self) -> bool:
         """SQLite will not write to a file that has moved, since its journal goes by name."""
         if moved := self.file.follow():

@@ -19,7 +19,7 @@ from cabunit.files.disk import exists, is_file, is_folder
 from cabunit.record import retention
 from cabunit.record.format import Entry, Sitting, encode, rounded
 from cabunit.record.frame import Frame
-from cabunit.record.setup import setup_files
+from cabunit.record.setup import as_simulated, setup_files
 from cabunit.record.store import Store
 
 _COMMIT_S = 0.4
@@ -63,7 +63,8 @@ class Recorder:
         self._wake, self._drained = threading.Event(), threading.Event()
         self._round_s = time.monotonic()
         files = setup_files(setup, started, scenario, sitting or Sitting(), simulated=blocking)
-        self._store = Store(self._named, files)
+        self._store, self._files = Store(self._named, files), files
+        self._own_name, self._to_mark = path is None, False
         self._thread = threading.Thread(target=self._work, name="recorder", daemon=True)
         self._problem = _unrecordable(self.path, setup)
         self._open = not self._problem
@@ -117,6 +118,10 @@ class Recorder:
         )
         self._dropped = 0
 
+    def mark_simulated(self) -> None:
+        """A run on real ports has turned out to be fed by a simulator."""
+        self._to_mark = True
+
     def check(self) -> Check:
         problem = self._problem or self._blind
         if self._thread.is_alive() and time.monotonic() - self._round_s > _STALLED_S:
@@ -162,10 +167,19 @@ class Recorder:
         self._drained.set()
         try:
             self._store.commit(closing=closing)
+            if self._to_mark:
+                self._mark()
         except (OSError, sqlite3.Error) as error:
             self._problem = f"cannot write: {_reason(error)}"
         else:
             self._problem = ""
+
+    def _mark(self) -> None:
+        self._store.replace_files(as_simulated(self._files))
+        if self._own_name and self.path == self._named:
+            self._store.rename(retention.simulated_path(self._named))
+            self._named = self.path
+        self._to_mark = False
 
 
 def _reason(error: OSError | sqlite3.Error) -> str:

@@ -17,6 +17,7 @@ from cabunit.core.supervision.modes import Mode
 from cabunit.live.plan import Plan
 from cabunit.live.remote import RemoteCore
 from cabunit.live.settings.config import Config
+from cabunit.live.training_mark import MARK
 from cabunit.qt.items import find_item
 from cabunit.qt.live_cab import LiveCab
 from cabunit.record.retention import default_folder
@@ -104,6 +105,14 @@ def test_two_touches_set_the_points_of_a_wayside_in_another_process(bench, open_
     passed = {check.name for check in cab.state.checks if check.passed}
     assert passed >= {"GPS port", "Radio port", "Locomotive port", "Recorder", "Screen"}
     assert "Sound" in {check.name for check in cab.state.checks}
+
+
+def test_the_screen_says_training_once_the_simulator_feeds_it(bench, open_cab):
+    cab = open_cab()
+    cab.until(lambda: cab.shows("icaps_text", OFFER))
+    assert not cab.shows("banner", "TRAINING")
+    bench.receiver = lambda data: bench.gps.write(MARK + data)
+    cab.until(lambda: cab.shows("banner", "TRAINING"))
 
 
 @pytest.mark.parametrize("clumsiness", ["bounce", "two fingers", "resting"])

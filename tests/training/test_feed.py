@@ -14,6 +14,8 @@ from cabunit.errors import InputError
 from cabunit.formats.logs.read import read_log
 from cabunit.formats.routes.load import load_route
 from cabunit.formats.trains import load_train
+from cabunit.record.papers import read_cover
+from cabunit.record.retention import default_folder
 from cabunit.sim.receiver import nmea_epoch
 from cabunit.training.feed import LogFeed, ScenarioFeed
 from cabunit.training.feed_console import FeedConsole
@@ -215,6 +217,7 @@ def test_a_separate_unit_is_driven_through_three_pseudo_terminals(start):
     sim.stdin.write("quit\n")
     sim_says(event="ended")
     assert sim.wait() == 0
+    assert [read_cover(path).header.simulated for path in default_folder().iterdir()] == [True]
 
 
 @needs_ptys
