@@ -7,6 +7,7 @@ MPH = 0.44704
 KNOT = 1852 / 3600
 MILE_M = 1609.344
 CHAIN_M = MILE_M / 80
+YARD_M = 0.9144
 
 
 class Units(StrEnum):

@@ -3,11 +3,10 @@
 import math
 from typing import Any
 
-from cabunit.units import CHAIN_M, MILE_M, Units
+from cabunit.units import CHAIN_M, MILE_M, YARD_M, Units
 
 View = dict[str, Any]  # one part of the screen, as its QML reads it
 
-YARD_M = 0.9144
 UNKNOWN = "– –"
 _NOISE = 1e-6  # 120 km/h comes back from metres a second as 119.99999999999999
 

@@ -8,6 +8,8 @@ Window {
 
     readonly property bool opened: Desk.transport !== null
     readonly property bool working: opened && !Desk.choosing
+    readonly property bool sheet: !working || Desk.workshop !== null // it needs the full width: see arrangement.py
+    readonly property bool narrow: width < 960
 
     // A field passes on the arrow keys once its cursor is at an end.
     function step(way: int, modifiers: int): void {
@@ -18,7 +20,7 @@ Window {
     objectName: "desk_window"
     title: "cabunit: trainer's desk"
     color: Theme.background
-    minimumWidth: 960
+    minimumWidth: 960 // less on a small screen
     minimumHeight: 660
 
     TraineeScreen {}
@@ -45,10 +47,12 @@ Window {
             anchors.fill: parent
             spacing: 8
 
-            RowLayout {
-                spacing: 4
+            GridLayout {
+                columns: 12
+                columnSpacing: 4
 
                 ColumnLayout {
+                    Layout.columnSpan: window.narrow ? 12 : 1
                     Layout.leftMargin: 4
                     spacing: 2
 
@@ -68,7 +72,9 @@ Window {
                     }
                 }
                 Row {
-                    Layout.leftMargin: 12
+                    Layout.fillWidth: window.narrow
+                    Layout.preferredWidth: window.narrow ? window.width : -1
+                    Layout.leftMargin: window.narrow ? 4 : 12
                     Layout.rightMargin: 16
                     visible: window.working && Desk.heading.simulated
                     spacing: 4
@@ -120,18 +126,27 @@ Window {
                     anchors.fill: parent
                     visible: !window.working
                 }
-                RowLayout {
+                GridLayout {
                     anchors.fill: parent
                     visible: window.working
-                    spacing: 8
+                    rowSpacing: 8
+                    columnSpacing: 8
 
                     Overview {
+                        Layout.row: window.narrow ? 1 : 0
+                        Layout.column: 0
                         Layout.fillWidth: true
+                        visible: !window.narrow || tabs.folded
                     }
                     Tabs {
                         id: tabs
+                        Layout.row: 0
+                        Layout.column: window.narrow ? 0 : 1
                         Layout.preferredWidth: Math.max(380, window.width * 0.35)
-                        Layout.fillHeight: true
+                        Layout.preferredHeight: 48
+                        Layout.fillWidth: window.narrow
+                        Layout.fillHeight: !folded
+                        withMap: window.narrow
                     }
                 }
                 // It floats, so that no control moves from under the pointer.
@@ -139,7 +154,7 @@ Window {
                     anchors.bottom: parent.bottom
                     anchors.margins: 8
                     x: 8
-                    width: parent.width - tabs.Layout.preferredWidth - 24
+                    width: parent.width - (window.narrow ? 16 : tabs.Layout.preferredWidth + 24)
                     height: Math.max(notice.height + 20, 46)
                     visible: Desk.notice.text !== ""
                     color: Qt.tint(Theme.panel, Qt.alpha(Desk.notice.problem ? Theme.red : Theme.green, 0.25))

@@ -93,7 +93,7 @@ Rectangle {
                 track: 0
             }
             blink: view.blink
-            x: view.middle + (view.sides[seen.shape] ?? seen.track * -0.9) * view.width * (0.09 + 0.15 * nearness)
+            x: view.middle + (view.sides[seen.shape] ?? seen.track * 0.9) * view.width * (0.09 + 0.15 * nearness)
             y: view.horizon + 3 + nearness * (view.height - 56 - view.horizon)
             scale: (0.36 + 0.64 * nearness) * view.height / 210
         }

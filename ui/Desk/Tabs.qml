@@ -4,6 +4,16 @@ import QtQuick.Layouts
 import Kit
 
 Panel {
+    id: tabs
+
+    property bool withMap: false // a narrow desk shows its map and chart in a tab's place
+    readonly property bool folded: withMap && Desk.tab === "map"
+
+    onWithMapChanged: {
+        if (!withMap && Desk.tab === "map")
+            Desk.tab = "briefing";
+    }
+
     RowLayout {
         x: 8
         y: 8
@@ -11,7 +21,7 @@ Panel {
         spacing: 2
 
         Repeater {
-            model: ["Briefing", "Wayside", "Faults", "Events", "Radio"]
+            model: ["Briefing", "Map", "Wayside", "Faults", "Events", "Radio"]
 
             DeskButton {
                 required property string modelData
@@ -20,6 +30,7 @@ Panel {
 
                 objectName: "tab_" + name
                 Layout.fillWidth: true
+                visible: name !== "map" || tabs.withMap
                 text: badge ? `${modelData} ${badge}` : modelData
                 face: badge ? Theme.markPanel : Theme.panel
                 selected: Desk.tab === name

@@ -95,6 +95,7 @@ Item {
 
             x: Math.max(0, Math.min(timeline.xOf(tick?.at ?? 0) - width / 2, timeline.width - width))
             y: 34
+            visible: index % 2 === 0 || timeline.width > 70 * Desk.marks.ticks.length
             text: tick?.text ?? ""
             size: 11
             color: Theme.muted

@@ -7,8 +7,9 @@ Panel {
     id: panel
 
     readonly property var transport: Desk.transport
+    readonly property bool narrow: width < 940
 
-    implicitHeight: 112
+    implicitHeight: narrow ? 148 : 112
 
     Timeline {
         x: 18
@@ -19,7 +20,7 @@ Panel {
     RowLayout {
         x: 12
         y: 64
-        width: parent.width - 24
+        width: parent.width - 24 - (panel.narrow ? 0 : rates.width + 4)
         height: 38
         spacing: 4
 
@@ -67,12 +68,19 @@ Panel {
         }
         DeskButton {
             objectName: "carry_on"
-            Layout.rightMargin: 16
+            Layout.rightMargin: panel.narrow ? 0 : 16
             visible: panel.transport.extendable
             text: "Carry on"
             Accessible.name: "Carry on past the scenario's end"
             onClicked: Desk.send("carry_on", null)
         }
+    }
+    Row {
+        id: rates
+        x: panel.narrow ? 12 : parent.width - width - 12
+        y: panel.narrow ? 108 : 67
+        spacing: 4
+
         Repeater {
             model: panel.transport.rates.length
 

@@ -15,6 +15,7 @@ from cabunit.core.inputs import Input
 from cabunit.errors import InputError
 from cabunit.qt.app import application, load_window, new_engine, singleton
 from cabunit.qt.cab_window import CabWindow
+from cabunit.qt.desk.arrangement import CAB_SIZE, Arrangement
 from cabunit.qt.desk.chooser import Chooser
 from cabunit.qt.desk.class_window import ClassWindow
 from cabunit.qt.desk.commands import COMMANDS
@@ -29,7 +30,6 @@ from cabunit.training.desk.run import EMERGENCY_NOTCH
 _FRAME_MS = 50
 _BUSY_S = 0.06  # of stepping in one frame, so that the windows stay alive
 _DESK_EVERY_S = 0.2  # the map, chart and lists cost more to draw than the cab
-_CAB_SIZE, _TRAINEE_HEIGHT, _TITLE_BAR = (800, 480), 230, 36
 _DRIVE_KEYS: dict[int, tuple[str, int]] = {
     Qt.Key.Key_Up: ("nudge", 1),
     Qt.Key.Key_Down: ("nudge", -1),
@@ -61,9 +61,10 @@ class DeskWindow(QObject):
         self.classroom = ClassWindow(screen, self._publisher, self._start)
         self._typed_name = self._trainee = ""
         self.cab = CabWindow(
-            self._send, banner="TRAINING", size=_CAB_SIZE, sound=sound, watchdog=False, clock=clock
+            self._send, banner="TRAINING", size=CAB_SIZE, sound=sound, watchdog=False, clock=clock
         )
-        self._arrange()
+        self.arrangement = Arrangement(self.window, self.cab.window, trainee, self._pause)
+        self.arrangement.place(self.window.screen().availableGeometry())
         QObject.connect(self._qml, SIGNAL("command(QString,QString)"), self._command)
         for window in (self.cab.window, self.trainee, self.window):
             window.installEventFilter(self)
@@ -121,19 +122,6 @@ class DeskWindow(QObject):
                 self._command(drive[0], json.dumps(drive[1]))
                 return True
         return False
-
-    def _arrange(self) -> None:
-        """The trainee's side on the left. On a small screen the desk lies over part of it."""
-        room, (width, height) = self.window.screen().availableGeometry(), _CAB_SIZE
-        left, top = room.x(), room.y() + _TITLE_BAR
-        self.cab.window.setPosition(left, top)
-        self.trainee.setGeometry(left, top + height + _TITLE_BAR, width, _TRAINEE_HEIGHT)
-        desk_width = min(max(room.width() - width - 8, self.window.minimumWidth()), 1400)
-        desk_height = min(max(room.height() - 2 * _TITLE_BAR, self.window.minimumHeight()), 900)
-        desk_left = max(min(width + 8, room.width() - desk_width), 0)
-        self.window.setGeometry(left + desk_left, top, desk_width, desk_height)
-        self.trainee.show()
-        self.window.show()
 
     def _command(self, name: str, argument_json: str) -> None:
         argument = json.loads(argument_json)

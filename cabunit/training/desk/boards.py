@@ -11,6 +11,7 @@ from cabunit.core.link.messages import Restriction
 from cabunit.route.indicators import IndicatorKind
 from cabunit.route.model import Route, SpeedLimit
 from cabunit.route.signs import Sign, SignKind
+from cabunit.units import YARD_M, Units
 
 # Our own figures.
 LONGEST_WARNING_M = 2500.0
@@ -117,6 +118,12 @@ def _face(route: Route, speed_mps: float) -> str:
     return f"{route.units.from_mps(speed_mps):.0f}"
 
 
+def _on(route: Route, distance_m: float) -> str:
+    if route.units is Units.KMH:
+        return f"{distance_m:.0f} m on"
+    return f"{distance_m / YARD_M // 10 * 10:.0f} yd on"
+
+
 def _warning(
     route: Route, facing: int, x_m: float, speed_mps: float, face: str, words: str
 ) -> Board:
@@ -131,7 +138,9 @@ def _warning(
     )
     braking_m = (approach_mps**2 - speed_mps**2) / (2 * _WARNING_MPS2)
     warning_m = 100 * ceil(min(max(braking_m, _SHORTEST_WARNING_M), LONGEST_WARNING_M) / 100)
-    return Board(x_m - warning_m, "warning", face, f"Warning: {words.lower()}, {warning_m} m on")
+    return Board(
+        x_m - warning_m, "warning", face, f"Warning: {words.lower()}, {_on(route, warning_m)}"
+    )
 
 
 def _of_sign(route: Route, sign: Sign) -> Board:
@@ -140,7 +149,7 @@ def _of_sign(route: Route, sign: Sign) -> Board:
     if sign.kind is SignKind.LOCATION_AHEAD:  # ESS-08-02 2.2.1: it gives the distance
         location = route.territory.location(sign.location) if route.territory else None
         if location and sign.direction in location.arrivals:
-            words += f", {sign.direction * location.arrivals[sign.direction] - x_m:.0f} m on"
+            words += f", {_on(route, sign.direction * location.arrivals[sign.direction] - x_m)}"
     if sign.signed_m is not None:
         words += f", {route.units.place_text(sign.signed_m)}"
     return Board(x_m, _SHAPES.get(sign.kind, "sign"), face, words)
@@ -163,5 +172,5 @@ def _landmarks(route: Route, facing: int) -> Iterator[Board]:
     )
     for along_m, name in (*signals, *mlis):
         if not any(0 < facing * (along_m - at_m) <= _WARNED_WITHIN_M for at_m in warnings_m):
-            words = f"Landmark, {name}, {LONGEST_WARNING_M:.0f} m on"
+            words = f"Landmark, {name}, {_on(route, LONGEST_WARNING_M)}"
             yield Board(facing * along_m - LONGEST_WARNING_M, "landmark", "", words)

@@ -1,12 +1,17 @@
 import re
+from itertools import combinations
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QAccessible, QDesktopServices
 from PySide6.QtQml import QQmlExpression, qmlContext
 from PySide6.QtTest import QTest
 from support.desk import Seat, scenario_file
 from support.route import lon_at
+from support.screen import box
+
+from cabunit.errors import InputError
+from cabunit.qt.desk.commands import COMMANDS
 
 pytestmark = [
     pytest.mark.qt_log_level_fail("WARNING"),
@@ -102,6 +107,57 @@ def test_the_loops_box_is_worked_from_the_desk(running):
     running.click("device_ALPHA WEST_press_reverse")
     running.click("timeline", across=0.53)
     assert "points reverse" in running.text("device_ALPHA WEST")
+
+
+def test_the_trainee_works_the_box_only_at_a_stand_beside_it(seat, tmp_path):
+    seat.open(scenario_file(tmp_path, start_km=6.55))
+    seat.click("brake_4")
+    seat.click("play")
+    seat.wait(12)
+    assert 6750 < seat.desk.frame().truth.front_m < 7000
+    assert seat.item("control_box") is None
+    with pytest.raises(InputError, match="not within reach"):
+        COMMANDS["box"](seat.desk, "door_open")
+    seat.click("timeline", across=0.15)
+    seat.click("box_door_open")
+    seat.click("box_press_reverse")  # dead until the timer has run
+    seat.click("timeline", across=0.6)
+    assert seat.text("lineside_words") == "ALPHA WEST: Red"
+    assert seat.item("box_lamp_green").property("lit")
+    seat.click("box_press_reverse")
+    seat.wait(4)
+    assert seat.text("lineside_words") == "ALPHA WEST: Red with angled white lights"
+
+
+@pytest.mark.parametrize("room", [(1366, 768), (1366, 728), (1920, 1080)], ids=str)
+def test_the_windows_fit_without_covering_each_other(running, room):
+    windows, screen = running.windows, QRect(0, 0, *room)
+    windows.arrangement.place(screen)
+    three = windows.window, windows.cab.window, windows.trainee
+    frames = [each.geometry().adjusted(0, -30, 0, 0) for each in three]  # with title bars
+    assert all(screen.contains(frame) for frame in frames)
+    assert not any(one.intersects(other) for one, other in combinations(frames, 2))
+    for name in ("tab_briefing", "tab_faults", *["tab_map"] * (room[0] < 1920)):
+        running.settle()
+        running.click(name)
+        for window in (windows.window, windows.trainee):
+            inside = QRectF(0, 0, window.width(), window.height())
+            buttons = [i for i in running.items(window) if i.inherits("QQuickButton")]
+            assert [i.objectName() for i in buttons if not inside.contains(box(i))] == []
+
+
+def test_a_narrow_desk_widens_for_a_sheet_and_gives_the_room_back(running):
+    windows = running.windows
+    windows.arrangement.place(QRect(0, 0, 1366, 768))
+    running.settle()
+    before = windows.window.geometry()
+    running.click("play")
+    running.click("open")
+    assert windows.window.width() >= 960
+    assert (windows.cab.window.isVisible(), running.desk.playing) == (False, False)
+    running.click("open")
+    assert windows.window.geometry() == before
+    assert windows.cab.window.isVisible()
 
 
 def test_a_fault_is_armed_refused_injected_and_cleared(running):
