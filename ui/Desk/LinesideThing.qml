@@ -62,7 +62,7 @@ Item {
                 id: face
                 anchors.centerIn: parent
                 text: thing.seen.face
-                size: thing.shape === "sign" ? 13 : 20
+                size: thing.shape === "sign" ? 13 : thing.seen.face.length > 2 ? 17 : 20
                 color: thing.paint?.[2] ?? "white"
                 bold: true
                 horizontalAlignment: Text.AlignHCenter

@@ -52,7 +52,11 @@ def boards(route: Route, facing: int, fed: Iterable[Restriction] = ()) -> list[B
 
 @lru_cache(maxsize=4)
 def _standing(route: Route, facing: int) -> tuple[Board, ...]:
-    found = [*_of_line_speeds(route, facing), *_landmarks(route, facing)]
+    found = [
+        *_of_line_speeds(route, facing),
+        *_of_turnouts(route, facing),
+        *_landmarks(route, facing),
+    ]
     for each in route.restrictions:
         if each.direction in (None, facing):
             found += _of_restriction(route, facing, each.from_m, each.to_m, each.speed_mps)
@@ -97,6 +101,23 @@ def _of_line_speeds(route: Route, facing: int) -> Iterator[Board]:
             if before_mps and speed_mps < before_mps:
                 yield _warning(route, facing, x_m, speed_mps, face, words)
         before_mps = speed_mps
+
+
+def _of_turnouts(route: Route, facing: int) -> Iterator[Board]:
+    """An X marks a speed that binds only a train that turns off."""
+    turnouts = [
+        (facing * each.points_m, each.turnout_mps)
+        for each in route.approaches
+        if each.direction == facing
+    ] + [
+        (facing * each.along_m + each.turnout_m, each.turnout_mps)
+        for each in route.signals
+        if each.direction == facing and each.turnout_mps
+    ]
+    for x_m, speed_mps in turnouts:
+        face, words = f"X{_face(route, speed_mps)}", f"Turnout {route.units.speed_text(speed_mps)}"
+        yield Board(x_m, "speed", face, words)
+        yield _warning(route, facing, x_m, speed_mps, face, words)
 
 
 def _of_restriction(

@@ -90,6 +90,8 @@ def test_a_signal_with_no_other_warning_has_a_landmark(tmp_path):
 def test_signs_indicators_crossings_points_and_trains_are_seen():
     run = free_drive("karri").run
     assert words(run, 7500) == ["Location Ahead, KARRI, 2400 m on"]
+    assert "Turnout 35 km/h" in words(run, 10_700)
+    assert words(run, 9400) == ["Warning: turnout 35 km/h, 1000 m on"]
     assert words(run, 9900) == ["Yard Limit, KARRI"]
     assert words(run, 10_100, -1) == []  # the back of that sign
     assert words(run, 18_300) == ["Crossing MILL ROAD: lights NOT flashing"]
