@@ -71,10 +71,10 @@ class Bearings:
             self._moves, self.facing = position.ends.moves, position.ends.presumed or self.facing
             self.doubt(Belief.GUESSED)
         # Rolling back a little is roll-away protection's affair, and must not hide a signal.
-        if turning and not (turning < 0 and selector is Selector.FORWARD and self.facing):
+        if turning and not (turning < 0 and selector is not Selector.REVERSE and self.facing):
             self.sense = turning
         elif standing or self.belief is Belief.GUESSED:  # the selector turns no moving train
-            self.sense = _SENSES.get(selector or Selector.NEUTRAL, self.sense)
+            self.sense = -1 if selector is Selector.REVERSE else 1 if selector else self.sense
         if place is None:
             return
         if place.trusted:

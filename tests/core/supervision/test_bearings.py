@@ -98,6 +98,17 @@ def test_after_data_entry_a_run_back_downhill_is_a_roll_until_it_is_100_m_long(w
     assert train.run(back, 120) == (back, Belief.PROVED)
 
 
+def test_in_neutral_the_cab_leads_until_the_train_has_rolled_15_m_back():
+    train = Train()
+    train.run(UP, 20)
+    train.run(DOWN, 20, R)
+    train.run(UP, 0, N)
+    train.run(DOWN, 14, N, wheel_mps=-1)
+    assert train.bearings.sense == 1
+    train.run(DOWN, 15, N, wheel_mps=-1)
+    assert train.bearings.sense == -1
+
+
 @both_ways
 def test_once_the_antenna_has_moved_any_run_decides(way, back):
     train = Train(rises=way)
