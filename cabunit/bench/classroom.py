@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from cabunit.bench.figure import BenchError, Figure, Workshop
-from cabunit.record.format import Sitting
+from cabunit.record.header import Sitting
 from cabunit.record.simulated import RunRecorder
 from cabunit.training.assess.attempts import file_name, file_result
 from cabunit.training.assess.register import read_register

@@ -35,7 +35,7 @@ def add_output_arguments(parser: argparse.ArgumentParser, default: str) -> None:
 
 def write_output(output: str, data: bytes, *, force: bool) -> None:
     """`-` is standard output. A file that holds the same already is no obstacle."""
-    from cabunit.record.reader import is_recording
+    from cabunit.record.database import is_recording
 
     if output == "-":
         sys.stdout.buffer.write(data)

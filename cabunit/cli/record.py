@@ -9,10 +9,11 @@ from cabunit.cli.output import add_output_arguments, say, write_output
 from cabunit.errors import InputError
 from cabunit.files.csv_out import write_csv
 from cabunit.files.disk import exists, is_absent, is_folder
+from cabunit.record.database import DamagedError
 from cabunit.record.export import FORMATS
-from cabunit.record.format import SUFFIX
+from cabunit.record.header import SUFFIX
 from cabunit.record.journey import Journey
-from cabunit.record.reader import DamagedError, Recording, read_header, structure_fault
+from cabunit.record.reader import Recording, read_header, structure_fault
 from cabunit.record.retention import default_folder
 
 

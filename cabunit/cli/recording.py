@@ -11,7 +11,7 @@ from cabunit.cli.output import say
 from cabunit.core.inputs import Check
 
 if TYPE_CHECKING:  # the screen's process of `run` takes its flags from here, and loads no core
-    from cabunit.record.format import Sitting
+    from cabunit.record.header import Sitting
     from cabunit.record.simulated import RunRecorder
     from cabunit.sim.run import Run, Step
 

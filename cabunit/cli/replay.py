@@ -19,7 +19,7 @@ from cabunit.formats.logs.read import read_log
 from cabunit.formats.progress import steps_with_bar
 from cabunit.formats.routes.load import load_route
 from cabunit.formats.status_file import read_status_file
-from cabunit.record.reader import is_recording
+from cabunit.record.database import is_recording
 from cabunit.sim.log_run import LogRun
 
 _UNWATCHED_FRAME_S = 2.0  # drawing the screen at every step would halve a headless replay's speed

@@ -6,7 +6,7 @@ from cabunit.cli.output import print_events, say
 from cabunit.cli.recording import add_record_arguments, recorded
 from cabunit.errors import InputError
 from cabunit.formats.progress import steps_with_bar
-from cabunit.record.format import Sitting
+from cabunit.record.header import Sitting
 from cabunit.sim.drivers import DRIVERS
 from cabunit.training.assess.attempts import file_result, trainee_name
 from cabunit.training.assess.result import Result

@@ -9,7 +9,8 @@ from cabunit.core.position.model import Fix
 from cabunit.core.position.nmea import NmeaReader
 from cabunit.core.position.stamps import DAY_S, iso_time
 from cabunit.files.csv_out import csv_bytes
-from cabunit.record.format import Entry, Header
+from cabunit.record.format import Entry
+from cabunit.record.header import Header
 from cabunit.sim.receiver import fix_sentences
 
 COLUMNS = (

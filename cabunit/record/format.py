@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import msgspec
 from msgspec import Struct
@@ -12,14 +12,9 @@ from cabunit.core.events import Event
 from cabunit.core.inputs import EnterTrain, Input
 from cabunit.core.screen.instruments import Reading
 from cabunit.record.patches import Patch
-from cabunit.units import Units
 
 _Item = TypeVar("_Item")
 
-VERSION = 2
-APPLICATION_ID = int.from_bytes(b"CABU")
-SUFFIX = ".sqlite"
-HEADER = "header.json"
 SETUP = "setup.msgpack"
 ROUTE = "route/"
 
@@ -29,32 +24,6 @@ SCHEMA = (
     "CREATE TABLE blocks (number INTEGER PRIMARY KEY, fresh INTEGER NOT NULL,"
     " steps INTEGER NOT NULL, journal BLOB NOT NULL, data BLOB NOT NULL, hash BLOB NOT NULL)",
 )
-
-
-class Header(Struct, frozen=True):
-    """Enough to debrief a run even if a later release refuses its route, trains or settings."""
-
-    release: str
-    started: str  # ISO 8601 UTC, by the host's clock
-    simulated: bool
-    route: str
-    illustrative: bool
-    units: Units
-    posts: tuple[tuple[float, float], ...]
-    settings: dict[str, Any]
-    trains: tuple[dict[str, Any], ...]
-    confirmed: bool
-    has_loco: bool
-    scenario: str = ""  # its title
-    trainee: str = ""
-    lesson: dict[str, Any] = {}  # what the driver was asked to do
-
-
-class Sitting(Struct, frozen=True):
-    """Whose run it is, and at which lesson."""
-
-    trainee: str = ""
-    lesson: object = None
 
 
 class Entry(Struct, frozen=True, array_like=True):

@@ -12,8 +12,8 @@ from pathlib import Path
 from msgspec import Struct
 
 from cabunit.errors import InputError
-from cabunit.record.format import HEADER, Header
-from cabunit.record.reader import header_of, opened, read_files
+from cabunit.record.database import header_of, opened, read_files
+from cabunit.record.header import HEADER, Header
 
 _SCHEMA = "CREATE TABLE IF NOT EXISTS papers (name TEXT PRIMARY KEY, data BLOB NOT NULL)"
 _BUSY_S = 5.0

@@ -4,36 +4,23 @@ import sqlite3
 import struct
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import msgspec
 
 from cabunit.errors import InputError
-from cabunit.files.disk import MAX_FILE_BYTES, open_binary
+from cabunit.files.disk import MAX_FILE_BYTES
 from cabunit.formats.progress import with_bar
 from cabunit.record import format as form
-from cabunit.record.format import Block, Detail, Entry, Header, Mark, Picture
+from cabunit.record.database import UNREADABLE, DamagedError, header_of, opened, read_files
+from cabunit.record.format import Block, Detail, Entry, Mark, Picture
+from cabunit.record.header import HEADER, Header
 from cabunit.record.patches import Parts, patched
 
-_MAGIC = b"SQLite format 3\0"
 _ROWS = 2000  # at a time, so that a run still being recorded is not locked out for long
-_UNREADABLE = (sqlite3.Error, msgspec.MsgspecError, UnicodeError)
 _UNPACKABLE = (zlib.error, msgspec.MsgspecError, OverflowError, UnicodeError, struct.error)
-
-
-class DamagedError(InputError):
-    """It is, or was, a recording."""
-
-
-def is_recording(path: Path | str) -> bool:
-    """By content. A pipe is not looked into, since that would eat a log's first bytes."""
-    with suppress(OSError):
-        if Path(path).is_file():
-            with Path(path).open("rb") as file:
-                return file.read(len(_MAGIC)) == _MAGIC
-    return False
 
 
 @dataclass
@@ -65,7 +52,7 @@ class Recording:
             self._blocks = 0
             try:
                 self.damage = self._read_chain(db)
-            except _UNREADABLE as error:
+            except UNREADABLE as error:
                 self.damage = f"block {self._blocks + 1} cannot be read ({error})"
 
     def __deepcopy__(self, memo: object) -> "Recording":
@@ -78,7 +65,7 @@ class Recording:
                 if fault := self._take(block):
                     return fault
             heads = []
-            with suppress(*_UNREADABLE):  # the blocks are worth having without it
+            with suppress(*UNREADABLE):  # the blocks are worth having without it
                 heads = db.execute("SELECT blocks, closed, hash FROM head").fetchall()
             db.rollback()
             if not blocks or (heads and heads[0][0] == self._blocks):
@@ -181,7 +168,7 @@ class Recording:
 
 def read_header(path: Path) -> Header:
     with opened(path) as db:
-        return header_of(read_files(db, form.HEADER))
+        return header_of(read_files(db, HEADER))
 
 
 def structure_fault(path: Path) -> str:
@@ -200,18 +187,6 @@ def _inflated(data: bytes | bytearray) -> bytes:
     return zlib.decompressobj().decompress(data, MAX_FILE_BYTES)
 
 
-def read_files(db: sqlite3.Connection, like: str = "%") -> list[tuple[str, bytes]]:
-    rows = db.execute("SELECT name, data FROM files WHERE name LIKE ? ORDER BY rowid", (like,))
-    return msgspec.convert(
-        [(name, data.encode() if isinstance(data, str) else data) for name, data in rows],
-        list[tuple[str, bytes]],
-    )
-
-
-def header_of(files: list[tuple[str, bytes]]) -> Header:
-    return msgspec.json.decode(dict(files).get(form.HEADER, b""), type=Header)
-
-
 def _blocks_after(db: sqlite3.Connection, number: int, version: int) -> list[Block]:
     """The next few. At a damaged page, all that can be had before it."""
     journal = "x''" if version == 1 else "journal"
@@ -219,50 +194,9 @@ def _blocks_after(db: sqlite3.Connection, number: int, version: int) -> list[Blo
     try:
         rows = db.execute(f"{query} > ? ORDER BY number LIMIT {_ROWS}", (number,)).fetchall()
         return _blocks(rows)
-    except _UNREADABLE:
+    except UNREADABLE:
         return _blocks(db.execute(f"{query} = ?", (number + 1,)).fetchall())
 
 
 def _blocks(rows: list[tuple[object, ...]]) -> list[Block]:
     return msgspec.convert(rows, list[Block], builtin_types=[bytes])
-
-
-@contextmanager
-def opened(path: Path) -> Iterator[sqlite3.Connection]:
-    open_binary(path).close()  # says why, if it cannot be read at all
-    if not is_recording(path):
-        empty = path.is_file() and not path.stat().st_size
-        why = ": it is empty" if empty else ""
-        raise InputError(f"{path}: not a recording{why}")
-    try:
-        with closing(_connect(path)) as db:
-            if db.execute("PRAGMA application_id").fetchone()[0] != form.APPLICATION_ID:
-                raise InputError(f"{path}: an SQLite file, but not a recording")
-            (version,) = db.execute("PRAGMA user_version").fetchone()
-            if version > form.VERSION:
-                raise InputError(
-                    f"{path}: a version {version} recording, which needs a newer cabunit"
-                )
-            yield db
-    except _UNREADABLE as error:
-        raise DamagedError(f"{path}: too damaged to open: {error}") from None
-
-
-def _connect(path: Path) -> sqlite3.Connection:
-    """Writable if it can be, only so that SQLite can undo a commit that was cut short."""
-    try:
-        return _connect_as(path, "mode=rw")
-    except sqlite3.OperationalError:
-        return _connect_as(path, "immutable=1")
-
-
-def _connect_as(path: Path, how: str) -> sqlite3.Connection:
-    db = sqlite3.connect(f"{path.absolute().as_uri()}?{how}", isolation_level=None, uri=True)
-    try:
-        db.execute("PRAGMA query_only = ON")
-        db.execute("PRAGMA writable_schema = ON")  # or a file that was cut short is refused whole
-        db.execute("SELECT count(*) FROM sqlite_master").fetchall()
-    except sqlite3.Error:
-        db.close()
-        raise
-    return db

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
-from cabunit.record.format import SUFFIX
+from cabunit.record.header import SUFFIX
 from cabunit.record.papers import is_a_record
 
 CAP_BYTES = 4_000_000_000

@@ -12,7 +12,8 @@ from cabunit import __version__
 from cabunit.core.unit import Setup
 from cabunit.errors import InputError
 from cabunit.formats.routes.load import route_from_sources
-from cabunit.record.format import HEADER, ROUTE, SETUP, Header, Sitting, encode
+from cabunit.record.format import ROUTE, SETUP, encode
+from cabunit.record.header import HEADER, Header, Sitting
 from cabunit.record.reader import Recording
 from cabunit.route.model import Route, Settings
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from cabunit.core.link.messages import Restriction
-from cabunit.record.format import Sitting
 from cabunit.record.frame import Frame, frame_of
+from cabunit.record.header import Sitting
 from cabunit.record.writer import Recorder, Shot
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.run import Run, Step

@@ -11,6 +11,7 @@ from msgspec.structs import astuple, replace
 from cabunit.record import format as form
 from cabunit.record.disk_file import DiskFile
 from cabunit.record.format import Block, Detail, Entry
+from cabunit.record.header import APPLICATION_ID, VERSION
 from cabunit.record.patches import Parts, parts_of, patch_between
 
 _STREAM_STEPS = 2000  # a seek unpacks one stream, which is at most twice this
@@ -145,8 +146,8 @@ class Store:
 
     def _empty_recording(self) -> bytes:
         with closing(sqlite3.connect(":memory:", isolation_level=None)) as db:
-            db.execute(f"PRAGMA application_id = {form.APPLICATION_ID}")
-            db.execute(f"PRAGMA user_version = {form.VERSION}")
+            db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+            db.execute(f"PRAGMA user_version = {VERSION}")
             for statement in form.SCHEMA:
                 db.execute(statement)
             db.executemany("INSERT INTO files VALUES (?, ?)", self._files)

@@ -17,9 +17,10 @@ from cabunit.core.unit import Output, Setup
 from cabunit.errors import InputError
 from cabunit.files.disk import exists, is_file, is_folder
 from cabunit.record import retention
-from cabunit.record.format import Entry, Sitting, encode, rounded
+from cabunit.record.format import Entry, encode, rounded
 from cabunit.record.frame import Frame
 from cabunit.record.setup import as_simulated, setup_files
+from cabunit.record.header import Sitting
 from cabunit.record.store import Store
 
 _COMMIT_S = 0.4

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFileDialog
 from cabunit.formats.routes.load import shipped_routes
 from cabunit.formats.trains import shipped_train_names
 from cabunit.qt.desk.publisher import Publisher
-from cabunit.record.format import SUFFIX
+from cabunit.record.header import SUFFIX
 from cabunit.record.retention import default_folder
 from cabunit.training.course import own_folder, own_lessons, shipped_lessons
 from cabunit.training.desk.opening import Opened, free_drive, is_log, open_source

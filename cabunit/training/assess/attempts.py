@@ -11,7 +11,7 @@ from msgspec import Struct
 from cabunit.errors import InputError
 from cabunit.files.disk import is_folder, too_new
 from cabunit.files.text import shown
-from cabunit.record.format import SUFFIX
+from cabunit.record.header import SUFFIX
 from cabunit.record.papers import Cover, file_papers, read_cover
 from cabunit.training.assess.result import Result, Verdict
 
@@ -86,11 +86,11 @@ def _is_control(char: str) -> bool:
 
 def recordings_in(sources: Iterable[Path]) -> Iterator[tuple[Path, bool]]:
     """Each once, and whether it was named itself. Folders are searched at any depth."""
-    seen: set[Path] = set()
+    seen: set[tuple[str, ...]] = set()
     for source in sources:
         named, real = not is_folder(source), source.resolve()
-        for path in [source] if named else sorted(source.rglob(f"*{SUFFIX}")):
-            key = real if named else real / path.relative_to(source)
+        for path in [source] if named else sorted(source.rglob(f"*{SUFFIX}"), key=str):
+            key = real.parts + path.parts[len(source.parts) :]
             if key not in seen and (named or not path.name.startswith(".")):
                 seen.add(key)
                 yield path, named

@@ -9,7 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from cabunit.errors import InputError
-from cabunit.record.format import Header
+from cabunit.record.header import Header
 from cabunit.record.journey import Journey
 from cabunit.record.setup import stored_setup
 from cabunit.sim.wayside.view import DeviceView

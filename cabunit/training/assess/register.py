@@ -10,7 +10,6 @@ from cabunit.files.text import folded
 from cabunit.formats.progress import with_bar
 from cabunit.record.papers import read_cover
 from cabunit.training.assess.attempts import Attempt, read_attempt, recordings_in, trainee_of
-from cabunit.training.course import shipped_lessons
 
 NOBODY = "(no name)"
 Table = tuple[Sequence[str], list[Sequence[object]]]  # a header and its rows
@@ -42,6 +41,8 @@ class Register:
 
     def lessons(self) -> list[str]:
         """Those that anybody has tried: the course's in its order, then the rest."""
+        from cabunit.training.course import shipped_lessons  # a plain list of runs needs none of it
+
         tried = {attempt.lesson for attempt in self.attempts}
         course = [lesson.name for lesson in shipped_lessons() if lesson.name in tried]
         return course + sorted(tried - set(course))

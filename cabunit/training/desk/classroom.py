@@ -7,8 +7,9 @@ from cabunit.errors import InputError
 from cabunit.files.csv_out import csv_bytes
 from cabunit.files.disk import is_file, is_folder, write_atomically
 from cabunit.files.text import folded
+from cabunit.record.database import is_recording
 from cabunit.record.journey import Journey
-from cabunit.record.reader import Recording, is_recording
+from cabunit.record.reader import Recording
 from cabunit.record.retention import default_folder
 from cabunit.training.assess.attempts import (
     Attempt,

@@ -7,7 +7,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from cabunit.errors import InputError
-from cabunit.record.format import Sitting
+from cabunit.record.header import Sitting
 from cabunit.record.simulated import RunRecorder
 from cabunit.sim.run import Run, Step
 from cabunit.training.assess.attempts import file_name, file_result, read_attempt

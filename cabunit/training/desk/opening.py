@@ -11,8 +11,8 @@ from cabunit.formats.progress import with_bar
 from cabunit.formats.routes.from_log import route_of_log
 from cabunit.formats.routes.load import load_route
 from cabunit.formats.trains import load_train, shipped_trains
+from cabunit.record.database import is_recording
 from cabunit.record.playback import Playback, open_recording
-from cabunit.record.reader import is_recording
 from cabunit.resources import GEODATA_DIR
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.places import start_at
