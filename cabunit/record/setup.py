@@ -19,9 +19,14 @@ from cabunit.route.model import Route, Settings
 
 
 def setup_files(
-    setup: Setup, started: datetime, scenario: str, sitting: Sitting, *, simulated: bool
+    setup: Setup,
+    started: datetime,
+    scenario: str,
+    sitting: Sitting | None = None,
+    *,
+    simulated: bool,
 ) -> list[tuple[str, bytes]]:
-    route = setup.route
+    route, sitting = setup.route, sitting or Sitting()
     header = Header(
         release=__version__,
         started=f"{started:%Y-%m-%dT%H:%M:%SZ}",

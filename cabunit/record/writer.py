@@ -19,8 +19,8 @@ from cabunit.files.disk import exists, is_file, is_folder
 from cabunit.record import retention
 from cabunit.record.format import Entry, encode, rounded
 from cabunit.record.frame import Frame
-from cabunit.record.setup import as_simulated, setup_files
 from cabunit.record.header import Sitting
+from cabunit.record.setup import as_simulated, setup_files
 from cabunit.record.store import Store
 
 _COMMIT_S = 0.4
@@ -63,7 +63,7 @@ class Recorder:
         self._closing, self._over_cap = False, False
         self._wake, self._drained = threading.Event(), threading.Event()
         self._round_s = time.monotonic()
-        files = setup_files(setup, started, scenario, sitting or Sitting(), simulated=blocking)
+        files = setup_files(setup, started, scenario, sitting, simulated=blocking)
         self._store, self._files = Store(self._named, files), files
         self._own_name, self._to_mark = path is None, False
         self._thread = threading.Thread(target=self._work, name="recorder", daemon=True)

@@ -25,7 +25,7 @@ class Grade(Struct, frozen=True, gc=False):
 
     @property
     def found_text(self) -> str:
-        return self.found + (f" Broken {self.times} times in all." if self.times > 1 else "")
+        return self.found + (f" It happened {self.times} times." if self.times > 1 else "")
 
 
 class Result(Struct, frozen=True):

@@ -74,7 +74,7 @@ class Scene:
         self.line, self.route = line, line.route
         self.now = self.before = Moment(Reading())
         self.elapsed_s = self.stood_s = 0.0
-        self.moved = self.by_hand = False  # at any time so far
+        self.moved = self.by_hand = self.supervised = False  # at any time so far
         self.mode = ""
         self.unit_brakes_for = ""  # the cause, while the unit demands a brake
         self.unit_braked_s = -inf  # when it last did, since the start
@@ -101,6 +101,7 @@ class Scene:
             self._start_s = now_s
         self.elapsed_s = now_s - self._start_s
         self.by_hand |= not (moment.scripted or first)
+        self.supervised |= moment.reading.permitted_mps is not None
         self.moved |= self.speed_mps > 0
         self.stood_s = 0.0 if self.speed_mps else self.stood_s + self.step_s
         self.hear(moment.events)

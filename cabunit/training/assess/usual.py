@@ -21,6 +21,7 @@ NEAR_M = 400.0  # a stand further from a stop was not made at it
 _TOLERANCE_MPS = 3 * KMH
 _TAKE_OVER_S = _ANSWER_S = 10.0
 _NOT_THE_DRIVERS = ("fault", "esr", "held")  # first words of a brake's cause
+_LINESIDE_TRIPS = ("Passed signal ", "Passed MLI ", "Passed buffer stop ")
 _CAUSES = {"roll_away": "rolling away", "no_train": "moving without train data"}
 
 
@@ -57,12 +58,18 @@ class Stops(Check):
     rule = "WR1 4: observe fixed signals. ANPR 749: obey the MLI"
     kept = "None was passed."
 
+    def otherwise(self, scene: Scene) -> Grade:
+        if scene.now.devices or scene.supervised:
+            return super().otherwise(scene)
+        return self.unjudged("No signal or indicator was known.")
+
     def look(self, scene: Scene) -> None:
-        if not scene.now.devices:  # all there is to go by is the unit's own word
-            for event in scene.now.events:
-                if event.fields.get("key") == "trip":
-                    self.break_it(scene, f"{event.fields.get('text')}, by the unit's estimate.")
-            return
+        for event in scene.now.events:
+            if event.fields.get("key") == "trip" and not scene.startled:
+                # An order's limit, or any stop without the true lineside, is on the unit's word.
+                text = str(event.fields.get("text"))
+                if not (scene.now.devices and text.startswith(_LINESIDE_TRIPS)):
+                    self.break_it(scene, f"{text}, by the unit's estimate.")
         way = scene.way
         for stop in scene.line.stops:
             if stop.way != way or not (at_stop(stop, scene.before) and scene.speed_mps):
@@ -82,10 +89,9 @@ class Intervention(Check):
     def __init__(self, *, has_brake: bool) -> None:
         super().__init__()
         self._verb = "had to brake" if has_brake else "would have braked"
-        self._braking = self._supervised = False
+        self._braking = False
 
     def look(self, scene: Scene) -> None:
-        self._supervised |= scene.now.reading.permitted_mps is not None
         word, _, rest = scene.unit_brakes_for.partition(" ")
         braking = bool(word) and word not in _NOT_THE_DRIVERS
         if braking and not self._braking and not scene.startled:
@@ -95,7 +101,7 @@ class Intervention(Check):
         self._braking = braking
 
     def otherwise(self, scene: Scene) -> Grade:
-        if self._supervised:
+        if scene.supervised:
             return super().otherwise(scene)
         return self.unjudged("Speed was never supervised.")
 

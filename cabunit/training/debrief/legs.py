@@ -117,8 +117,8 @@ def highlights(seen: Evidence, legs: Sequence[Leg]) -> Iterator[tuple[str, str]]
     mean_mps = sum(leg.distance_m for leg in legs) / max(moving_s, 1.0)
     yield (
         f"{len(stops)} stop{'s' * (len(stops) != 1)} in {seen.distance_text(seen.run_m[-1])}",
-        f"Moving for {duration_text(moving_s)}, at {seen.speed_text(mean_mps)} on average,"
-        f" and standing for {duration_text(sum(stops))}.",
+        f"Moving for {duration_text(moving_s)}, at {seen.speed_text(mean_mps)} on average"
+        + (f", and standing for {duration_text(sum(stops))}." if stops else "."),
     )
     yield f"Top speed {seen.speed_text(top.speed_mps)}", f"{_moment(seen, top)}."
     hardest = max(legs, key=lambda leg: leg.hardest_mps2)

@@ -8,9 +8,10 @@ from msgspec.structs import replace
 
 from cabunit.errors import InputError
 from cabunit.record.header import Sitting
+from cabunit.record.papers import read_cover
 from cabunit.record.simulated import RunRecorder
 from cabunit.sim.run import Run, Step
-from cabunit.training.assess.attempts import file_name, file_result, read_attempt
+from cabunit.training.assess.attempts import file_name, file_result, read_attempt, trainee_of
 from cabunit.training.assess.result import Verdict
 from cabunit.training.assess.run import LessonRun
 from cabunit.training.debrief import records
@@ -95,8 +96,10 @@ class Keeper:
             return
         outgrown, self._outgrown, self._unfiled = self._outgrown, None, ""
         try:
-            file_name(self._recorder.path, self._trainee)
-            file_result(self._recorder.path)
+            path = self._recorder.path
+            if not trainee_of(path, read_cover(path)):  # the class's window may have named it
+                file_name(path, self._trainee)
+            file_result(path)
             if outgrown and outgrown.exists() and self._recorder.check().passed:
                 first_part = read_attempt(outgrown)
                 if first_part.verdict == Verdict():  # or it would count as a second attempt
