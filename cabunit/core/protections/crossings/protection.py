@@ -11,7 +11,7 @@ from cabunit.core.screen.drawing import RANGE_M, Drawing
 from cabunit.core.screen.state import Feature, Level, Symbol
 from cabunit.core.supervision.findings import NOTHING, Findings, Raised
 from cabunit.core.supervision.situation import Situation, Whereabouts
-from cabunit.core.supervision.targets import Limit
+from cabunit.core.supervision.targets import Target
 from cabunit.route.model import Crossing, Route
 
 _KEPT_S = 30.0  # once out of view: a bound that widens may bring a crossing back ahead
@@ -81,18 +81,18 @@ class Crossings(Protection):
         if not self._watches:
             return NOTHING
         wants: list[Request] = [watch.want for watch in self._watches.values() if watch.want]
-        limits: list[Limit] = []
+        targets: list[Target] = []
         troubles: list[Raised] = []
         waiting = False
         for name, watch in self._in_view.items():
             if watch.standing is not Standing.HSOK:
-                limits += watch.limits
+                targets += watch.targets
                 waiting |= watch.waiting
                 if watch.standing in _TROUBLES:
                     troubles.append((watch.standing.value, name))
         if situation.where is None:
             return Findings(waiting=waiting, wants=wants)
-        return Findings(wayside_targets=limits, waiting=waiting, wants=wants, messages=troubles)
+        return Findings(wayside_targets=targets, waiting=waiting, wants=wants, messages=troubles)
 
     def sent(self, now_s: float, sent: Sent) -> None:
         if sent.device.kind is Kind.CROSSING and (watch := self._watches.get(sent.device.name)):

@@ -9,6 +9,7 @@ from math import inf
 
 from msgspec.structs import replace
 
+from cabunit.core.braking.margins import margins_at
 from cabunit.core.braking.train import Train
 from cabunit.core.link.messages import (
     AdvanceStart,
@@ -22,12 +23,13 @@ from cabunit.core.link.messages import (
 )
 from cabunit.core.protections.crossings.advance_start import Advance, earliest_arrival_s
 from cabunit.core.supervision.situation import Situation, Whereabouts
-from cabunit.core.supervision.targets import Limit
+from cabunit.core.supervision.targets import Limit, Stop, Target
 from cabunit.route.itcs import ADVANCE_START_MPS, NO_HSOK_MPS, UNHEALTHY_MPS
 from cabunit.route.model import Crossing, Settings
 
 _WITHDRAW_MPS = 0.9 * ADVANCE_START_MPS  # a gap, so that a train at 20 mph does not flap the gates
 _NEEDS_HSOK_MPS = 0.9 * NO_HSOK_MPS  # a slower train has time to earn it as it gains speed
+_FORFEIT_MPS = NO_HSOK_MPS + 0.25  # clear of the noise in a speed
 _OVER_MAXIMUM_MPS = 5.0  # more than supervision tolerates
 _GRAVITY_MPS2 = 9.81
 _SPARE_S = 2.0  # asked for beyond the setting or the floor, against noise in the speed and place
@@ -81,13 +83,20 @@ class Watch:
                 Limit(self._island_m, x_m, UNHEALTHY_MPS, f"{name} unhealthy", until_rear=False),
             ],
         }
+        self._unwarned = Stop(self._island_m, self._island_m, f"{name}, not yet warned", name=name)
+        self._forfeited = self._too_soon = False
+        self._came_with_hsok, self._setting_back_s = False, inf
         from_m = self._circuit_m - where.horizon_m - where.train_length_m
         permilles = [permille for _, _, permille in where.line.gradients.between(from_m, x_m)]
         self._falling_mps2 = -_GRAVITY_MPS2 * min([0.0, *permilles]) / 1000
 
     @property
-    def limits(self) -> list[Limit]:
-        return self._limits[self.standing]
+    def targets(self) -> list[Target]:
+        limits = self._limits[self.standing]
+        if self._forfeited:  # the overspeed margin would come out of the warning
+            mps = NO_HSOK_MPS - margins_at(NO_HSOK_MPS, self._settings.margins).service_mps
+            limits = [replace(each, speed_mps=mps) if each.service_only else each for each in limits]
+        return [*limits, self._unwarned] if self._too_soon else [*limits]
 
     @property
     def waiting(self) -> bool:
@@ -111,6 +120,7 @@ class Watch:
             self._face(where)
         to_circuit_m = self._circuit_m - where.front.max_m
         to_island_m = max(self._island_m - where.front.max_m, 0.0)
+        self._keep_the_floor(where, situation)
         # A train with weak brakes must hear sooner than the warning time alone would need.
         in_reach = (
             advance.arrival_s is not None
@@ -137,6 +147,22 @@ class Watch:
         self.standing = self._standing(now_s, covered=covered)
         hurried = not covered and now_s < start_by_s and self._slowed(to_circuit_m, situation)
         self.want = self._want(now_s, hurried=hurried)
+
+    def _keep_the_floor(self, where: Whereabouts, situation: Situation) -> None:
+        """Where the approach circuit alone would give less."""
+        now_s, front = situation.now_s, where.front
+        if where.rear_leads and not situation.standing:
+            self._setting_back_s = min(self._setting_back_s, now_s)
+        if front.max_m < self._circuit_m:
+            self._came_with_hsok, self._forfeited = self.standing is Standing.HSOK, False
+        elif not self._came_with_hsok:
+            self._forfeited |= situation.speed_mps > _FORFEIT_MPS
+        # A train that has passed is warned of only once it moves back.
+        self._too_soon = (
+            where.rear_leads
+            and self._circuit_m <= front.max_m < self._island_m
+            and now_s < self._setting_back_s + self._floor_s
+        )
 
     def withdrawal(self, now_s: float) -> Request | None:
         if now_s < self.advance.withdraw_until_s:

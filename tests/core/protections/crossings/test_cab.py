@@ -330,3 +330,30 @@ def test_the_whole_prairie_route_at_110_mph_needs_no_braking(make_cab):
     cab.wait_until(lambda: front_m(cab) > crossings[-1].along_m)
     assert (values(cab, "status", "status"), cab.events("target")) == ([], [])
     assert {each["to"] for each in sent(cab, "advance_start")} == {each.name for each in crossings}
+
+
+@pytest.mark.parametrize(("driver", "mph"), [("reckless", 70), ("steady", 81), ("steady", 109)])
+def test_with_no_hsok_the_overspeed_margin_does_not_come_out_of_the_floor(run, driver, mph):
+    cab = run(start_m=6000, speed=mph, driver=driver)
+    cab.inject("radio_loss")
+    assert warning_time_s(cab) >= FLOOR_S
+
+
+def test_with_no_hsok_a_train_at_79_mph_is_left_alone(run):
+    cab = run(start_m=8000, speed=79)
+    cab.inject("radio_loss")
+    cab.drive_to(km(10_000))
+    assert brakes(cab) == []
+
+
+def test_a_train_that_sets_back_from_the_circuit_waits_for_the_floor(run):
+    cab = run(start_m=10_310, speed=5)
+    stop(cab)
+    cab.set_selector("reverse")
+    cab.set_handle(1)
+    train = cab._world.plant.dynamics
+    while train.rear_m > 10_020 and cab.elapsed_s < 120:
+        cab.wait(0.25)
+        if cab._world.unit.supervisor.can_acknowledge(cab._world.unit.situation):
+            cab.press("acknowledge")
+    assert (train.rear_m <= 10_020, cab.warning_s("X1") >= FLOOR_S) == (True, True)
