@@ -95,7 +95,9 @@ class Watch:
         limits = self._limits[self.standing]
         if self._forfeited:  # the overspeed margin would come out of the warning
             mps = NO_HSOK_MPS - margins_at(NO_HSOK_MPS, self._settings.margins).service_mps
-            limits = [replace(each, speed_mps=mps) if each.service_only else each for each in limits]
+            limits = [
+                replace(each, speed_mps=mps) if each.service_only else each for each in limits
+            ]
         return [*limits, self._unwarned] if self._too_soon else [*limits]
 
     @property
