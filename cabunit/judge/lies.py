@@ -15,7 +15,8 @@ _ROUNDING_M = 1.0
 _SPEED_MPS, _SPEED_SHARE, _SPEED_LAG_S = 1.0, 0.03, 1.5
 _SETTLING_M = 50.0  # after a turn, while the antenna's place may stand for the front's
 _NOT_OF_SENSORS = ("E01", "E04")
-_OF_PLACE = ("place", "permitted speed beside a stop")
+_BESIDE_A_STOP = "permitted speed beside a stop"
+_OF_PLACE = ("place", _BESIDE_A_STOP)
 _ALARM = "POINTS NOT SET"
 
 
@@ -43,7 +44,7 @@ class Lies:
         lies = {
             "place": "" if doubted else self._place(screen),
             "speed": "" if doubted else self._speed(screen),
-            "permitted speed beside a stop": self._permitted(screen),
+            _BESIDE_A_STOP: self._permitted(screen),
             "permitted speed after a trip": self._after_trip(screen),
             "brake not shown": self._brake(screen),
             "silence not shown": self._silence(screen),
@@ -52,11 +53,14 @@ class Lies:
         self._last = now
         self._since_s = {key: self._since_s.get(key, now.now_s) for key in lies if lies[key]}
         blind_to_speed = cab.equipment.wheels != "true"
+        backwards_unseen = cab.equipment.brake == "absent" and min(now.selector, now.speed_mps) < 0
         for subject, since_s in self._since_s.items():
             if now.now_s - since_s < _LASTING_S:
                 continue
             if cab.misled and (subject in _OF_PLACE or (subject == "speed" and blind_to_speed)):
                 self._found.excused.add((Excuse.SENSOR, subject))
+            elif backwards_unseen and subject == _BESIDE_A_STOP:
+                self._found.excused.add((Excuse.BRAKE, subject))
             else:
                 story = "; ".join((lies[subject], now.mode, *cab.equipment.faults))
                 self._found.fail(Charge.LIE, subject, now.now_s, story)
@@ -89,8 +93,7 @@ class Lies:
     def _permitted(self, screen: Screen) -> str:
         """Against the hardest stop that this train could make anywhere, with no delay."""
         cab, now = self._cab, self._cab.now
-        unseen = cab.equipment.brake == "absent" and now.selector < 0
-        if not screen.permitted_mps or cab.override or unseen:
+        if not screen.permitted_mps or cab.override:
             return ""
         lead_m = now.ends(now.heading)[1]
         needs_m = screen.permitted_mps**2 / (2 * self._hardest_mps2)

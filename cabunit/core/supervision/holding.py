@@ -53,8 +53,9 @@ class Holding:
     def ceiling(self, situation: Situation) -> Lowest | None:
         """For a train whose targets cannot be supervised, or may lie the other way."""
         lowest = None if situation.where else self.lowest_known
-        if lowest and situation.unplaced:
-            return lowest if lowest[0] else None  # for a stop it is held
+        if situation.unplaced:
+            limits = [lowest] if lowest and lowest[0] else []  # for a stop it is held
+            return min([*limits, _UNPROVED] if situation.outlooks else limits, default=None)
         starting = lowest and not lowest[0] and situation.speed_mps < PROVING_MPS
         return _UNPROVED if starting or situation.way_in_doubt else None
 
