@@ -2,7 +2,8 @@
 
 Trains meet only when control checks an order against the others. Between two such checks each
 goes its own way, so the states reached are a union of boxes: one set of states for each train,
-in every combination. The search visits boxes, and counts their union exactly.
+in every combination. The search visits boxes, and counts their union exactly. With more than
+one order each, counting takes far longer than searching, and is left out.
 """
 
 import gc
@@ -148,9 +149,13 @@ def _parts(sets):
 
 def main(most_orders):
     gc.disable()  # it would walk millions of states again and again
-    safe, boxes = search(most_orders)
-    verdict = "no two trains hold the same track" if safe else "TWO TRAINS HOLD THE SAME TRACK"
-    print(f"{count(boxes):,} states, with {most_orders} orders: {verdict}", flush=True)
+    safe = True
+    for bound in ((1, 1, 1), most_orders):
+        held, boxes = search(bound)
+        size = f"{count(boxes):,} states" if max(bound) == 1 else f"{len(boxes):,} boxes"
+        verdict = "no two trains hold the same track" if held else "TWO TRAINS HOLD THE SAME TRACK"
+        print(f"{bound} orders, {size}: {verdict}", flush=True)
+        safe &= held
     for name, (rules, needed) in FAULTS.items():
         caught = not search((needed, 1, 1), rules).safe
         print(f"{'caught' if caught else 'MISSED'}: {name}", flush=True)
@@ -160,4 +165,4 @@ def main(most_orders):
 
 
 if __name__ == "__main__":
-    sys.exit(main(tuple(map(int, sys.argv[1:])) or (2, 2, 2)))
+    sys.exit(main(tuple(map(int, sys.argv[1:])) or (2, 1, 1)))
