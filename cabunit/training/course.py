@@ -44,6 +44,10 @@ def own_folder(kind: Literal["lessons", "routes"]) -> Path:
     return user_data_path("cabunit", appauthor=False) / kind
 
 
+def own_routes() -> list[Path]:
+    return sorted(track.parent for track in own_folder("routes").glob("*/track.geojson"))
+
+
 def shipped_lessons() -> Iterator[Lesson]:
     """The course, then every other shipped scenario."""
     paths = {path.stem: path for path in sorted((GEODATA_DIR / "scenarios").glob("*.toml"))}

@@ -12,7 +12,7 @@ from cabunit.formats.trains import shipped_train_names
 from cabunit.qt.desk.publisher import Publisher
 from cabunit.record.header import SUFFIX
 from cabunit.record.retention import default_folder
-from cabunit.training.course import own_folder, own_lessons, shipped_lessons
+from cabunit.training.course import own_lessons, own_routes, shipped_lessons
 from cabunit.training.desk.opening import Opened, free_drive, is_log, open_source
 
 _ANY = "All files (*)"
@@ -41,7 +41,7 @@ class Chooser:
 
     def list_own_files(self) -> None:
         self._publisher.publish("scenarios", [*own_lessons(), *self._course])
-        routes = sorted(str(path.parent) for path in own_folder("routes").glob("*/track.geojson"))
+        routes = map(str, own_routes())
         self._lists["route"] += [each for each in routes if each not in self._lists["route"]]
         self._show()
 

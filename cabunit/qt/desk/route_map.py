@@ -152,7 +152,7 @@ class RouteMap:
             middle_m = (
                 max(places_m["from"], self._stretch_m[0]) + min(places_m["to"], self._stretch_m[1])
             ) / 2
-            drawing.label(plane.beside(middle_m, off_px - 13), speed, colour)
+            drawing.label(plane.beside(middle_m, off_px - 18), speed, colour)
             return
         if item.kind == "loop":
             ends_m = sorted((places_m["zone_start"], places_m["zone_end"]))

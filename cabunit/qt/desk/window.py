@@ -114,6 +114,9 @@ class DeskWindow(QObject):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() is QEvent.Type.Close and not self._closed:
+            if event.spontaneous() and not self.workshop.may_close():
+                event.ignore()
+                return True
             QTimer.singleShot(0, application().quit)
         elif isinstance(event, QKeyEvent) and event.type() is QEvent.Type.KeyPress:
             drive = _DRIVE_KEYS.get(event.key())

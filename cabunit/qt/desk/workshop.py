@@ -53,6 +53,7 @@ class Workshop:
         self.route: RouteDraft | None = None
         self.map: RouteMap | None = None
         self._log: Path | None = None  # to play again on the route
+        self._lesson: tuple[Path, Path | None] | None = None  # the open one, and its route's folder
         self._train = ""
         self._note, self._refused = "", False
         self._leaving = False  # Close was pressed once, with changes not saved
@@ -60,6 +61,12 @@ class Workshop:
     @property
     def is_open(self) -> bool:
         return bool(self.form or self.route)
+
+    def may_close(self) -> bool:
+        """The window is being closed. Work that is not saved refuses once."""
+        if self.is_open:
+            self._attempt(partial(self._obey, "close", None))
+        return not self.is_open
 
     def command(self, desk: Desk | None, window: QWindow, name: str, argument: Any) -> None:
         """With no editor open, a refusal is the desk's to show."""
@@ -101,7 +108,7 @@ class Workshop:
             case "enter":
                 for field in self._fields():
                     if field.key == argument[0]:
-                        field.enter(argument[1])
+                        field.enter(argument[1].encode(errors="replace").decode())
             case _ if self.form:
                 self._obey_form(self.form, name, argument)
             case _ if self.route and self.map:
@@ -156,6 +163,7 @@ class Workshop:
         self._train = train or desk.route.demo_train
         self.route = draft = RouteDraft(desk.route, source, load_train(self._train))
         self.map, self._note, self._refused = RouteMap(draft), "", False
+        self._lesson = (desk.path, draft.folder) if run and desk.path else None
         speeds_mps = sorted(each.speed_mps for each in desk.trace if each.speed_mps)
         if self._log and not source and speeds_mps:
             draft.assume_line_speed(speeds_mps[len(speeds_mps) * 98 // 100])  # not a stray fix's
@@ -185,6 +193,8 @@ class Workshop:
             self._open(partial(open_source, saved))
         elif self._log:
             self._open(partial(open_source, str(self._log), saved, self._train))
+        elif self._lesson and self._lesson[1] == Path(saved):
+            self._open(partial(open_source, str(self._lesson[0])))
         else:
             self._open(partial(free_drive, saved, self._train))
 

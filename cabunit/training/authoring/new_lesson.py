@@ -3,6 +3,7 @@
 from math import floor
 from pathlib import Path
 
+from cabunit.core.braking.stopping_distance import stopping_distance_m
 from cabunit.core.braking.train import Train
 from cabunit.errors import InputError
 from cabunit.files.disk import is_file
@@ -85,6 +86,9 @@ def _approach(route: Route, train: Train, loop: Approach, end: str) -> tuple[str
         ]
         top = route.units.from_mps(min([train.max_speed_mps, *limits_mps]))
         speed = floor(top * _UNDER_LIMIT / 5) * 5
+        room_m = abs(loop.mli_m - loop.zone_start_m) - _RUN_UP_M  # a request makes the MLI a stop
+        while speed and stopping_distance_m(train, route.units.to_mps(speed)) > room_m:
+            speed -= 5
         start_at(route, train, place, None, speed)
     except InputError:
         return f"50 m after {end} zone", 0

@@ -63,10 +63,11 @@ def with_zone_at(at_m: float, route: Route, items: Sequence[Item]) -> tuple[int,
 def _loop(at_m: float, route: Route, name: str) -> list[Item]:
     """Each end that has room for a zone."""
     ends, length_m = [], route.track.length_m
-    at_m = max(min(at_m, length_m - _LOOP_M / 2), _LOOP_M / 2)
+    half_m = min(_LOOP_M, length_m / 3) / 2
+    at_m = max(min(at_m, length_m - half_m), half_m)
     bearing_deg = route.track.point_at(at_m)[2]
     for way in (1, -1):
-        points_m = at_m - way * _LOOP_M / 2
+        points_m = at_m - way * half_m
         out_m = min(_ZONE_OUT_M, (points_m if way > 0 else length_m - points_m) - _RUN_UP_M)
         if out_m < _LEAST_OUT_M:
             continue
@@ -76,9 +77,9 @@ def _loop(at_m: float, route: Route, name: str) -> list[Item]:
         places_m = {stem: points_m - way * each_m for stem, each_m in back_m.items()}
         ends.append(Item("loop", places_m, {"name": name, "end": end, "practice": "anpr-749"}))
     if not ends:
-        needed_km = (_RUN_UP_M + _LEAST_OUT_M + _LOOP_M / 2) / 1000
-        raise InputError(f"a loop and its zone need {needed_km:g} km of line on one side")
-    return ends if len(ends) > 1 else [ends[0].with_cells(loop_length_m=f"{_LOOP_M:g}")]
+        needed_km = (_RUN_UP_M + _LEAST_OUT_M) / 1000
+        raise InputError(f"no room for a zone: a loop needs {needed_km:g} km of line before its points")
+    return ends if len(ends) > 1 else [ends[0].with_cells(loop_length_m=f"{2 * half_m:.0f}")]
 
 
 def _unused(prefix: str, items: Sequence[Item]) -> str:

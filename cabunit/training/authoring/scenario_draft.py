@@ -60,6 +60,9 @@ class ScenarioDraft:
                 return None
         return found
 
+    def path_to(self, other: Path) -> str:
+        return relative_path(other, self._home.parent)
+
     def change(self, text: str) -> None:
         self.history.do(text)
         self._check()

@@ -23,6 +23,7 @@ from cabunit.training.authoring.document import (
 from cabunit.training.authoring.editing import Field, typed_number
 from cabunit.training.authoring.scenario_draft import ScenarioDraft
 from cabunit.training.authoring.scenario_words import item_words, label
+from cabunit.training.course import own_routes
 from cabunit.training.scenario.criteria import TAKES
 from cabunit.training.scenario.format import ScenarioFile
 from cabunit.training.scenario.load import ACTION_KEYS, MOMENT_KEYS, OUTCOME_KEYS, SHOWS
@@ -361,8 +362,11 @@ class ScenarioForm:
             names = [n for n, kind in self._devices().items() if not fault or kind is fault.device]
         elif key in ("of", "train") and page and page[0] != "other_train":
             names = [each.get("name", "") for each in self.draft.value(("other_train",)) or ()]
-        elif key in ("route", "train"):
-            names = shipped_routes() if key == "route" else shipped_train_names()
+        elif key == "route":
+            own = {self.draft.path_to(folder): folder.name for folder in own_routes()}
+            return {name: name for name in shipped_routes()} | own
+        elif key == "train":
+            names = shipped_train_names()
         elif key == "takes_loop" and route:
             names = device_names(route, Kind.LOOP)
         elif key == "to" and route and route.territory:

@@ -78,6 +78,7 @@ _LABELS = {
     "below": "Slower than",
     "rule": "Rule to cite",
     "criterion.text": "In your words",
+    "takes_loop": "Takes the loop at",
     "brakes": "The driver brakes",
     "secures": "The driver secures the train",
     "after": "After the event",
@@ -116,9 +117,14 @@ def item_words(table: str, item: Mapping[str, Any], units: Units) -> str:
             return expect_words(msgspec.convert(item, Expect), units) or _listed(table, item, units)
         if table in ("trigger", "model"):
             return sentence(f"{_moment(item, units)}: {_action(table, item, units)}")
-        return str(item.get("text") or f"{item['name']}: {_listed(table, item, units)}")
+        return str(item.get("text") or _named(table, item, units))
     except (LookupError, TypeError, ValueError, msgspec.ValidationError):
         return "Not complete"
+
+
+def _named(table: str, item: Mapping[str, Any], units: Units) -> str:
+    listed = _listed(table, item, units)
+    return listed if table == "criterion" else f"{item['name']}: {listed}"
 
 
 def _moment(item: Mapping[str, Any], units: Units) -> str:

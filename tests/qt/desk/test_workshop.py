@@ -63,12 +63,12 @@ def test_a_crossing_is_placed_named_dragged_advised_on_and_undone(seat, tmp_path
     seat.click("edit_save")
     assert seat.text("advice_0") == "Advice: S1: a signal has the same name"
     seat.click("edit_undo")
-    seat.click("edit_close")
+    assert not seat.windows.workshop.may_close()
     assert seat.text("edit_close") == "Discard"
     seat.click("edit_run")
     (crossing,) = load_route(str(tmp_path / "line")).crossings
     assert (crossing.name, crossing.along_m) == ("<b>S1", pytest.approx(17_000, abs=60))
-    assert seat.desk.route.crossings == (crossing,)
+    assert (seat.desk.title, seat.desk.route.crossings) == ("Small", (crossing,))
 
 
 def test_a_staged_fault_is_saved_as_a_lesson_and_changed_there(seat, tmp_path):
