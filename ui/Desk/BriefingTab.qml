@@ -16,6 +16,7 @@ ScrollList {
 
         Row {
             visible: Desk.heading.simulated
+            bottomPadding: 10
             spacing: 4
 
             DeskButton {

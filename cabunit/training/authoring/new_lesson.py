@@ -47,6 +47,10 @@ def first_lesson(route: Route, sources: tuple[str, str], train: Train, end: str 
     loop = loops[0]
     end = f"{loop.name} {loop.end}"
     place, speed = _approach(route, train, loop, end)
+    territory = route.territory.locations if route.territory else ()
+    ordered = next((each.name for each in territory if each.loop == loop.name), None)
+    if ordered:  # a train needs its order before it moves
+        speed = 0
     start = start_at(route, train, place, None, speed)
     briefing = (
         f"Take the loop at {loop.name}. Set the points from the cab, then enter on the indicator."
@@ -60,12 +64,15 @@ def first_lesson(route: Route, sources: tuple[str, str], train: Train, end: str 
         (("driver", "takes_loops"), True),
         (("end", "place"), f"200 m after {end} points"),
     )
+    if ordered:
+        text = with_value(text, ("driver", "accepts_orders"), True)
+        text = with_item(text, "trigger", {"order": {"to": ordered, "track": "loop"}})
     turnout = round(route.units.from_mps(loop.turnout_mps))
     for expect in (
         {"happens": {"event": "icaps", "text": "REQUEST ACKNOWLEDGED"}},
         {"device": end, "shows": "loop", "rule": "The route sets after the time release"},
         {"passes": f"{end} points", "below": turnout, "rule": "The turnout speed"},
-        {"never": {"event": "status", "status": "intervention"}},
+        {"never": {"event": "brake", "demand": "emergency"}},
     ):
         text = with_item(text, "expect", expect)
     return with_item(text, "criterion", {"name": "enter_loop", "takes_loop": end})

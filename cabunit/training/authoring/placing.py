@@ -78,7 +78,9 @@ def _loop(at_m: float, route: Route, name: str) -> list[Item]:
         ends.append(Item("loop", places_m, {"name": name, "end": end, "practice": "anpr-749"}))
     if not ends:
         needed_km = (_RUN_UP_M + _LEAST_OUT_M) / 1000
-        raise InputError(f"no room for a zone: a loop needs {needed_km:g} km of line before its points")
+        raise InputError(
+            f"no room for a zone: a loop needs {needed_km:g} km of line before its points"
+        )
     return ends if len(ends) > 1 else [ends[0].with_cells(loop_length_m=f"{2 * half_m:.0f}")]
 
 

@@ -13,7 +13,7 @@ from cabunit.route.model import Route
 from cabunit.sim.fault_table import FAULTS, Choice
 from cabunit.sim.faults import device_names
 from cabunit.sim.places import place_names
-from cabunit.sim.wayside.directory import STATES
+from cabunit.sim.wayside.directory import STATES, indicator_states
 from cabunit.training.authoring.document import (
     KeyPath,
     with_item,
@@ -262,12 +262,13 @@ class ScenarioForm:
         elif key in ("speed", "above", "below") and self._route:
             words += f", {self._route.units}"
         text = _text(self.draft.value(path))
+        keeps = about.required or any(key in group for group in self._groups())
         if not typed:
             text = text or _text(default)
-            if default is None and not about.required and not any(key in g for g in self._groups()):
+            needed = key == "device" and any(self._given((*parent, k)) for k in ("state", "shows"))
+            if default is None and not (keeps or needed):
                 unset = "The next one ahead" if self._given((*parent, "fault")) else "Not set"
                 choices = {"": unset, **choices}
-        keeps = about.required or any(key in group for group in self._groups())
         enter = partial(self._enter, path, parse, default, keeps)
         name = ".".join(map(str, path[len(self.page) :]))
         return [Field(name, words, text, enter, _text(default), choices, typed, key == "briefing")]
@@ -379,6 +380,8 @@ class ScenarioForm:
 
     def _states(self, key: str, device: str | None) -> list[str]:
         kind = self._devices().get(device or "")
+        if key == "state" and kind is Kind.INDICATOR and self._route:
+            return [*indicator_states(next(e for e in self._route.indicators if e.name == device))]
         return [str(each) for each in (STATES if key == "state" else SHOWS)[kind]] if kind else []
 
 

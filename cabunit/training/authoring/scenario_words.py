@@ -116,15 +116,15 @@ def item_words(table: str, item: Mapping[str, Any], units: Units) -> str:
         if table == "expect":
             return expect_words(msgspec.convert(item, Expect), units) or _listed(table, item, units)
         if table in ("trigger", "model"):
-            return sentence(f"{_moment(item, units)}: {_action(table, item, units)}")
-        return str(item.get("text") or _named(table, item, units))
+            moment = _moment(item, units) + (f" ({item['of']})" if "of" in item else "")
+            whose = f" (for {item['train']})" if "train" in item else ""
+            action = {key: value for key, value in item.items() if key not in ("of", "train")}
+            return sentence(f"{moment}: {_action(table, action, units)}{whose}")
+        if table == "other_train":
+            return f"{item['name']}, at {place_words(item['place'])}"
+        return str(item.get("text") or _listed(table, item, units))
     except (LookupError, TypeError, ValueError, msgspec.ValidationError):
         return "Not complete"
-
-
-def _named(table: str, item: Mapping[str, Any], units: Units) -> str:
-    listed = _listed(table, item, units)
-    return listed if table == "criterion" else f"{item['name']}: {listed}"
 
 
 def _moment(item: Mapping[str, Any], units: Units) -> str:
@@ -151,6 +151,8 @@ def _action(table: str, item: Mapping[str, Any], units: Units) -> str:
         )
     if "state" in item:
         return f"{item['device']}: {spoken(item['state'])}"
+    if order := item.get("order"):
+        return f"Ask control for an order to {order['to']} {spoken(order['track'])}"
     if "press" in item:
         return f"The driver presses {button_words(item['press'])}"
     if "handle" in item:

@@ -140,3 +140,14 @@ def test_a_shipped_lesson_is_saved_as_a_copy_with_its_comments():
     shipped = find_scenario("points-stick")
     text = ScenarioDraft.of_file(shipped).save().read_text()
     assert text == shipped.read_text().replace('request"', 'request (copy)"', 1)
+
+
+def test_each_device_of_a_route_is_offered_with_a_state_that_it_has():
+    form = ScenarioForm(ScenarioDraft('title = "T"\nroute = "karri"\n[start]\nplace = 1\n'))
+    form.add("trigger")
+    enter(form, what="state")
+    devices = next(each for each in form.fields() if each.key == "device").choices
+    assert "TINGLE A" in devices  # an indicator
+    for device in devices:
+        enter(form, device=device)
+        assert form.draft.problems == []

@@ -68,6 +68,14 @@ def test_a_free_drive_is_reproduced_and_ends_where_it_was_left(tmp_path, monkeyp
     assert saved_and_played(desk).end.time_s == 120
 
 
+def test_a_fault_staged_on_a_line_in_miles_is_placed_in_miles():
+    desk = open_desk("signal-put-back")
+    go_to(desk, 12)
+    inject(desk, FaultForm("gps_loss"))
+    go_to(desk, 24)
+    assert saved_and_played(desk).trigger[-1].at.endswith(" mi")
+
+
 def test_what_cannot_be_reproduced_is_said(tmp_path):
     desk = open_desk(scenario_file(tmp_path))
     go_to(desk, 12)

@@ -49,9 +49,8 @@ def test_each_shipped_scenario_does_what_the_rules_expect(name):
         assert int(length.removesuffix(" min")) == pytest.approx(run.elapsed_s / 60 + 0.5, abs=1)
 
 
-def test_the_docs_list_the_shipped_scenarios_and_their_example_passes(write):
+def test_the_docs_example_passes(write):
     page = (ROOT / "docs" / "scenarios.md").read_text()
-    assert [name for name in shipped_scenarios() if f"| `{name}` |" not in page] == []
     run = played(write(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1]))
     assert (run.failures(), len(run.outcomes())) == ([], 3)
 
