@@ -7,12 +7,8 @@ Panel {
     id: tabs
 
     property bool withMap: false // a narrow desk shows its map and chart in a tab's place
-    readonly property bool folded: withMap && Desk.tab === "map"
-
-    onWithMapChanged: {
-        if (!withMap && Desk.tab === "map")
-            Desk.tab = "briefing";
-    }
+    readonly property string shown: withMap || Desk.tab !== "map" ? Desk.tab : Desk.heading.simulated ? "briefing" : "events"
+    readonly property bool folded: shown === "map"
 
     RowLayout {
         x: 8
@@ -33,7 +29,7 @@ Panel {
                 visible: name !== "map" || tabs.withMap
                 text: badge ? `${modelData} ${badge}` : modelData
                 face: badge ? Theme.markPanel : Theme.panel
-                selected: Desk.tab === name
+                selected: tabs.shown === name
                 Accessible.role: Accessible.PageTab
                 onClicked: Desk.tab = name
             }
@@ -47,27 +43,27 @@ Panel {
 
         TraineeBar {
             width: parent.width - 8
-            visible: Desk.tab === "briefing"
+            visible: tabs.shown === "briefing"
         }
         BriefingTab {
             anchors.fill: parent
             anchors.topMargin: 42
-            visible: Desk.tab === "briefing"
+            visible: tabs.shown === "briefing"
         }
         WaysideTab {
             objectName: "wayside"
             anchors.fill: parent
-            visible: Desk.tab === "wayside"
+            visible: tabs.shown === "wayside"
         }
         FaultsTab {
             anchors.fill: parent
             anchors.rightMargin: 8
-            visible: Desk.tab === "faults"
+            visible: tabs.shown === "faults"
         }
         LogList {
             objectName: "events"
             anchors.fill: parent
-            visible: Desk.tab === "events"
+            visible: tabs.shown === "events"
             model: Desk.eventsRows
             soFar: Desk.eventsSoFar
             rowName: "event"
@@ -77,7 +73,7 @@ Panel {
         LogList {
             objectName: "radio"
             anchors.fill: parent
-            visible: Desk.tab === "radio"
+            visible: tabs.shown === "radio"
             model: Desk.radioRows
             soFar: Desk.radioSoFar
             rowName: "radio"

@@ -32,7 +32,9 @@ class Publisher:
     def begin(self, desk: Desk) -> None:
         self.publish("faultKinds", panels.fault_kinds_view(desk))
         self._qml.setProperty("choosing", False)
-        self._qml.setProperty("tab", "briefing" if desk.simulation else "events")
+        self._qml.setProperty(
+            "tab", "briefing" if desk.simulation else "events" if desk.playback else "map"
+        )
 
     def show(self, desk: Desk, *, whole: bool) -> None:
         """Unless `whole`, only what must move smoothly."""

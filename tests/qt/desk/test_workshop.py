@@ -1,6 +1,7 @@
 """The two editors, worked by clicks and keys."""
 
 import pytest
+from PySide6.QtCore import QRect
 from PySide6.QtGui import QAccessible
 from support.desk import Seat, scenario_file
 
@@ -33,6 +34,7 @@ def assert_usable(seat):
 
 
 def test_five_clicks_make_an_icaps_lesson_of_a_log(seat, capsys):
+    seat.windows.arrangement.place(QRect(0, 0, 1366, 768))
     seat.open(SAMPLE_LOG)
     seat.click("edit_route")
     seat.click("tool_loop")
@@ -95,3 +97,10 @@ def test_a_staged_fault_is_saved_as_a_lesson_and_changed_there(seat, tmp_path):
     assert (file.title, file.briefing) == ("Small (staged)", "Mind the gap")
     assert (file.trigger[0].fault, file.trigger[0].value) == ("radio_delay", 9)
     assert file.criterion[0].stops_at == "S1"
+    seat.click("edit_this_lesson")
+    seat.pick("edit_save_as", tmp_path / "mine")
+    assert load_scenario(tmp_path / "mine.toml").file.route == "./line"
+    seat.click("edit_close")
+    seat.click("edit_route")
+    seat.pick("edit_save_as", tmp_path / "other")
+    assert load_route(str(tmp_path / "other")).signals == seat.desk.route.signals
