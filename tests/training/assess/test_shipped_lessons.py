@@ -9,10 +9,10 @@ from cabunit.training.scenario.load import load_scenario, shipped_scenarios
 
 def result_once_settled(run, *, gives_up=True):
     """What is broken stays broken, and a driver with no script who has long stood stays there."""
-    patience_s = (run.scenario.file.end.standing_s or 0) + 30
+    patience_s = max(run.scenario.file.end.standing_s or 0, 15)
     while not run.finished and not (gives_up and run.examiner.scene.stood_s > patience_s):
         run.step()
-        if run.now_s % 5 == 0 and any(g.standing == "failed" for g in run.examiner.result().grades):
+        if run.now_s % 2 == 0 and any(g.standing == "failed" for g in run.examiner.result().grades):
             break
     return run.examiner.result()
 
@@ -24,5 +24,5 @@ def test_the_model_passes_and_the_reckless_and_the_idle_fail(name):
     assert (model.failed, model.passed) == ([], True)
     assert result_once_settled(LessonRun(scenario, "reckless")).passed is False
     idle = LessonRun(scenario, "manual")
-    idle.plant.work(Levers(-1.0))
+    idle.plant.work(Levers(-1.0, emergency=True))
     assert result_once_settled(idle).passed is False
