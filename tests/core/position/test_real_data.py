@@ -15,7 +15,14 @@ from cabunit.core.position.locator import Locator
 from cabunit.formats.logs.read import read_fixes
 from cabunit.route.track import Track
 
-# How many rows differ from gpsd's, and how. docs/logs.md gives each reason.
+# How many rows differ from gpsd's, and how.
+# extra: valid sentences for whose time gpsd made no report. In meinberg, quectel and unicore it
+#   files the loss of fix that follows under the last good stamp.
+# bundg_zeus_9: sentences of one stamp are a second apart, and gpsd gives 0 where RMC has a speed.
+# ericsson: gpsd's position is in none of that epoch's standard sentences.
+# humminbird: we use the epoch's VTG; gpsd's speed is not the receiver's.
+# Not counted: simulator mode (GPSmap-76S, garmin-geko201), speeds that gpsd works out from
+# positions, dates that it moves on by 1024 weeks, and a stamp that eXplorist210 rounds two ways.
 DIFFERENCES = {
     "bt451": {"extra": 2},
     "bundg_zeus_9": {"extra": 1, "position": 38, "speed": 49},
