@@ -86,7 +86,7 @@ class ScenarioFeed(Feed):
         ports = plant.step(now_s)
         self.traffic.step(now_s)
         if not plant.cruising:
-            heard = control_events(self.traffic, now_s)
+            heard = control_events(self.traffic, now_s, for_the_cab=True)
             for trigger in self._others.step(self.script.step(now_s - LEAD_IN_S, plant, heard)):
                 self._act(trigger)
             if now_s >= self._look_s:

@@ -94,10 +94,10 @@ class Cable:
 class Program:
     """A `cabunit` process, with what it has printed so far."""
 
-    def __init__(self, *words, command=CABUNIT, env=None, stdout=subprocess.PIPE):
+    def __init__(self, *words, command=CABUNIT, env=None, stdout=subprocess.PIPE, stdin=subprocess.DEVNULL):
         self.process = subprocess.Popen(
             [*command, *map(str, words)],
-            stdin=subprocess.DEVNULL,
+            stdin=stdin,
             stdout=stdout,
             stderr=subprocess.PIPE,
             text=True,

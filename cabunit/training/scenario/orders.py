@@ -8,13 +8,13 @@ from cabunit.core.events import Event
 from cabunit.route.model import Route
 from cabunit.sim.controller import issue_of, territory_of
 from cabunit.sim.places import along_m, place_text
-from cabunit.sim.traffic import Traffic
+from cabunit.sim.traffic import OWN, Traffic
 from cabunit.training.scenario.format import Trigger
 
 ORDER_ACTIONS = ("order", "cancel_order", "block", "unblock")
 REFUSES = "Control refuses"
 _HEARD_AS = {"refused": "refusal", "given_back": "given_back", "alarm": "alarm"}
-CONTROLS = tuple(_HEARD_AS.values())  # the events that are control's, not a cab's
+CONTROLS = ("order", *_HEARD_AS.values())  # the events that control can tell of
 
 
 def command_of(trigger: Trigger, train: str, route: Route, direction: int) -> Command:
@@ -28,16 +28,19 @@ def command_of(trigger: Trigger, train: str, route: Route, direction: int) -> Co
     return Cancel(train) if trigger.unblock is None else Unblock(trigger.unblock)
 
 
-def control_events(traffic: Traffic, t: float) -> list[Event]:
-    """Those of its last step that a pattern can name."""
-    said = traffic.controller.events if traffic.controller else ()
-    return [
-        Event(
-            t, _HEARD_AS[str(each["event"])], None, {k: v for k, v in each.items() if k != "event"}
-        )
-        for each in said
-        if each["event"] in _HEARD_AS
-    ]
+def control_events(traffic: Traffic, t: float, *, for_the_cab: bool = False) -> list[Event]:
+    """Those of its last step that a pattern can name.
+
+    With `for_the_cab`, its word on the first train's orders stands in for an unseen cab's.
+    """
+    events = []
+    for said in traffic.controller.events if traffic.controller else ():
+        name = _HEARD_AS.get(str(said["event"]))
+        if for_the_cab and (said["event"], said.get("train")) == ("order", OWN):
+            name = "order"
+        if name:
+            events.append(Event(t, name, None, {k: v for k, v in said.items() if k != "event"}))
+    return events
 
 
 def limit_words(to: object, track: object) -> str:
