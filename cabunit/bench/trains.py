@@ -13,7 +13,7 @@ from cabunit.training.desk.opening import open_source
 _LENGTH_KM = 500
 _LOOPS_KM = range(80, _LENGTH_KM - 10, 40)  # as `write_route` places them
 _CROSSES_KM = _LOOPS_KM[:10:2]
-_RUN_S = 1500.0
+_RUN_S = 1200.0
 _RATE, _PICTURE_S = 25.0, 0.1
 
 

@@ -60,11 +60,14 @@ def order_limit_m(plant: Plant, grants: Sequence[Grant]) -> float | None:
     return way * min(stops_m) if stops_m else None
 
 
-def route_levers(plant: Plant, stop_m: float | None = None) -> Levers:
+def route_levers(plant: Plant, stop_m: float | None = None, *, in_loop: bool = False) -> Levers:
     """Keeps under the limits, and stops at `stop_m` and at what really shows stop."""
     train = plant.dynamics
     front_m, rear_m = train.facing * train.front_m, train.facing * train.rear_m
     targets = [(0.0, plant.max_speed_mps - _UNDER_MPS)]  # how far ahead, and the speed there
+    if in_loop:
+        nearest = min(plant.route.approaches, key=lambda end: abs(end.points_m - train.front_m))
+        targets.append((0.0, nearest.turnout_mps - _UNDER_MPS))
     if stop_m is not None:
         targets.append((train.facing * stop_m - _SHORT_OF_LIMIT_M - front_m, 0.0))
     for one_m, other_m, speed_mps in _limits(plant):

@@ -42,7 +42,7 @@ class Traffic:
         self._collisions = Collisions(own.route, self.found)
         self._orders = Orders(own.route, self._collisions.tracks, self.found)
         self._events: dict[CrewedTrain, list[Event]] = {}
-        self._now_s = 0.0
+        self._now_s, self._began_in_loop = 0.0, start.in_loop
         if territory := own.route.territory:
             self.controller = Controller(territory, own.lineside.channel, signer, seed % 2**64)
         self._place(OWN, own, start, address)
@@ -123,7 +123,7 @@ class Traffic:
     def step(self, now_s: float) -> None:
         """After the first train's own step, which has stepped the lineside."""
         self._now_s = now_s
-        if not (self.trains or self.controller):
+        if not (self.trains or self.controller or self._began_in_loop):
             return
         self._events = {}
         for name, train in self.trains.items():

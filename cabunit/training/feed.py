@@ -137,7 +137,7 @@ class ScenarioFeed(Feed):
         if self._style in ("careful", "steady"):
             plant.dynamics.take_in_hand()
         if self._style == "careful":
-            plant.work(route_levers(plant, self._limit_m()))
+            plant.work(route_levers(plant, self._limit_m(), in_loop=self.traffic.in_loop(OWN)))
         elif self._style == "steady":
             plant.work(holding_levers(plant, self._steady_mps))
         elif self._style == "reckless":
