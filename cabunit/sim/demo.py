@@ -85,7 +85,8 @@ class Demo(World):
         supervisor, passage = self.unit.supervisor, self.unit.protection(Loops).current
         if self.finished:
             return "End of the route"
-        if self.handle != "auto" and supervisor.status is not Status.NORMAL:
+        waiting = self.cross is not None and not self.plant.dynamics.speed_mps
+        if self.handle != "auto" and supervisor.status is not Status.NORMAL and not waiting:
             return "Keep the needle inside the arc, or the unit will brake"
         if self.cross and (words := self._cross_coaching(self.cross, passage)):
             return words
