@@ -45,7 +45,9 @@ class Railcar:
     def __init__(self, folder, name, front_m, way):
         folder.mkdir()
         self.name, self.front_m, self.way = name, front_m, way
-        self.gps, self.radio, self.loco = (Cable(folder / each) for each in ("gps", "radio", "loco"))
+        self.gps, self.radio, self.loco = (
+            Cable(folder / each) for each in ("gps", "radio", "loco")
+        )
         self.locomotive, self.speed_mps, self.epoch = Locomotive(), 0.0, 0
         self.ordered = False
 

@@ -94,7 +94,9 @@ class Cable:
 class Program:
     """A `cabunit` process, with what it has printed so far."""
 
-    def __init__(self, *words, command=CABUNIT, env=None, stdout=subprocess.PIPE, stdin=subprocess.DEVNULL):
+    def __init__(
+        self, *words, command=CABUNIT, env=None, stdout=subprocess.PIPE, stdin=subprocess.DEVNULL
+    ):
         self.process = subprocess.Popen(
             [*command, *map(str, words)],
             stdin=stdin,

@@ -7,13 +7,14 @@ taken to have, from the start, all the speed that the dip will give it.
 
 from bisect import bisect_left
 from functools import lru_cache
-from math import floor, inf, sqrt
+from math import ceil, floor, inf, sqrt
 
 from cabunit.core.braking.decelerations import Brakes
 from cabunit.core.braking.gradient_profile import MPS2_PER_PERMILLE, Slope
 from cabunit.core.braking.stop_table import Column
 from cabunit.core.braking.weakened_brake import weakened_column
 
+_BEYOND_ANY_MPS = 1e6
 _EDGES_M = (0.0, *(25 * 1.08**step for step in range(100)))  # out to 50 km
 _SAMPLES = 12  # of the height, over one stop
 
@@ -40,23 +41,31 @@ class TableCurve:
         self._brakes, self._slope = brakes, slope
         self._x_m, self._speed_mps = x_m, speed_mps
         self._stretches: dict[int, _Stretch] = {}  # each is drawn when it is first needed
+        self._found: dict[tuple[int, int], int] = {}  # by first stretch and whole speed
 
     def __deepcopy__(self, memo: object) -> "TableCurve":
         return self
 
     def distance_m(self, speed_mps: float, from_m: float = 0.0) -> float:
         """How far before the target a train that is now `from_m` away must first be braked."""
-        here, drawn = _index(from_m), self._stretches
-        for index in range(here, -1, -1):
-            stretch = drawn.get(index) or self._draw(index)
-            if speed_mps > stretch.clear_mps:
-                break
-        distance_m = stretch.distance_m(speed_mps)
+        here = _index(from_m)
+        # What a faster train runs through unbraked, so does this one.
+        faster = here, ceil(min(speed_mps, _BEYOND_ANY_MPS))
+        if faster not in self._found:
+            self._found[faster] = self._first_braked(*faster)
+        index = self._first_braked(self._found[faster], speed_mps)
+        distance_m = self._stretches[index].distance_m(speed_mps)
         return distance_m if index == here else min(distance_m, _EDGES_M[index + 1])
 
     def speed_mps(self, distance_m: float) -> float:
         index = _index(distance_m)
         return (self._stretches.get(index) or self._draw(index)).speed_mps(distance_m)
+
+    def _first_braked(self, first: int, speed_mps: float) -> int:
+        for index in range(first, -1, -1):
+            if speed_mps > (self._stretches.get(index) or self._draw(index)).clear_mps:
+                break
+        return index
 
     def _draw(self, index: int) -> _Stretch:
         table, share, spent = self._brakes.table, self._brakes.share, self._brakes.spent

@@ -108,8 +108,7 @@ class StopWatch:
         self._highest_release_mps = settings.release_mps
         self._end = EndOfAuthority(train, brakes, slope, stop.x_m)
         self._guarded = Guarded(train, brakes, slope, stop.danger_m, 0.0, margins_at(0.0))
-        self._accuracy = (-1, -1)
-        self._release = (0.0, 0.0, 0.0)
+        self._releases: dict[tuple[int, int], tuple[float, float, float]] = {}  # by accuracy
 
     def assess(self, front: Front, motion: Motion, forecast: Forecast | None = None) -> Assessment:
         stop = self._stop
@@ -150,8 +149,7 @@ class StopWatch:
         """The release speed, and how far before each of the two places it takes over."""
         # Coarse steps, rounded to the safe side, keep the figure on the screen still.
         accuracy = ceil((front.max_m - front.min_m) / 20), ceil(motion.error_mps / (2 * KMH))
-        if accuracy != self._accuracy:
-            self._accuracy = accuracy
+        if accuracy not in self._releases:
             stop = self._stop
             release_mps = stop.release_mps
             if release_mps is None:
@@ -162,12 +160,12 @@ class StopWatch:
                     self._highest_release_mps,
                 )
             at_release = steady(release_mps, worst_speed_error_mps(release_mps))
-            self._release = (
+            self._releases[accuracy] = (
                 release_mps,
                 self._end.limits(at_release).service_m,
                 self._guarded.limits(at_release).service_m,
             )
-        return self._release
+        return self._releases[accuracy]
 
 
 Watch = LimitWatch | StopWatch
