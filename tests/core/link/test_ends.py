@@ -1,4 +1,4 @@
-"""Each end of the link by itself, at the exact limits that docs/radio.md gives."""
+"""Each end of the link by itself, at its exact limits. See docs/radio.md."""
 
 import math
 import zlib
