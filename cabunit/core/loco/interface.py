@@ -104,6 +104,8 @@ class LocoInterface:
         outputs = _BRAKE_OUTPUTS[brake] | (TRACTION_CUT if traction_cut else 0)
         if self._to_prove and brake is Brake.NONE:
             outputs = self._to_prove[0]
+            if self._ignored_since_s < inf:  # the brake on test has not come, so both are demanded
+                outputs |= _BRAKE_OUTPUTS[Brake.EMERGENCY]
         if self._sent:
             _, last_outputs, last_s = self._sent[-1]
             if outputs == last_outputs and now_s - last_s < HEARTBEAT_S:

@@ -4,6 +4,7 @@ from enum import StrEnum
 from math import inf
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from cabunit.core.link.messages import Device, Kind, Lie, LoopStatus, Reply
 from cabunit.core.link.messages import lie_of as lie_of
@@ -37,7 +38,13 @@ class LoopFacts:
     def hear(self, reply: Reply) -> None:
         for status in reply.answer.statuses:
             if isinstance(status, LoopStatus):
-                self.statuses[status.end], self.heard_s = status, reply.asked_s
+                last = self.statuses.get(status.end)
+                # Failed points that are tried again are mended only once they are detected.
+                retried = last and last.points_failed and status.lie is Lie.UNDETECTED
+                self.statuses[status.end] = (
+                    replace(status, points_failed=True) if retried else status
+                )
+                self.heard_s = reply.asked_s
 
     def fresh(self, now_s: float) -> bool:
         return now_s - self.heard_s <= FRESH_S
