@@ -24,6 +24,11 @@ FIRST_STATE_S = 5.0  # until the first state there are no old values to mislead 
 _POLL_MS = 50
 
 
+def _offered(state: CabState) -> object:
+    offer = state.orders and state.orders.offer
+    return offer and (offer.number, offer.limit_text)
+
+
 class CabWindow:
     """Call every method from the thread that made it."""
 
@@ -92,6 +97,8 @@ class CabWindow:
         now_s = self._clock()
         if state.chimes > self._presenter.state.chimes:
             self.mixer.play("chime")
+        if _offered(state) != _offered(self._presenter.state):
+            self._contacts.cancel(Button.ACCEPT_ORDER)  # that finger came down for another order
         self._deadline_s = now_s + SILENCE_S
         self._link = "live"
         self._presenter.follow(now_s, state)

@@ -14,6 +14,7 @@ KEYS: dict[int, str] = {
     Qt.Key.Key_P: Button.PASS_STOP_SIGNAL,
     Qt.Key.Key_S: Button.SHUNT,
     Qt.Key.Key_M: "menu",
+    Qt.Key.Key_O: "order",
     Qt.Key.Key_N: "day_night",
     Qt.Key.Key_Escape: "close_page",
     Qt.Key.Key_Plus: "zoom_in",

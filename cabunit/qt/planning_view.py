@@ -7,6 +7,7 @@ from itertools import pairwise
 from cabunit.core.screen.state import Ahead, CabState, Feature, Level, Stretch, Symbol
 from cabunit.qt.figures import View, distance_text, limit_text, short_unit_m
 from cabunit.qt.labels import place_labels
+from cabunit.qt.order_view import authority
 from cabunit.units import MILE_M, Units
 
 ZOOMS = 6
@@ -17,6 +18,8 @@ _BEND = 4
 _LINES = (0, 1 / 8, 1 / 4, 1 / 2, 1)
 _URGENCY = {Level.ALARM: 0, Level.CAUTION: 1}
 _MOST_LABELS_TRIED = 16
+_SIGN_NAMES = {"begin_tow": "Begin orders", "end_tow": "End orders", "stop": "STOP sign"}
+_SAME_PLACE_M = 2.0  # an order's limit is in whole metres
 _NOTHING = Ahead((), (), (), None)
 
 
@@ -73,10 +76,48 @@ def _feature_view(feature: Feature, at: float, label_at: float, units: Units) ->
     }
 
 
+def _of_orders(state: CabState) -> list[Feature]:
+    """The signs, and the limit in place of its own sign. An offer is never drawn."""
+    if state.orders is None or state.ahead is None:
+        return []
+    order = authority(state.orders)
+    limit_m = order.distance_m if order else None
+    found = [
+        Feature(
+            Symbol.SIGN,
+            sign.distance_m,
+            _SIGN_NAMES.get(sign.kind) or sign.kind.replace("_", " ").title(),
+            level=Level.OFF,
+        )
+        for sign in state.orders.signs
+        if limit_m is None or abs(sign.distance_m - limit_m) > _SAME_PLACE_M
+    ]
+    if limit_m is not None:
+        found.append(Feature(Symbol.ORDER_LIMIT, limit_m, "ORDER LIMIT", level=Level.CAUTION))
+    return found
+
+
+def _ranked(features: list[Feature]) -> list[int]:
+    """The nearest wins, then an order's limit, then the most restrictive.
+
+    Signs come last, and where there are any so do loops and zones, which the ICAPS panel shows.
+    """
+    signed = any(each.symbol is Symbol.SIGN for each in features)
+    minor = [signed and each.symbol in (Symbol.SIGN, Symbol.LOOP, Symbol.ZONE) for each in features]
+    major = [i for i in range(len(features)) if not minor[i]]
+    major[1:] = sorted(
+        major[1:],
+        key=lambda i: (
+            features[i].symbol is not Symbol.ORDER_LIMIT,
+            _URGENCY.get(features[i].level, 2),
+        ),
+    )
+    return major + [i for i in range(len(features)) if minor[i]]
+
+
 def _features(features: list[Feature], reach_m: float, units: Units, row: float) -> list[View]:
-    """Where labels compete, the nearest wins, then the most restrictive."""
     places = [_at(_marked_m(feature), reach_m) for feature in features]
-    ranked = sorted(range(len(features)), key=lambda i: (i > 0, _URGENCY.get(features[i].level, 2)))
+    ranked = _ranked(features)
     labels = place_labels([places[i] for i in ranked[:_MOST_LABELS_TRIED]], row, reach=1.2 * row)
     kept = sorted((ranked[rank], round(at, 3)) for rank, at in labels.items())
     return [_feature_view(features[i], places[i], at, units) for i, at in kept]
@@ -140,11 +181,14 @@ def planning_view(state: CabState, zoom: int, rows: float) -> View:
     """`rows` is how many labels would fill the strip's height."""
     ahead = state.ahead or _NOTHING
     reach_m, row = range_m(zoom, state.units), 1 / max(1.0, rows)
-    features = [f for f in ahead.features if -f.length_m <= f.distance_m <= reach_m]
+    features = [
+        f for f in (*_of_orders(state), *ahead.features) if -f.length_m <= f.distance_m <= reach_m
+    ]
     features.sort(key=_marked_m)
     limits = _within(ahead.limits_mps, reach_m)
     indication_m = ahead.indication_m
     ends_m = [f.distance_m for f in features if f.symbol is Symbol.BUFFER_STOP]
+    order = authority(state.orders) if state.ahead else None
 
     def spans(symbol: Symbol) -> list[View]:
         found = (f for f in features if f.symbol is symbol)
@@ -154,6 +198,7 @@ def planning_view(state: CabState, zoom: int, rows: float) -> View:
         "known": state.ahead is not None,
         "missing": state.no_ahead_text,
         "trackTo": _at(min(ends_m, default=reach_m), reach_m) if state.ahead else 0,
+        "orderTo": _at(order.distance_m or 0.0, reach_m) if order else 0,
         "dots": [{"from": _at(_marked_m(f), reach_m), "level": f.level} for f in features],
         "features": _features(features, reach_m, state.units, row),
         "zones": spans(Symbol.ZONE),

@@ -5,8 +5,8 @@ import sys
 from msgspec.structs import replace
 
 from cabunit.core.gestures import GUARDED
-from cabunit.core.inputs import Button, EnterTrain
-from cabunit.core.screen.state import CabState
+from cabunit.core.inputs import Button, EnterOrder, EnterTrain
+from cabunit.core.screen.state import CabState, OrdersView
 from cabunit.core.supervision.modes import Mode
 from cabunit.errors import InputError
 from cabunit.live.settings.preferences import (
@@ -17,6 +17,8 @@ from cabunit.live.settings.preferences import (
 )
 from cabunit.qt.dial_view import dial_view, face_view, supervision_view
 from cabunit.qt.entry_form import EntryForm
+from cabunit.qt.order_form import OrderForm
+from cabunit.qt.order_view import call_of, order_view
 from cabunit.qt.planning_view import USUAL_ZOOM, ZOOMS, planning_view, scale_view
 from cabunit.qt.text_views import checks_view, header_view, icaps_view, menu_view
 from cabunit.units import Units
@@ -28,6 +30,16 @@ _STEPPERS = {
     "volume_up": ("volume", 1),
     "volume_down": ("volume", -1),
 }
+_CLOSERS = ("order", "close_page", "zoom_in", "zoom_out")
+_NO_ORDERS = OrdersView()
+
+
+def _in_hand(orders: OrdersView) -> object:
+    return orders.order and (orders.order.number, orders.order.state, orders.order.limit_text)
+
+
+def _has_draft(orders: OrdersView) -> bool:
+    return orders.offer is not None and not orders.offer.checked
 
 
 class Presenter:
@@ -37,6 +49,8 @@ class Presenter:
         self._opened = ""
         self._touched_s = 0.0
         self._form = EntryForm()
+        self._order_form = OrderForm()
+        self._put_aside: object = None  # the call whose order page the driver closed
         self._path = preferences_path()
         self._notice = ""
         self.preferences, problem = load_preferences(self._path)
@@ -49,10 +63,31 @@ class Presenter:
         self._notice = notice
 
     def follow(self, now_s: float, state: CabState) -> None:
-        if state.mode is not self.state.mode or now_s - self._touched_s > PAGE_IDLE_S:
+        # An order may be dictated slowly, and its keypad goes when the train moves.
+        idle = now_s - self._touched_s > PAGE_IDLE_S and self._opened != "written"
+        if state.mode is not self.state.mode or idle:
             self._opened = ""
-        self.state = state
+        before, self.state = self._orders, state
         self._form.follow(state.data_entry, state.units)
+        self._follow_orders(before)
+
+    @property
+    def _orders(self) -> OrdersView:
+        return self.state.orders or _NO_ORDERS
+
+    def _follow_orders(self, before: OrdersView) -> None:
+        orders = self._orders
+        self._order_form.follow(orders)
+        renewed = _in_hand(orders) != _in_hand(before)
+        if renewed:
+            self._order_form.clear()
+        if self._opened == "order" and (renewed or self.state.orders is None):
+            self._opened = ""
+        entered = _has_draft(orders) and not _has_draft(before)
+        if self._opened == "written" and (entered or not orders.choices):
+            self._opened = ""
+        if call_of(self.state) != self._put_aside:
+            self._put_aside = None
 
     @property
     def page(self) -> str:
@@ -65,12 +100,22 @@ class Presenter:
         if state.mode is Mode.SELF_TEST:
             return "self_test"
         failed = any(check.vital and not check.passed for check in state.checks)
-        return "checks" if failed and state.mode is Mode.NON_RECOVERABLE_FAULT else ""
+        if failed and state.mode is Mode.NON_RECOVERABLE_FAULT:
+            return "checks"
+        return "" if call_of(state) in (None, self._put_aside) else "order"
 
-    def tap(self, now_s: float, name: str) -> EnterTrain | None:
-        self._touched_s = now_s
+    def tap(self, now_s: float, name: str) -> EnterTrain | EnterOrder | None:
+        self._touched_s, page = now_s, self.page
+        closes = name in _CLOSERS or (name == "menu" and self._opened)  # which then reads CLOSE
+        if page == "order" and closes:
+            self._put_aside = call_of(self.state)
         if name == "menu":
             self._opened = "" if self._opened else name
+        elif name == "order" and self.state.orders:
+            self._opened = "" if page == name else name
+        elif name == "written_order" and name not in self._disabled():
+            self._opened = "written" if self._orders.choices else ""
+            return EnterOrder()  # discards the last entry
         elif name in ("alerts", "checks"):
             self._opened = "" if self._opened == name else name
         elif name == "close_page":
@@ -83,8 +128,10 @@ class Presenter:
         elif name in _STEPPERS:
             setting, step = _STEPPERS[name]
             self._prefer(**{setting: min(STEPS, max(1, getattr(self.preferences, setting) + step))})
-        elif self.page == "data_entry":
+        elif page == "data_entry":
             return self._form.tap(name)
+        elif page == "written":
+            return self._order_form.tap(name)
         return None
 
     def _prefer(self, **changes: object) -> None:
@@ -101,6 +148,8 @@ class Presenter:
         for name, (setting, step) in _STEPPERS.items():
             if not 1 <= getattr(self.preferences, setting) + step <= STEPS:
                 names.append(name)
+        if not (self._orders.choices or _has_draft(self._orders)):
+            names.append("written_order")
         return names + ["zoom_in"] * (self._zoom == 0) + ["zoom_out"] * (self._zoom == ZOOMS - 1)
 
     def views(self, plan_rows: float, holds: dict[str, float]) -> dict[str, object]:
@@ -113,10 +162,12 @@ class Presenter:
             "supervision": supervision_view(state),
             "scale": scale_view(self._zoom, state.units),
             "plan": planning_view(state, self._zoom, plan_rows),
-            "icaps": icaps_view(state.icaps),
+            "icaps": icaps_view(state.icaps, state.alerts),
             "alerts": state.alerts,
             "checks": checks_view(state.checks),
             "entry": self._form.view(),
+            "order": order_view(state),
+            "written": self._order_form.view(),
             "menu": menu_view(state, self.preferences, self._notice),
             "buttons": {
                 "guarded": sorted(GUARDED),

@@ -3,7 +3,7 @@
 import math
 
 from cabunit.core.inputs import Check
-from cabunit.core.screen.state import CabState, IcapsView, Level
+from cabunit.core.screen.state import Alert, CabState, IcapsView, Level, Note
 from cabunit.core.supervision.modes import Mode
 from cabunit.live.settings.preferences import STEPS, Preferences
 from cabunit.qt.figures import View, plain_number
@@ -16,6 +16,9 @@ _MODE_LEVELS = {
     Mode.NON_RECOVERABLE_FAULT: Level.ALARM,
     Mode.COMPLETE_ISOLATION: Level.ALARM,
 }
+# The driver's eyes are on the ICAPS panel, and another message may have the card.
+_ORDERED = Note("Your order is for the loop", Level.OK)
+_NOT_ORDERED = "NO ORDER FOR THE LOOP: do not press again"
 
 
 def header_view(state: CabState) -> View:
@@ -43,16 +46,19 @@ def _ring(icaps: IcapsView) -> View | None:
     }
 
 
-def icaps_view(icaps: IcapsView) -> View:
+def icaps_view(icaps: IcapsView, alerts: tuple[Alert, ...]) -> View:
+    keys = {each.key for each in alerts}
+    warned, ordered = "loop_not_ordered" in keys, [_ORDERED] * ("order_says_loop" in keys)
     place, _, headline = icaps.text.rpartition("\n")
     return {
         "place": place or icaps.location,
         "twoLines": bool(place),
         "headline": headline,
-        "hint": icaps.hint,
+        "hint": _NOT_ORDERED if warned else icaps.hint,
+        "warned": warned,
         "level": icaps.level,
-        "notes": icaps.notes[:2],
-        "button": icaps.button_text,
+        "notes": (*icaps.notes, *ordered)[:2],
+        "button": "NOT ORDERED" if warned and icaps.button_text else icaps.button_text,
         "ring": _ring(icaps),
         "loop": loop_picture(icaps.loop) if icaps.loop else None,
         "release": f"Time release {math.ceil(icaps.release.left_s)} s" if icaps.release else "",

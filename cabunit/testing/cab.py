@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from cabunit.control.commands import Cancel, Issue
 from cabunit.core.gestures import GUARDED, HOLD_S
-from cabunit.core.inputs import Button, EnterTrain, Press, RadioBytes
+from cabunit.core.inputs import ORDER_BUTTONS, Button, EnterTrain, Press, RadioBytes
 from cabunit.core.link.messages import Kind
 from cabunit.core.link.words import describe
 from cabunit.core.loco.protocol import Selector
@@ -106,8 +106,8 @@ class Cab:
             self._step()
             return
         screen = self._shown()
-        if button in _IN_MENU and not screen.shows(button):
-            screen.down("menu")
+        if button in (*_IN_MENU, *ORDER_BUTTONS) and not screen.shows(button):
+            screen.down("menu" if button in _IN_MENU else "order")
             screen.up()
         self.touch(button)
 

@@ -24,8 +24,8 @@ from cabunit.record.retention import default_folder
 
 
 class Cab:
-    def __init__(self, bench, qtbot):
-        ports = {role: getattr(bench, role).path for role in ("gps", "radio", "loco")}
+    def __init__(self, bench, qtbot, roles):
+        ports = {role: getattr(bench, role).path for role in roles}
         config = Config(route=str(bench.route), train="passenger", keys=str(bench.keys), **ports)
         self.core = RemoteCore(Plan(config))
         self.live = LiveCab(self.core)
@@ -79,8 +79,8 @@ class Cab:
 def open_cab(bench, qtbot):
     cabs = []
 
-    def open_cab():
-        cabs.append(Cab(bench, qtbot))
+    def open_cab(roles=("gps", "radio", "loco")):
+        cabs.append(Cab(bench, qtbot, roles))
         return cabs[-1]
 
     yield open_cab
@@ -105,6 +105,32 @@ def test_two_touches_set_the_points_of_a_wayside_in_another_process(bench, open_
     passed = {check.name for check in cab.state.checks if check.passed}
     assert passed >= {"GPS port", "Radio port", "Locomotive port", "Recorder", "Screen"}
     assert "Sound" in {check.name for check in cab.state.checks}
+
+
+def test_a_written_order_crosses_to_the_core_and_takes_the_brake_off(bench, open_cab):
+    (bench.route / "signs.csv").write_text(
+        "location,sign,km,direction\nBOX,yard_limit,5,increasing\nBOX,yard_limit,5.5,decreasing\n"
+    )
+    (bench.route / "loops.csv").unlink()
+    bench.speed_mps = 0.0
+    cab = open_cab(("gps", "loco"))
+    cab.until(lambda: cab.shows("alert_text", "Held: no order") and cab.state.orders.choices)
+    for name in (
+        "order",
+        "written_order",
+        "next_location",
+        "track_yard_limit",
+        "key_7",
+        "key_enter",
+    ):
+        cab.beats(1)
+        cab.touch(name)
+    cab.until(lambda: cab.shows("offer_limit", "BOX yard limit"))
+    cab.until(lambda: Button.ACCEPT_ORDER in cab.state.enabled)
+    assert bench.demands[-1][1] != 0
+    cab.touch("accept_order")
+    cab.until(lambda: cab.shows("order_state", "ORDER 7 IN EFFECT · NOT CHECKED"))
+    cab.until(lambda: bench.demands[-1][1] == 0)
 
 
 def test_the_screen_says_training_once_the_simulator_feeds_it(bench, open_cab):

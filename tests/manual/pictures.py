@@ -66,6 +66,18 @@ def meet_a_failed_crossing_at_night():
         cab.screenshot(IMAGES / "crossing.png")
 
 
+def read_an_offer():
+    with cab_window("karri", 5.7, 0, driver="careful") as cab:
+        for track in ("yard_limit", "loop"):
+            cab.order("KARRI", track)
+            cab.wait_until(lambda: "accept_order" in cab.screen.buttons)
+            if track == "yard_limit":
+                cab.press("accept_order")
+                cab.wait(90)
+        cab.touch("order")
+        cab.screenshot(IMAGES / "order.png")
+
+
 def enter_a_train():
     with cab_window("nullarbor", None, 0, driver="manual", confirmed=False) as cab:
         cab.screenshot(IMAGES / "data-entry.png")
@@ -74,7 +86,7 @@ def enter_a_train():
 if __name__ == "__main__":
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     scenes = (take_the_loop, miss_a_signal, meet_a_failed_crossing_at_night, enter_a_train)
-    for scene in (*scenes, lambda: save_picture(IMAGES / "desk.png")):
+    for scene in (*scenes, read_an_offer, lambda: save_picture(IMAGES / "desk.png")):
         with TemporaryDirectory() as home:
             os.environ.update(XDG_DATA_HOME=home, XDG_CONFIG_HOME=home)
             scene()

@@ -53,6 +53,11 @@ def test_every_page_fits(cramped):
     for name in ("menu", "checks", "alerts"):
         cramped.tap(name)
         found.update(cramped.faults())
+    cramped.tap("menu")
+    cramped.show(STATES["no_order"])
+    for name in ("order", "written_order", "previous_location"):
+        cramped.tap(name)
+        found.update(cramped.faults())
     assert found == set()
 
 
@@ -133,6 +138,11 @@ def test_no_word_is_faint_as_it_is_drawn(lit):
         found.update(lit.faint())
     lit.show(CROWDED)
     for name in ("menu", "checks", "alerts"):
+        lit.tap(name)
+        found.update(lit.faint())
+    lit.tap("menu")
+    lit.show(STATES["no_order"])
+    for name in ("order", "written_order", "next_location", "track_loop"):
         lit.tap(name)
         found.update(lit.faint())
     assert found == set()

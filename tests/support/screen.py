@@ -10,6 +10,7 @@ from PySide6.QtTest import QTest
 
 from cabunit.core.inputs import Button, Check
 from cabunit.core.loco.brake_demand import Brake
+from cabunit.core.screen.messages import alert
 from cabunit.core.screen.state import (
     Ahead,
     Alert,
@@ -21,6 +22,10 @@ from cabunit.core.screen.state import (
     Level,
     LoopView,
     Note,
+    OrderChoice,
+    OrdersView,
+    OrderView,
+    SignView,
     Stretch,
     Symbol,
     TargetView,
@@ -194,6 +199,48 @@ STATES = {
         ENTRY,
         enabled=frozenset({Button.CONFIRM_TRAIN, Button.DATA_ENTRY}),
         data_entry=replace(ENTRY.data_entry, proposed=FREIGHT),
+    ),
+}
+
+ORDER = OrderView(12, "in_effect", "COOK", "loop", "COOK loop", "km 913.85", 913_850, 6000, True)
+OFFER = replace(
+    ORDER,
+    number=1234567,
+    state="offered",
+    limit_text="MUNDRABILLA yard limit",
+    place_text="km 1013.85",
+    distance_m=106e3,
+)
+SIGNS = (
+    SignView("location_ahead", "MUNDRABILLA", 1500),
+    SignView("yard_limit", "COOK", 3400),
+    SignView("clearance_post", "COOK", 6000),
+)
+CHOICES = (OrderChoice("COOK", ("main", "loop")), OrderChoice("MUNDRABILLA", ("yard_limit",)))
+
+
+def ordered(state=CRUISE, order=ORDER, **view):
+    return replace(state, orders=OrdersView(order, signs=SIGNS, **view))
+
+
+AT_REST = replace(CRUISE, speed_mps=0, enabled=frozenset({Button.ACCEPT_ORDER}))
+ARRIVED = replace(AT_REST, enabled=frozenset({Button.TRAIN_COMPLETE}))
+_LONG = replace(OFFER, state="in_effect", checked=False)
+_BEHIND = "MUNDRABILLA clearance post"
+STATES |= {
+    "no_order": ordered(AT_REST, None, choices=CHOICES),
+    "order_offered": ordered(AT_REST, None, offer=OFFER),
+    "order_read_back": ordered(ARRIVED, offer=replace(OFFER, state="accepted"), give_back=_BEHIND),
+    "order_written": ordered(AT_REST, offer=replace(OFFER, checked=False), choices=CHOICES),
+    "order_cancelling": ordered(AT_REST, offer=replace(OFFER, cancels=True)),
+    "order_in_effect": ordered(STATES["loop_ahead"], give_back=_BEHIND),
+    "order_and_offer": ordered(CROWDED, offer=OFFER, rear="foul"),
+    "order_unchecked": ordered(order=_LONG, rear="unknown"),
+    "order_arrived": ordered(ARRIVED, rear="clear", give_back=_BEHIND, fulfils=True),
+    "order_fulfilled": ordered(AT_REST, replace(ORDER, state="fulfilled", distance_m=None)),
+    "loop_not_ordered": ordered(
+        replace(STATES["loop_ahead"], alerts=(alert(("loop_not_ordered", "COOK"), Units.KMH),)),
+        replace(ORDER, track="main", limit_text="COOK main"),
     ),
 }
 

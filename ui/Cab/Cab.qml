@@ -13,6 +13,8 @@ QtObject {
     property string alertsJson: "null"
     property string checksJson: "null"
     property string entryJson: "null"
+    property string orderJson: "null"
+    property string writtenJson: "null"
     property string menuJson: "null"
     property string buttonsJson: "null"
     property string driveJson: "null"
@@ -27,6 +29,8 @@ QtObject {
     readonly property var alerts: JSON.parse(alertsJson)
     readonly property var checks: JSON.parse(checksJson)
     readonly property var entry: JSON.parse(entryJson)
+    readonly property var order: JSON.parse(orderJson) // null on a route without orders
+    readonly property var written: JSON.parse(writtenJson)
     readonly property var menu: JSON.parse(menuJson)
     readonly property var buttons: JSON.parse(buttonsJson)
     readonly property var drive: JSON.parse(driveJson)

@@ -87,41 +87,20 @@ Item {
     }
     Item {
         id: keys
-
-        readonly property int keyWidth: Math.floor((width - 3 * Theme.gap) / 4)
-        readonly property int keyHeight: Math.floor((height - 2 * Theme.gap) / 3)
-
         x: page.width - width
         y: page.height - height
         width: page.tall ? page.width : Theme.px(280)
         height: page.tall ? 3 * (Theme.touch + Theme.gap) + Theme.px(20) : page.height
 
-        Grid {
-            columns: 4
-            spacing: Theme.gap
+        Keypad {
+            id: keypad
             visible: !page.view.confirming
-
-            Repeater {
-                model: ["1", "2", "3", "erase", "4", "5", "6", "0", "7", "8", "9", "enter"]
-
-                CabButton {
-                    required property string modelData
-
-                    objectName: "key_" + modelData
-                    width: keys.keyWidth
-                    height: keys.keyHeight
-                    text: modelData.toUpperCase()
-                    glyph: modelData === "erase" ? "erase" : ""
-                    size: modelData === "enter" ? 15 : 26
-                    selected: modelData === "enter"
-                }
-            }
         }
         // CONFIRM is never where ENTER was, so a double tap cannot confirm unread figures.
         CabButton {
             objectName: "confirm_train"
             width: keys.width
-            height: 2 * keys.keyHeight + Theme.gap
+            height: 2 * keypad.keyHeight + Theme.gap
             visible: page.view.confirming
             selected: available
             text: "CONFIRM"
@@ -130,8 +109,8 @@ Item {
         CabButton {
             objectName: "data_entry"
             y: keys.height - height
-            width: 3 * keys.keyWidth + 2 * Theme.gap
-            height: keys.keyHeight
+            width: 3 * keypad.keyWidth + 2 * Theme.gap
+            height: keypad.keyHeight
             visible: page.view.confirming
             text: "CHANGE"
             size: 18

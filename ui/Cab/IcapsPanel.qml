@@ -100,7 +100,8 @@ Panel {
             height: panel.height - lines.y - place.height - headline.height - Theme.px(panel.squeeze ? 2 : 4) - panel.view.notes.length * panel.noteHeight - panel.pictureHeight
             text: panel.view.hint
             size: 16
-            color: Theme.grey
+            color: panel.view.warned ? Theme.yellow : Theme.grey
+            bold: panel.view.warned
             verticalAlignment: Text.AlignTop
         }
         Note {

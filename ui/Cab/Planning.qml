@@ -160,6 +160,15 @@ Panel {
         color: Theme.grey
     }
     Rectangle {
+        objectName: "plan_authority"
+        x: strip.trackX - width / 2
+        y: strip.at(strip.view.orderTo)
+        width: 2 * Theme.px(2)
+        height: strip.floor - y
+        visible: height > 0
+        color: Theme.green
+    }
+    Rectangle {
         // It stops short of a speed that it would strike out.
         readonly property bool meetsSpeed: strip.view.speeds.some(speed => Math.abs(strip.at(speed.at) - y - height / 2) < Theme.px(9))
 

@@ -9,12 +9,12 @@ Item {
 
     readonly property int gap: Theme.gap
     readonly property int inner: width - 2 * gap
-    // Self Test and Data Entry happen at a stand, and take the dial's place too.
-    readonly property bool standing: Cab.page === "self_test" || Cab.page === "data_entry"
+    // Self Test and the keypads are used at a stand, and take the dial's place too.
+    readonly property bool standing: Cab.page === "self_test" || Cab.page === "data_entry" || Cab.page === "written"
     readonly property bool hasLoops: Cab.buttons.hasLoops
     readonly property int mainY: header.height
     readonly property int mainHeight: alert.y - gap - mainY
-    readonly property int sideHeight: portrait ? Math.max(3 * (Theme.touch + gap) + Theme.px(36), mainHeight - Theme.px(290)) : mainHeight
+    readonly property int sideHeight: portrait ? Math.max(3 * (Theme.touch + gap) + Theme.px(36), Theme.px(Cab.order ? 208 : 0), mainHeight - Theme.px(Cab.order ? 230 : 290)) : mainHeight
     readonly property int dialHeight: portrait ? mainHeight - sideHeight - gap : mainHeight
 
     Header {
@@ -52,17 +52,32 @@ Item {
         width: stage.width - x - stage.gap
         height: below ? stage.sideHeight : stage.mainHeight
 
+        Loader {
+            id: order
+
+            readonly property int room: active && visible ? height + stage.gap : 0
+
+            width: parent.width
+            height: Math.max(Theme.touch, Theme.px(61))
+            active: Cab.order !== null
+            visible: Cab.page === "" || Cab.page === "order"
+            source: "OrderCard.qml"
+        }
         Planning {
             anchors.fill: parent
+            anchors.topMargin: order.active ? order.height + stage.gap : 0
             visible: Cab.page === ""
         }
         Loader {
             anchors.fill: parent
+            anchors.topMargin: order.room
             source: ({
                     menu: "MenuPage.qml",
                     alerts: "AlertsPage.qml",
                     checks: "ChecksPage.qml",
                     self_test: "ChecksPage.qml",
+                    order: "OrderPage.qml",
+                    written: "WrittenPage.qml",
                     data_entry: "EntryPage.qml"
                 })[Cab.page] ?? ""
         }

@@ -48,6 +48,8 @@ Image {
             buffer_stop: ["M12 8v13M4 8v5M20 8v5", "M2 3h20v6h-20z"],
             loop: ["M8 2v20M8 4l9 5v6l-9 5", ""],
             zone: ["M12 21v-8M7 7q-3 4 0 9M17 7q3 4 0 9M12 10v.1", ""],
+            sign: ["M4 3h16v10h-16zM12 13v9", ""],
+            order_limit: ["M12 12v10", "M2 2h20v11h-20zM5 6h14v3h-14z"],
             end_of_data: ["M12 22v-10M3 12h18M12 7v.1M12 2v.1", ""]
         })
     readonly property var path: paths[name] ?? [query, ""]

@@ -81,6 +81,8 @@ class Symbol(StrEnum):
     LOOP = "loop"
     ZONE = "zone"
     END_OF_DATA = "end_of_data"
+    SIGN = "sign"
+    ORDER_LIMIT = "order_limit"
 
 
 class Feature(Struct, frozen=True):
