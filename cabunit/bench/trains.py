@@ -1,50 +1,37 @@
-"""Ten trains under orders on 500 km, played at the trainer's desk."""
+"""Ten trains under orders on 500 km, played at the trainer's desk with its track diagram drawn."""
 
-import os
-import time
+import json
 from pathlib import Path
-from unittest.mock import patch
 
 from cabunit.bench.figure import BenchError, Figure, Workshop
 from cabunit.bench.line import Fitted, write_route
-from cabunit.training.desk.desk import Desk
-from cabunit.training.desk.opening import open_source
+from cabunit.bench.process import printed
 
 _LENGTH_KM = 500
 _LOOPS_KM = range(80, _LENGTH_KM - 10, 40)  # as `write_route` places them
 _CROSSES_KM = _LOOPS_KM[:10:2]
 _RUN_S = 1200.0
-_RATE, _PICTURE_S = 25.0, 0.1
 
 
 def measure_trains(shop: Workshop) -> list[Figure]:
-    scenario, run_s = _write_scenario(shop.folder), _RUN_S * shop.scale
-    with patch.dict(os.environ, XDG_DATA_HOME=str(shop.folder / "data")):  # for its recording
-        desk = Desk(open_source(str(scenario)))
-        began_s, began_cpu_s = time.perf_counter(), time.process_time()
-        desk.rate = _RATE
-        desk.play(True)
-        while desk.playing and desk.now_s < desk.start_s + run_s:
-            desk.advance(_PICTURE_S)
-            desk.frame(), desk.devices()
-            shop.progress(min(desk.now_s / run_s, 1.0))
-        desk.close()
-    took_s, cpu_s = time.perf_counter() - began_s, time.process_time() - began_cpu_s
-    traffic = desk.simulated().traffic
-    if traffic.found.failures:
-        raise BenchError(str(traffic.found.failures[0]))
-    assert traffic.controller
-    orders = max(
-        (row.order.number for row in traffic.controller.record.trains if row.order), default=0
-    )
-    if orders < len(traffic.plants):
+    scenario, found = write_scenario(shop.folder), {}
+    for line in printed(shop, "cabunit.bench.controlling", scenario, _RUN_S * shop.scale):
+        found = json.loads(line)
+        shop.progress(found.get("share", 1.0))
+    if "run_s" not in found or not found["pictures"]:
+        raise BenchError("the diagram was not drawn")
+    if found["failures"]:
+        raise BenchError(found["failures"][0])
+    if found["without_orders"]:
         raise BenchError("not every train had an order")
-    note = f"{orders} orders, {cpu_s:.0f} s of CPU"
-    rate = (desk.now_s - desk.start_s) / took_s
-    return [Figure("Ten trains on 500 km at the desk", rate, "x", at_least=25, note=note)]
+    run_s, took_s = found["run_s"], found["took_s"]
+    note = (
+        f"{run_s / found['cpu_s']:.0f} x by CPU, {found['pictures'] / took_s:.1f} diagrams a second"
+    )
+    return [Figure("Ten trains on 500 km at the desk", run_s / took_s, "x", at_least=25, note=note)]
 
 
-def _write_scenario(folder: Path) -> Path:
+def write_scenario(folder: Path) -> Path:
     """Five crosses at once: a freight takes each loop, and a GW-50 freight passes it."""
     write_route(folder / "line", Fitted.PLAIN, _LENGTH_KM)
     signs = (

@@ -32,7 +32,7 @@ from cabunit.core.link.orders import MOST_NUMBER, Report, Sighting
 from cabunit.core.link.responder import Heard, Responder
 from cabunit.route.signs import Territory
 
-ControlEvent = dict[str, str | float | bool | None]
+ControlEvent = dict[str, str | int | float | bool | None]  # decoded, a number stays whole
 
 _VOICE_BOUND_M = 20  # either side of a place that a driver reports by voice
 _LONGEST_M = 0xFFFF

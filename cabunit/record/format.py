@@ -39,6 +39,7 @@ class Entry(Struct, frozen=True, array_like=True):
     sent: bytes = b""  # by radio
     devices: dict[str, bytes] = {}  # each `DeviceView` that has changed, encoded
     frame: bytes = b""  # an encoded `Frame`. Only the writer's entries have one
+    control: bytes = b""  # the news from a simulated train control, encoded
 
 
 class Mark(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -52,6 +53,7 @@ class Mark(Struct, frozen=True, omit_defaults=True, gc=False):
     notes: tuple[str, ...] = ()
     entered: tuple[EnterTrain, ...] = ()
     devices: dict[str, bytes] | None = None
+    control: bytes | None = None
 
 
 class Detail(Struct, frozen=True, array_like=True, omit_defaults=True):
@@ -85,10 +87,10 @@ class Block(Struct, frozen=True, array_like=True, gc=False):
 def mark_of(step: int, entry: Entry) -> Mark | None:
     """None for a step of which the journal has nothing to say."""
     entered = tuple([item for item in entry.inputs if isinstance(item, EnterTrain)])
-    if step and not (entry.reading or entry.lost or entered or entry.devices):
+    if step and not (entry.reading or entry.lost or entered or entry.devices or entry.control):
         return None
     said = entry.reading, entry.events, entry.lost, entry.notes
-    return Mark(step, entry.now_s, *said, entered, entry.devices or None)
+    return Mark(step, entry.now_s, *said, entered, entry.devices or None, entry.control or None)
 
 
 def rounded(reading: Reading) -> Reading:

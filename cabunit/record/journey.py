@@ -23,6 +23,7 @@ class Journey:
         self.notes: list[tuple[Reading, str]] = []
         self.flaws: list[str] = []  # where the record is incomplete, in order
         self.devices: dict[str, list[tuple[float, bytes]]] = {}  # each one's encoded views
+        self.control: list[tuple[float, bytes]] = []  # for `recorded_control`
         self.streams_s: list[float] = []  # when each of the recording's streams begins
         for index in with_bar(iter(range(recording.streams)), " parts", recording.streams):
             for mark in recording.marks(index):
@@ -55,6 +56,8 @@ class Journey:
                 self.notes += [(reading, note) for note in mark.notes]
         for item in mark.entered:
             self.entered.append((mark.now_s, item))
+        if mark.control:
+            self.control.append((mark.now_s, mark.control))
         if mark.devices:
             for key, view in mark.devices.items():
                 self.devices.setdefault(key, []).append((mark.now_s, view))

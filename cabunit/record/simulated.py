@@ -5,7 +5,10 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from cabunit.control.view import TrainRow
 from cabunit.core.link.messages import Restriction
+from cabunit.record.control_log import news_of
+from cabunit.record.format import encode
 from cabunit.record.frame import Frame, frame_of
 from cabunit.record.header import Sitting
 from cabunit.record.writer import Recorder, Shot
@@ -48,11 +51,16 @@ class RunRecorder(Recorder):
             path, run.unit.setup, blocking=True, scenario=scenario, sitting=sitting, frame_s=frame_s
         )
         self._devices: dict[str, DeviceView] = {}
+        self._trains: dict[int, TrainRow] = {}
         self._restrictions: tuple[Restriction, ...] | None = None
 
     def add_step(self, run: Run, step: Step, notes: Sequence[str] = ()) -> None:
         """The step that `run` has just made."""
-        self.add(step.now_s, step.inputs, step.output, notes, lambda: self._shoot(run))
+        controller, control = run.traffic.controller if isinstance(run, World) else None, b""
+        if controller and (news := news_of(controller, self._trains)):
+            self._trains |= {row.address: row for row in news.trains}
+            control = encode(news)
+        self.add(step.now_s, step.inputs, step.output, notes, lambda: self._shoot(run), control)
 
     def _shoot(self, run: Run) -> Shot:
         frame, wayside = frame_of_run(run), wayside_of(run)

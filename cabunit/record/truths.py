@@ -6,11 +6,14 @@ import msgspec
 from msgspec import Struct
 
 from cabunit.record.reader import Recording
-from cabunit.sim.truth import Truth
+from cabunit.sim.truth import OtherTruth, Truth
+
+_OTHERS_EVERY_S = 2.0
 
 
 class _TruthOnly(Struct, frozen=True):
     truth: Truth | None = None
+    others: tuple[OtherTruth, ...] = ()
 
 
 _frames = msgspec.msgpack.Decoder(_TruthOnly)
@@ -19,6 +22,7 @@ _frames = msgspec.msgpack.Decoder(_TruthOnly)
 class Truths(Struct, frozen=True):
     times_s: list[float] = []
     truths: list[Truth] = []
+    others: list[tuple[float, tuple[OtherTruth, ...]]] = []  # now and then, if there were any
 
     def at(self, now_s: float) -> Truth | None:
         """A reading's time, which is rounded, may be given."""
@@ -36,11 +40,15 @@ def truths_of(recording: Recording) -> Truths:
             if parts is None:
                 continue
             try:
-                truth = _frames.decode(parts.joined()).truth
+                frame = _frames.decode(parts.joined())
             except msgspec.MsgspecError:
                 continue
-            if truth is None:
+            if frame.truth is None:
                 return found
             found.times_s.append(now_s)
-            found.truths.append(truth)
+            found.truths.append(frame.truth)
+            if frame.others and (
+                not found.others or now_s >= found.others[-1][0] + _OTHERS_EVERY_S
+            ):
+                found.others.append((now_s, frame.others))
     return found

@@ -87,6 +87,7 @@ class Recorder:
         output: Output,
         notes: Sequence[str] = (),
         shoot: Callable[[], Shot] | None = None,
+        control: bytes = b"",
     ) -> None:
         """`shoot` is called at once if this step is to have a frame."""
         while self._blocking and self._open and len(self._queue) >= _QUEUED_STEPS:
@@ -115,7 +116,7 @@ class Recorder:
                 self._blind = f"a screen could not be recorded: {error}"
         said = reading, output.events, self._dropped, tuple(notes)
         self._queue.append(
-            Entry(now_s, given, output.verdicts, *said, output.radio, devices, frame)
+            Entry(now_s, given, output.verdicts, *said, output.radio, devices, frame, control)
         )
         self._dropped = 0
 

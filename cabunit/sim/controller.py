@@ -61,6 +61,7 @@ class Controller:
     def __init__(self, territory: Territory, channel: Channel, signer: Signer, seed: int) -> None:
         self.control = _Misspoken(territory, signer, seed)
         self.events: tuple[ControlEvent, ...] = ()  # of the last step
+        self.stirred = False  # the last step may have changed what control shows
         self.grants: dict[str, list[Grant]] = {}  # by train; the newer last
         self.record = self.control.view()  # as of its last change, so not its alarms or places
         self.running = True
@@ -118,9 +119,14 @@ class Controller:
         """Whether that very command has yet to be put to control."""
         return any(command is each for each in (*self._commands, *(w for w, _ in self._waiting)))
 
+    def unhindered(self, command: Issue) -> bool:
+        """Whether this order, just asked for, would be put as soon if it had been told to wait."""
+        queued = sum(each.train == command.train for each, _ in self._waiting) > 1
+        return not self._keeps(command, inf, queued=queued)
+
     def step(self, now_s: float, garbled: Sequence[str] = (), *, down: bool = False) -> None:
         """While `down` it is dead. It then starts afresh from its journal."""
-        self._now_s, self.events = now_s, ()
+        self._now_s, self.events, self.stirred = now_s, (), self.running == down
         heard = self._channel.receive(now_s, _STATION)
         if not (down or self.running):
             self._nonce = (self._nonce + 1) % 2**64
@@ -169,6 +175,7 @@ class Controller:
     def _put(self, heard: bytes, commands: list[Command]) -> None:
         output = self.control.step(self._now_s, heard, commands)
         self.events += output.events
+        self.stirred |= bool(output.radio or output.records or output.events)
         if output.radio:
             self._channel.send(self._now_s, _STATION, output.radio)
         for record in output.records:

@@ -31,6 +31,18 @@ def scenario_file(folder, *, title="Small", start_km=1.7, end_s=600, extra=""):
     return str(path)
 
 
+def karri_file(folder, *, start="place = 7.0", name="7SP3", other=True):
+    """Two trains that face each other across Karri, and no order for either."""
+    path = folder / "two.toml"
+    path.write_text(
+        'title = "Two"\nroute = "karri"\ntrain = "passenger"\ndriver.accepts_orders = true\n'
+        f"[start]\n{start}\n"
+        + other
+        * f'[[other_train]]\nname = "{name}"\nplace = 15\ndirection = "decreasing"\n'
+    )
+    return str(path)
+
+
 def open_desk(source, *route_and_train):
     return Desk(open_source(str(source), *route_and_train))
 

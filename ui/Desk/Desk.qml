@@ -4,12 +4,17 @@ import Kit
 
 // The link to cabunit/qt/desk. Each part arrives as JSON, and only when it has changed.
 QtObject {
-    property string headingJson: '{"title": "Trainer\'s desk", "detail": "", "units": "", "warning": "", "simulated": false, "scripted": false, "recorded": false}'
+    property string headingJson: '{"title": "Trainer\'s desk", "detail": "", "units": "", "warning": "", "simulated": false, "scripted": false, "controlled": false, "recorded": false}'
     property string figuresJson: "[]"
     property string transportJson: "null"
     property string marksJson: '{"events": [], "ticks": []}'
     property string mapJson: '{"layers": [], "labels": []}'
     property string chartJson: '{"layers": [], "labels": []}'
+    property string diagramJson: '{"layers": [], "labels": []}'
+    property string lineJson: '{"layers": [], "labels": []}'
+    property string graphJson: '{"layers": [], "labels": []}'
+    property string controlJson: '{"trains": [], "chosen": 0, "whole": true, "can": {}, "blocking": false, "lines": []}'
+    property string alarmsJson: "0"
     property string briefingJson: '{"text": "", "outcomes": []}'
     property string faultKindsJson: "[]"
     property string faultsJson: '{"listed": [], "misfires": ""}'
@@ -28,6 +33,11 @@ QtObject {
     readonly property var marks: JSON.parse(marksJson)
     readonly property var map: JSON.parse(mapJson)
     readonly property var chart: JSON.parse(chartJson)
+    readonly property var diagram: JSON.parse(diagramJson)
+    readonly property var line: JSON.parse(lineJson)
+    readonly property var graph: JSON.parse(graphJson)
+    readonly property var control: JSON.parse(controlJson)
+    readonly property int alarms: JSON.parse(alarmsJson)
     readonly property var briefing: JSON.parse(briefingJson)
     readonly property var faultKinds: JSON.parse(faultKindsJson)
     readonly property var faults: JSON.parse(faultsJson)
@@ -56,6 +66,8 @@ QtObject {
     readonly property int spanKm: spansKm[zoom]
     property size mapSize
     property size chartSize
+    property size diagramSize
+    property size graphSize
 
     signal command(string name, string argumentJson)
     signal settling
@@ -83,6 +95,9 @@ QtObject {
     }
 
     onSpanKmChanged: Qt.callLater(redraw)
+    onTabChanged: Qt.callLater(redraw)
+    onDiagramSizeChanged: Qt.callLater(redraw)
+    onGraphSizeChanged: Qt.callLater(redraw)
     onMapSizeChanged: Qt.callLater(redraw)
     onChartSizeChanged: Qt.callLater(redraw)
 }

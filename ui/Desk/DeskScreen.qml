@@ -136,13 +136,19 @@ Window {
                         Layout.row: window.narrow ? 1 : 0
                         Layout.column: 0
                         Layout.fillWidth: true
-                        visible: !window.narrow || tabs.folded
+                        visible: Desk.tab !== "control" && (!window.narrow || tabs.folded)
+                    }
+                    TrainControl {
+                        Layout.row: window.narrow ? 1 : 0
+                        Layout.column: 0
+                        Layout.fillWidth: true
+                        visible: Desk.tab === "control"
                     }
                     Tabs {
                         id: tabs
                         Layout.row: 0
                         Layout.column: window.narrow ? 0 : 1
-                        Layout.preferredWidth: Math.max(380, window.width * 0.35)
+                        Layout.preferredWidth: Math.max(Desk.heading.controlled ? 430 : 380, window.width * 0.35)
                         Layout.preferredHeight: 48
                         Layout.fillWidth: window.narrow
                         Layout.fillHeight: !folded

@@ -8,7 +8,7 @@ Panel {
 
     property bool withMap: false // a narrow desk shows its map and chart in a tab's place
     readonly property string shown: withMap || Desk.tab !== "map" ? Desk.tab : Desk.heading.simulated ? "briefing" : "events"
-    readonly property bool folded: shown === "map"
+    readonly property bool folded: shown === "map" || (withMap && shown === "control")
 
     RowLayout {
         x: 8
@@ -17,18 +17,18 @@ Panel {
         spacing: 2
 
         Repeater {
-            model: ["Briefing", "Map", "Wayside", "Faults", "Events", "Radio"]
+            model: ["Briefing", "Map", "Control", "Wayside", "Faults", "Events", "Radio"]
 
             DeskButton {
                 required property string modelData
                 readonly property string name: modelData.toLowerCase()
-                readonly property int badge: name === "faults" ? Desk.faults.listed.length : 0
+                readonly property int badge: name === "faults" ? Desk.faults.listed.length : name === "control" ? Desk.alarms : 0
 
                 objectName: "tab_" + name
                 Layout.fillWidth: true
-                visible: name !== "map" || tabs.withMap
+                visible: name === "map" ? tabs.withMap : name !== "control" || Desk.heading.controlled
                 text: badge ? `${modelData} ${badge}` : modelData
-                face: badge ? Theme.markPanel : Theme.panel
+                face: !badge ? Theme.panel : name === "control" ? Theme.red : Theme.markPanel
                 selected: tabs.shown === name
                 Accessible.role: Accessible.PageTab
                 onClicked: Desk.tab = name
@@ -63,7 +63,7 @@ Panel {
         LogList {
             objectName: "events"
             anchors.fill: parent
-            visible: tabs.shown === "events"
+            visible: tabs.shown === "events" || (tabs.shown === "control" && !tabs.folded)
             model: Desk.eventsRows
             soFar: Desk.eventsSoFar
             rowName: "event"

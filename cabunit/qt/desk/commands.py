@@ -9,6 +9,7 @@ from cabunit.core.loco.protocol import Selector
 from cabunit.errors import InputError
 from cabunit.sim.faults import Clearance, ClearOne
 from cabunit.sim.truth import truth_of
+from cabunit.training.desk.control_panel import ControlPanel
 from cabunit.training.desk.desk import RATES, Desk
 from cabunit.training.desk.faults import FaultForm, inject
 from cabunit.training.desk.local_box import box_controls, box_in_reach
@@ -79,4 +80,14 @@ COMMANDS: dict[str, Callable[[Desk, Any], None]] = {
     "inject": lambda desk, form: inject(desk, msgspec.convert(form, FaultForm)),
     "clear": _clear,
     "clear_all": _clear_all,
+}
+
+CONTROL_COMMANDS: dict[str, Callable[[ControlPanel, Any], None]] = {
+    "control_click": lambda panel, point: panel.click((point[0], point[1])),
+    "control_look": ControlPanel.look_at,
+    "control_train": ControlPanel.choose,
+    "control_shunt": lambda panel, _: panel.shunt(),
+    "control_cancel": lambda panel, _: panel.cancel(),
+    "control_block": lambda panel, _: panel.toggle_blocking(),
+    "control_unblock": lambda panel, _: panel.unblock(),
 }

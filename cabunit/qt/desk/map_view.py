@@ -14,6 +14,7 @@ from cabunit.qt.desk.panels import device_colour
 from cabunit.record.frame import Frame
 from cabunit.route.model import Route, SpeedLimit
 from cabunit.route.track import metres_per_degree
+from cabunit.sim.truth import OtherTruth, Truth
 from cabunit.sim.wayside.view import DeviceView
 from cabunit.units import Units
 
@@ -147,13 +148,28 @@ def draw_feature(
         drawing.label((x, y + 31 * outward), name, "grey")
 
 
+def _body(
+    drawing: Drawing, plane: Plane, train: Truth | OtherTruth, colour: str, *, in_loop: bool
+) -> None:
+    """One in a loop is drawn beside the line, so that a cross shows both."""
+    ends_m, left_px = (train.front_m - train.facing * train.length_m, train.front_m), 8 * in_loop
+    body = plane.alongside(min(ends_m), max(ends_m), left_px) if in_loop else plane.section(*ends_m)
+    drawing.line(body, colour, 5)
+    nose_m = train.front_m - train.facing * 11 / plane.pixels_per_m
+    corners = (nose_m, 6), (train.front_m, 0), (nose_m, -6)
+    drawing.line([plane.beside(at_m, left_px + px) for at_m, px in corners], colour, 1, fill=1)
+
+
 def _train(drawing: Drawing, plane: Plane, frame: Frame) -> None:
+    for other in frame.others:
+        ends_m = other.front_m, other.front_m - other.facing * other.length_m
+        if max(ends_m) >= plane.reach_m[0] and min(ends_m) <= plane.reach_m[1]:
+            _body(drawing, plane, other, "yellow", in_loop=other.in_loop)
+            middle, *ends = (plane.beside(at_m) for at_m in (sum(ends_m) / 2, *ends_m))
+            spots = [(x, y + down) for x, y in (middle, *ends) for down in (-22, 22)]
+            any(drawing.label(spot, other.name, "yellow") for spot in spots)
     if true := frame.truth:
-        rear_m = true.front_m - true.facing * true.length_m
-        drawing.line(plane.section(rear_m, true.front_m), "text", 5)
-        nose_m = true.front_m - true.facing * 11 / plane.pixels_per_m
-        nose = [plane.beside(nose_m, 6), plane.beside(true.front_m), plane.beside(nose_m, -6)]
-        drawing.line(nose, "text", 1, fill=1)
+        _body(drawing, plane, true, "text", in_loop=frame.in_loop)
     if believed := frame.belief:
         if not true:
             rear_m = believed.front_m - believed.facing * believed.length_m

@@ -14,6 +14,7 @@ from cabunit.sim.places import place_text
 from cabunit.sim.wayside.indicators import PointsState
 from cabunit.sim.wayside.view import DeviceView
 from cabunit.training.clock import clock_text
+from cabunit.training.desk.control_panel import has_control
 from cabunit.training.desk.desk import RATES, Desk
 from cabunit.training.desk.faults import possible_faults
 from cabunit.training.desk.run import DYNAMIC_NOTCHES, NOTCHES, TrainingRun, notch_at
@@ -47,6 +48,7 @@ def heading_view(desk: Desk, frame: Frame) -> View:
         "simulated": desk.simulation is not None,
         "scripted": desk.simulation is not None and desk.simulation.scripted,
         "lesson": desk.simulation is not None and desk.path is not None,
+        "controlled": has_control(desk),
         "recorded": desk.playback is not None,
     }
 

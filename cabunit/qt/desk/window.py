@@ -18,7 +18,7 @@ from cabunit.qt.cab_window import CabWindow
 from cabunit.qt.desk.arrangement import CAB_SIZE, Arrangement
 from cabunit.qt.desk.chooser import Chooser
 from cabunit.qt.desk.class_window import ClassWindow
-from cabunit.qt.desk.commands import COMMANDS
+from cabunit.qt.desk.commands import COMMANDS, CONTROL_COMMANDS
 from cabunit.qt.desk.job import Job
 from cabunit.qt.desk.publisher import Publisher
 from cabunit.qt.desk.workshop import Workshop
@@ -148,6 +148,8 @@ class DeskWindow(QObject):
         elif (desk := self.desk) and name == "debrief":
             self._pause()
             self._watch(Job("Writing the debrief", lambda _: desk.debrief(), self._debriefed))
+        elif (panel := self._publisher.control) and name in CONTROL_COMMANDS:
+            self._attempt(lambda: CONTROL_COMMANDS[name](panel, argument))
         elif desk and name in COMMANDS:
             self._attempt(lambda: COMMANDS[name](desk, argument))
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from msgspec import to_builtins
 
+from cabunit.control.commands import Issue
 from cabunit.core.events import Event
 from cabunit.core.inputs import Button, Press
 from cabunit.files.disk import read_bytes
@@ -22,6 +23,7 @@ from cabunit.training.clock import clock_text
 from cabunit.training.desk.desk import Desk
 from cabunit.training.desk.run import (
     Armed,
+    AskControl,
     Disarm,
     Dynamic,
     HandOver,
@@ -32,6 +34,7 @@ from cabunit.training.desk.run import (
 )
 from cabunit.training.desk.timeline import Send
 from cabunit.training.scenario.load import Scenario
+from cabunit.training.scenario.orders import ORDER_ACTIONS
 from cabunit.training.scenario.run import ScenarioRun
 from cabunit.units import MILE_M, Units
 
@@ -86,6 +89,8 @@ class _Stage:
                         self._railway(run, _fault(other))
             case SetDevice(device=device, state=state):
                 self._railway(run, {"device": device, "state": state})
+            case AskControl():
+                self._railway(run, _asked(run, action))
             case Armed(at_s=at_s):
                 moment = (
                     {"at": action.when} if at_s is None else {"at_s": round(at_s - LEAD_IN_S, 3)}
@@ -96,10 +101,9 @@ class _Stage:
                 self._triggers = [each for each in self._triggers if each[0] not in gone]
             case HandOver() | Notch() | Dynamic() | Select():
                 self._controls(run)
-            case Send(item=Press(button=Button.CONFIRM_TRAIN)):
-                self._driver(run, {"enter_train": True})
             case Send(item=Press(button=button)):
-                self._driver(run, {"press": button.value})
+                enters = button is Button.CONFIRM_TRAIN
+                self._driver(run, {"enter_train": True} if enters else {"press": button.value})
         self._waiting = list(run.armed)
 
     def text(self, run: TrainingRun, path: Path | None) -> str:
@@ -166,6 +170,16 @@ class _Stage:
 def _fault(fault: Fault) -> _Table:
     fields = to_builtins(fault)
     return {"fault": fields.pop("name"), **fields}
+
+
+def _asked(run: TrainingRun, action: AskControl) -> _Table:
+    """An order that control allows now is told to wait, so that a slower trainee gets it too."""
+    fields, command = to_builtins(action.trigger), action.command(run)
+    table = {key: fields[key] for key in ("train", *ORDER_ACTIONS) if fields[key]}
+    controller = run.traffic.controller
+    if controller and isinstance(command, Issue):
+        table["order"]["wait"] = controller.unhindered(command)
+    return table
 
 
 def _compared(

@@ -39,6 +39,7 @@ class Evidence:
         self._events: dict[str, list[tuple[Event, Reading]]] = {}
         for event, reading in zip(journey.events, journey.at_events, strict=True):
             self._events.setdefault(event.event, []).append((event, reading))
+        self.origin_s = next((at.now_s - at.t for at in self.trace if at.t), 0.0)  # the first fix
         self.run_m = distances_run(self.trace)
         self.truths = [journey.truths.at(now_s) for now_s in self._times_s]
 

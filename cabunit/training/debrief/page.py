@@ -5,9 +5,12 @@ from collections.abc import Iterable, Sequence
 from msgspec.structs import replace
 
 from cabunit.core.screen.instruments import Reading
+from cabunit.errors import InputError
 from cabunit.files.markup import safe
+from cabunit.record.control_log import recorded_control
 from cabunit.record.journey import Journey
 from cabunit.record.reader import Recording
+from cabunit.record.setup import route_to_draw
 from cabunit.training.assess.attempts import Attempt, read_attempt
 from cabunit.training.assess.recorded import result_of
 from cabunit.training.clock import clock_text
@@ -18,7 +21,10 @@ from cabunit.training.debrief.findings import findings_of, grouped
 from cabunit.training.debrief.html import date_text, document, section, table, tight, wide
 from cabunit.training.debrief.legs import Leg, braking_text, legs_of
 from cabunit.training.debrief.opening import criteria, repeated, result_banner, what_mattered
+from cabunit.training.debrief.orders import order_steps, orders_table
 from cabunit.training.debrief.overlay import Overlay
+from cabunit.training.debrief.time_distance import time_distance
+from cabunit.training.scenario.orders import control_words
 
 _LINES = {
     "speed": "Speed",
@@ -43,6 +49,7 @@ def debrief_page(journey: Journey, overlays: Sequence[Overlay] = ()) -> str:
     title = ": ".join(filter(None, (attempt.trainee, attempt.title)))
     flaws = " ".join(_flaws(seen, attempt))
     signatures = _terms([("Driver", ""), ("Trainer", ""), ("Date", "")])
+    railway, told = _railway(seen)
     return document(
         f"Debrief: {title}",
         f'<header><p class="kicker">Journey debrief</p><h1>{safe(title)}</h1>',
@@ -55,7 +62,8 @@ def debrief_page(journey: Journey, overlays: Sequence[Overlay] = ()) -> str:
         section("From stop to stop", _legs(seen, legs)),
         criteria(attempt),
         section("Findings", _table(seen, groups)),
-        _staged(seen),
+        railway,
+        _staged(seen, told),
         section("The run", f'<dl class="facts">{_terms(_facts(seen, attempt))}</dl>'),
         _rules(findings),
         f'<dl class="signatures">{signatures}</dl>',
@@ -200,11 +208,27 @@ def _again(repeats: Sequence[Finding]) -> str:
     return f'<details class="quiet"><summary>{summary}</summary>{each}</details>'
 
 
-def _staged(seen: Evidence) -> str:
+def _railway(seen: Evidence) -> tuple[str, set[str]]:
+    """Other trains and orders; and control's own words, which the notes repeat."""
+    journey = seen.journey
+    if not (journey.control or journey.truths.others or seen.events("order")):
+        return "", set()
+    try:
+        route = route_to_draw(journey.recording)
+    except InputError as error:
+        return section("Train orders", f'<p class="flaw">{safe(error)}</p>'), set()
+    log = recorded_control(journey.control)
+    chart = section("Time against distance", time_distance(seen, log, route))
+    story = section("Train orders", orders_table(seen, order_steps(seen, log, route)))
+    return chart + story, {control_words(said, route) for _, said in log.events}
+
+
+def _staged(seen: Evidence, told: set[str]) -> str:
     rows = (
         f"<tr>{tight(clock_text(at.t), seen.place_text(at.along_m))}"
         f'<td class="wide">{safe(text)}</td></tr>'
         for at, text in seen.journey.notes
+        if text not in told
     )
     heading = "Staged by the trainer or the scenario"
     return section(heading, table(("Time", "Place", "Action"), rows))

@@ -11,6 +11,7 @@ from cabunit.core.inputs import Input
 from cabunit.core.loco.protocol import Selector
 from cabunit.core.screen.instruments import Reading
 from cabunit.errors import InputError
+from cabunit.record.control_log import ControlLog, recorded_control
 from cabunit.record.frame import Frame
 from cabunit.record.journey import Journey
 from cabunit.record.playback import Playback
@@ -71,6 +72,7 @@ class Desk:
             else source.unit.setup.route
         )
         self.log = Log(self.route)
+        self.control = ControlLog()
         self.playback: Playback | None = None
         self._timeline: Timeline[Run] | None = None
         self.keeper: Keeper | None = None
@@ -89,6 +91,7 @@ class Desk:
     def _open_recording(self, playback: Playback) -> None:
         self.playback, self._length_s = playback, playback.end_s
         self.origin_s = next((at.now_s - at.t for at in playback.trace if at.t), self.start_s)
+        self.control = recorded_control(playback.journey.control)
         self.log.add_recorded_events(playback.journey)
         self._unworded = self.log.add_recorded_radio(playback.journey, self.origin_s)
 
@@ -198,6 +201,7 @@ class Desk:
         if self.keeper and self.timeline.rewound:
             self.keeper.end_attempt()
         self.log.forget_after(now_s, by_hand_too=not self._acted_here)
+        self.control.forget_after(now_s)
         self.timeline.intervene(action)
         self._acted_here, self._goal_s = True, None
         if self.simulation:
@@ -206,8 +210,12 @@ class Desk:
             self.log.events.append(Line(now_s, self.clock(now_s), text, "desk", by_hand=True))
 
     def send(self, item: Input) -> None:
-        """From the cab screen, which is answered at once even while paused."""
-        self.act(Send(item))
+        """From the cab screen."""
+        self.ask(Send(item))
+
+    def ask(self, action: Callable[[Any], object], words: str = "") -> None:
+        """An action that is answered at once, even while paused."""
+        self.act(action, words)
         self._step()
 
     def hand_over(self, *, scripted: bool) -> None:
@@ -289,6 +297,8 @@ class Desk:
         if self.simulation and self.simulation.finished:
             self._length_s = step.now_s
         self.log.add(step)
+        if self.simulation and (controller := self.simulation.traffic.controller):
+            self.control.watch(step.now_s, controller)
         for text in self.simulation.news if self.simulation else ():
             self.log.events.append(Line(step.now_s, self.clock(step.now_s), text, "desk"))
         if self.keeper:

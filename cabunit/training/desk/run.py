@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from cabunit.control.commands import Command
 from cabunit.core.loco.protocol import Selector
 from cabunit.errors import InputError
 from cabunit.record.simulated import wayside_of
@@ -9,7 +10,9 @@ from cabunit.sim.faults import Injection
 from cabunit.sim.plant import Levers
 from cabunit.sim.run import Run, Step
 from cabunit.training.assess.run import LessonRun
+from cabunit.training.scenario.format import Trigger
 from cabunit.training.scenario.load import Scenario
+from cabunit.training.scenario.orders import command_of
 from cabunit.training.scenario.run import ScenarioRun
 from cabunit.training.scenario.words import fault_words
 from cabunit.units import Units
@@ -132,6 +135,19 @@ class SetDevice(Struct, frozen=True):
 
     def __call__(self, run: Run) -> None:
         wayside_of(run).set_state(self.device, self.state)
+
+
+class AskControl(Struct, frozen=True):
+    """It is held as a scenario would write it, so that a saved scenario asks the very same."""
+
+    trigger: Trigger
+
+    def command(self, run: TrainingRun) -> Command:
+        name, scenario = run.traffic.name(self.trigger.train), run.scenario
+        return command_of(self.trigger, name, scenario.route, scenario.start.direction)
+
+    def __call__(self, run: TrainingRun) -> None:
+        run.traffic.ask(self.command(run))
 
 
 def notch_of(run: TrainingRun) -> int:
