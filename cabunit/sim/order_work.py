@@ -35,9 +35,10 @@ class OrderWork:
             return None
         if order.number != self._number:
             self._number, self._arrived_s = order.number, now_s + _START_S
-        if not unit.situation.standing:
+        if moving := not unit.situation.standing:
             self._arrived_s = now_s + _SETTLED_S
-        ready = now_s >= self._arrived_s or not drawn.orders.fulfils
+        # An order that leads out of the territory is fulfilled on the move.
+        ready = moving or now_s >= self._arrived_s or not drawn.orders.fulfils
         return Button.TRAIN_COMPLETE if ready and Button.TRAIN_COMPLETE in drawn.buttons else None
 
 

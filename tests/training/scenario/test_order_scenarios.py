@@ -70,6 +70,20 @@ def test_a_shunt_order_allows_both_ways(tmp_path):
     assert run.plant.dynamics.front_m < 18_000
 
 
+def test_a_driver_who_leaves_the_territory_fulfils_the_order_on_the_move(tmp_path):
+    run = played(
+        tmp_path,
+        """
+        start = { place = 2.1, direction = "decreasing" }
+        driver.accepts_orders = true
+        end.place = 1.7
+        trigger = [{ order = { to = "MARRI", track = "end" } }]
+        expect = [{ happens = { event = "order", state = "fulfilled" } }, { judge = true }]
+        """,
+    )
+    assert run.failures() == []
+
+
 def test_a_collision_ends_and_fails_a_run_that_expects_nothing_of_it(tmp_path):
     run = played(
         tmp_path,
