@@ -70,7 +70,9 @@ def driven_by(scenario: Scenario, style: str) -> Scenario:
         driver = Driver("careful", takes_loops, acknowledges=True, accepts_orders=True)
         triggers += file.model
     else:
-        driver = replace(Driver(), style=style)
+        # With no order a bad driver could not move, and would fail for the wrong reason.
+        accepts = file.driver.accepts_orders and style in ("reckless", "steady")
+        driver = replace(Driver(accepts_orders=accepts), style=style)
     return dataclasses.replace(scenario, file=replace(file, driver=driver, trigger=triggers))
 
 
