@@ -40,8 +40,11 @@ class Bearings:
     @property
     def way_in_doubt(self) -> bool:
         """The train may not go the way that is being supervised. With no link, at every start."""
-        sure = self.belief is Belief.PROVED and (self._linked or self._set_off)
-        return self.facing is not None and not sure
+        return self.facing is not None and not self._sure
+
+    @property
+    def _sure(self) -> bool:
+        return self.belief is Belief.PROVED and (self._linked or self._set_off)
 
     @property
     def stand(self) -> Stand | None:
@@ -116,7 +119,7 @@ class Bearings:
         """
         way, proved = place.direction, self.belief is Belief.PROVED
         moved_m, self._along_m = place.along_m - self._along_m, place.along_m
-        seen = place.trusted or (position.gps is GpsState.DOUBTFUL and not proved)
+        seen = place.trusted or (position.gps is GpsState.DOUBTFUL and not self._sure)
         standing = motion is None or motion.standing
         if not (way and seen) or self._run != (way, sense) or (standing and proved):
             self._run, self._run_m = (way, sense), 0.0
