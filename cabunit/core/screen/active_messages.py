@@ -51,7 +51,7 @@ def raised_alerts(
     if supervisor.mode in SUPERVISED:
         if situation.motion is None and not supervisor.faults:
             raised.append(("no_speed", ""))
-        if situation.way_in_doubt:
+        if where and situation.way_in_doubt:
             raised.append(("unproved", ""))
         raised += findings.messages
         if where and supervisor.monitor and not supervisor.monitor.can_hold(where):

@@ -153,7 +153,7 @@ MESSAGES = {
     ),
     "unproved": Message(
         "Direction not proved",
-        "Keep to {unproved} until the train has run a few metres",
+        "Keep to {unproved} until GPS has seen the train run",
         Level.CAUTION,
         Sound.NONE,
     ),

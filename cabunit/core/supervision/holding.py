@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 from cabunit.core.supervision.bearings import PROVING_MPS
 from cabunit.core.supervision.findings import Raised
-from cabunit.core.supervision.situation import Situation
-from cabunit.core.supervision.targets import Front, Stop, Target, speed_of
+from cabunit.core.supervision.remembered import KnownStop
+from cabunit.core.supervision.situation import Situation, Whereabouts
+from cabunit.core.supervision.targets import Front, Stop, Target, place_of, speed_of
+from cabunit.route.direction import Direction
 from cabunit.units import KMH
 
 # A train can move this far from a stand before it is seen to move and is stopped again.
@@ -37,6 +39,8 @@ class Holding:
     def __init__(self) -> None:
         self._too_close: tuple[int, str] | None = None  # the way, and the stop's cause
         self._known: Sequence[Target] = ()  # when the train could last be placed
+        self._way: Direction | None = None  # in which those lie
+        self._elsewhere: Sequence[KnownStop] = ()  # known before the train turned or restarted
         self._recalled: Lowest | None = None
         self.either_way: Sequence[Target] = ()  # since, with no direction
 
@@ -45,10 +49,29 @@ class Holding:
         """What binds a train that cannot be placed at all: it may be anywhere among them."""
         targets = (*self._known, *self.either_way)
         known = [(speed_of(each), each.cause) for each in targets if not each.assumed]
+        known += [(0.0, stop.cause) for stop in self._elsewhere]
         return min([*known, self._recalled] if self._recalled else known, default=None)
 
-    def know(self, targets: Sequence[Target], recalled: Lowest | None = None) -> None:
-        self._known, self._recalled, self.either_way = targets, recalled, ()
+    @property
+    def stops(self) -> tuple[KnownStop, ...]:
+        """The nearest that is known each way."""
+        ahead = [each for each in self._known if isinstance(each, Stop) and not each.assumed]
+        if not (ahead and self._way):
+            return tuple(self._elsewhere)
+        first = min(ahead, key=place_of)
+        return *self._elsewhere, KnownStop(self._way, first.x_m, first.cause)
+
+    def recall(self, lowest: Lowest | None, stops: Sequence[KnownStop]) -> None:
+        self._recalled, self._elsewhere = lowest, stops
+
+    def know(self, targets: Sequence[Target], where: Whereabouts) -> None:
+        """Looking the other way ends no stop: only running out of its reach does."""
+        way, x_m = where.front.direction, where.front.x_m
+        if before := (self._elsewhere if way is self._way else self.stops):
+            self._elsewhere = [
+                each for each in before if each.way is not way and each.x_m + x_m < where.horizon_m
+            ]
+        self._known, self._way, self._recalled, self.either_way = targets, way, None, ()
 
     def ceiling(self, situation: Situation) -> Lowest | None:
         """For a train whose targets cannot be supervised, or may lie the other way."""

@@ -14,6 +14,12 @@ class Stand(Struct, frozen=True):
     length_m: float
 
 
+class KnownStop(Struct, frozen=True):
+    way: Direction
+    x_m: float
+    cause: str
+
+
 class Remembered(Struct, frozen=True):
     """The saved state and recordings store this, so fields may be added but not changed."""
 
@@ -24,6 +30,7 @@ class Remembered(Struct, frozen=True):
     wheels: tuple[float, bool] = (1.0, False)  # the calibration, and whether they are distrusted
     direct_release: bool = False  # so the restart spends the air that a known stop needs
     gps_error: KnownError | None = None
+    stops: tuple[KnownStop, ...] = ()
 
 
 def route_mark(route: Route) -> str:

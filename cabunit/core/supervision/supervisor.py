@@ -145,8 +145,6 @@ class Supervisor:
         if trigger is Trigger.PASS_STOP_SIGNAL:
             settings = self._settings
             self._passing = PassStopSignal(now_s + settings.pass_signal_s, settings.pass_signal_m)
-        if trigger is not Trigger.DATA_ENTRY:  # the others are held buttons
-            self.holding.know(())
         self.fire(trigger)
         if self.mode in (Mode.TEMPORARY_ISOLATION, Mode.COMPLETE_ISOLATION):
             self.air_hold = AirHold()
@@ -185,7 +183,7 @@ class Supervisor:
         if where:
             track = self._ahead(findings.track_targets, where, on_track_data=True)
             wayside = self._ahead(findings.wayside_targets, where, on_track_data=False)
-            self.holding.know([*track, *wayside])
+            self.holding.know([*track, *wayside], where)
         elif situation.outlooks:
             self.holding.either_way = [*findings.track_targets, *findings.wayside_targets]
         if self.mode is Mode.DATA_ENTRY:
