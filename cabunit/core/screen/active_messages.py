@@ -63,7 +63,7 @@ def raised_alerts(
     return by_priority(raised) if len(raised) > 1 else raised
 
 
-def _of_monitor(verdict: Verdict, cut_for: str, *, advisory: bool, held: bool) -> list[Raised]:
+def _of_monitor(verdict: Verdict, no_room: str, *, advisory: bool, held: bool) -> list[Raised]:
     raised = [("recharging", "")] if verdict.recharging else []
     if held or (verdict.would_run_away and verdict.to_a_stand):
         raised.append(NO_AIR)
@@ -80,8 +80,8 @@ def _of_monitor(verdict: Verdict, cut_for: str, *, advisory: bool, held: bool) -
         raised.append((verdict.status.value, verdict.cause))
     elif verdict.keep_applied:
         raised.append(("keep_applied", verdict.keep_applied))
-    elif cut_for and not advisory:
-        raised.append(("traction_cut", cut_for))
+    elif (no_room or verdict.cut_for) and not advisory:
+        raised.append(("no_room", no_room) if no_room else ("traction_cut", verdict.cut_for))
     return raised
 
 
@@ -103,8 +103,7 @@ def _of_supervision(supervisor: Supervisor, *, advisory: bool) -> list[Raised]:
         raised.append(("fault_brake", supervisor.fault_names))
     held = supervisor.air_hold.held and mode in SUPERVISED and verdict.would_run_away
     held |= supervisor.hold == NO_AIR
-    cut_for = verdict.cut_for or supervisor.no_room
-    raised += _of_monitor(verdict, cut_for, advisory=advisory, held=held)
+    raised += _of_monitor(verdict, supervisor.no_room, advisory=advisory, held=held)
     return raised + _of_mode(supervisor)
 
 

@@ -40,6 +40,7 @@ def _quiet(text: str, action: str = "") -> Message:
 
 
 _ISOLATE = "Stop and tell the signaller. Complete Isolation is in the MENU"
+_NO_ROOM = "Select reverse, or use the MENU if authorised to go on"
 
 MESSAGES = {
     # A refused press is answered at once, and briefly, whatever else is on the screen.
@@ -63,9 +64,7 @@ MESSAGES = {
     ),
     "held_ends": _caution("Held: {}", "Changed ends? Enter the train again. If not, wait for GPS"),
     "held_no_data": _caution("Held: {}", "The brake comes off once you confirm the train"),
-    "held_short": _caution(
-        "Held short of {}", "Select reverse, or use the MENU if authorised to go on"
-    ),
+    "held_short": _caution("Held short of {}", _NO_ROOM),
     "held_against_order": _caution("Held: against the order", "It allows only the other way"),
     "emergency": Message(
         "Too fast for {}", "The emergency brake comes off at a stand", Level.ALARM, Sound.TONE
@@ -82,6 +81,7 @@ MESSAGES = {
     "warning": _alarm("Too fast for {}", "Brake now"),
     "fault_brake": _alarm("Fault {}", "Acknowledge to cancel the brake and go on in Partial"),
     "overspeed": _caution("Too fast for {}", "Reduce speed"),
+    "no_room": Message("Power cut off for {}", _NO_ROOM, Level.CAUTION, Sound.NONE),
     "traction_cut": Message(
         "Power cut off for {}", "Power returns when the speed allows", Level.CAUTION, Sound.NONE
     ),

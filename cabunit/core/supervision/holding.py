@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from cabunit.core.supervision.bearings import PROVING_MPS
 from cabunit.core.supervision.findings import Raised
+from cabunit.core.supervision.monitor.verdict import Ceiling
 from cabunit.core.supervision.remembered import KnownStop
 from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.core.supervision.targets import Front, Stop, Target, place_of, speed_of
@@ -73,14 +74,19 @@ class Holding:
             ]
         self._known, self._way, self._recalled, self.either_way = targets, way, None, ()
 
-    def ceiling(self, situation: Situation) -> Lowest | None:
+    def ceiling(self, situation: Situation) -> Ceiling | None:
         """For a train whose targets cannot be supervised, or may lie the other way."""
-        lowest = None if situation.where else self.lowest_known
+        if situation.where and not situation.way_in_doubt:
+            return None
+        lowest = self.lowest_known
+        stop_known = lowest is not None and not lowest[0]
         if situation.unplaced:
-            limits = [lowest] if lowest and lowest[0] else []  # for a stop it is held
-            return min([*limits, _UNPROVED] if situation.outlooks else limits, default=None)
-        starting = lowest and not lowest[0] and situation.speed_mps < PROVING_MPS
-        return _UNPROVED if starting or situation.way_in_doubt else None
+            limits = [lowest] if lowest and not stop_known else []  # for a stop it is held
+            limits += [_UNPROVED] if situation.outlooks else []
+            return Ceiling(*min(limits)) if limits else None
+        if situation.way_in_doubt or (stop_known and situation.speed_mps < PROVING_MPS):
+            return Ceiling(*_UNPROVED, lapses=not (stop_known or situation.gps_lost))
+        return None
 
     def stopped_too_close(self, front: Front, cause: str) -> None:
         self._too_close = front.direction, cause

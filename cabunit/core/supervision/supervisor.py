@@ -303,6 +303,6 @@ class Supervisor:
             ceilings.append((settings.pass_signal_mps, "passing a stop signal"))
         if situation.reversing:
             ceilings.append((settings.shunt_mps, "reversing"))
-        if lowest := self.holding.ceiling(situation):
-            ceilings.append(lowest)
-        return Ceiling(*min(ceilings, key=lambda ceiling: ceiling[0]))
+        ceiling = Ceiling(*min(ceilings, key=lambda ceiling: ceiling[0]))
+        held = self.holding.ceiling(situation)
+        return held if held and held.speed_mps < ceiling.speed_mps else ceiling

@@ -161,7 +161,7 @@ class Monitor:
         self._braking_needed = monitored is not None and (
             self._braking_needed or motion.speed_mps > monitored.speed_mps
         )
-        if forecast:  # the marks come down to meet a train that a fall is carrying up to them
+        if forecast and not ceiling.lapses:  # the marks come down as a fall carries the train up
             top_mps = ceiling.speed_mps + margins_at(ceiling.speed_mps, self._profile).service_mps
             gauge_mps = max(min(gauge_mps, top_mps - forecast.warned_mps), 0.0)
             intervention_mps = min(intervention_mps, top_mps - forecast.service_mps)
@@ -225,7 +225,7 @@ class Monitor:
             margins = margins_at(ceiling.speed_mps, self._profile)
             gain_mps = speed_gain_mps(motion, ceiling.ahead_m, build_up_s)
             excess = excess_of(motion, ceiling.speed_mps, margins, gain_mps)
-            if forecast:
+            if forecast and not ceiling.lapses:
                 excess = max(excess, forecast.excess(ceiling.speed_mps, margins))
             excess = min(excess, most_for(ceiling.service_only, self._train))
             judged.append((excess, -ceiling.speed_mps, ceiling.cause))

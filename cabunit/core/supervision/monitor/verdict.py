@@ -14,6 +14,7 @@ class Ceiling(Struct, frozen=True):
     cause: str
     ahead_m: float = 0.0  # in force at the safe front, yet it may start this far on
     service_only: bool = False
+    lapses: bool = False  # as the train reaches it, so what a fall will add does not count
 
 
 class Verdict(Struct, frozen=True):
