@@ -74,8 +74,14 @@ class LimitWatch:
         limits = self._guarded.limits(motion, distance_m)
         gain_mps = speed_gain_mps(motion, limit.from_m - front.min_m, self._guarded.build_up_s)
         by_speed = excess_of(motion, limit.speed_mps, self._margins, gain_mps)
+        permitted_mps, service_mps = limits.permitted_mps, limits.service_mps
         if forecast:
             by_speed = max(by_speed, forecast.excess(limit.speed_mps, self._margins))
+            if permitted_mps <= limit.speed_mps and distance_m < limits.indication_m:
+                # What a fall will add brings the brake below the limit, so the marks must show it.
+                top_mps = limit.speed_mps + self._margins.service_mps
+                permitted_mps = max(min(permitted_mps, top_mps - forecast.warned_mps), 0.0)
+                service_mps = min(service_mps, top_mps - forecast.service_mps)
         by_place = Excess.EMERGENCY
         if distance_m >= limits.emergency_m or _service_will_do(
             self._brakes, motion, limit.speed_mps + self._margins.emergency_mps, distance_m
@@ -89,8 +95,8 @@ class LimitWatch:
             limit,
             limit.speed_mps,
             min(by_speed, by_place, self._most),
-            limits.permitted_mps,
-            limits.service_mps,
+            permitted_mps,
+            service_mps,
             max(distance_m, 0.0),
             distance_m - limits.indication_m,
             distance_m - limits.permitted_m,
