@@ -123,7 +123,7 @@ class CabUnit:
 
     def _recall(self, kept: Remembered) -> None:
         self._senses.recall(kept)
-        self.supervisor.holding.recall(kept.lowest, kept.stops)
+        self.supervisor.holding.recall(kept.lowest, kept.slowest)
         if self.loco and kept.direct_release and kept.lowest and not kept.lowest[0]:
             self.supervisor.air_hold.held = True
         for protection in self._protections:
@@ -137,7 +137,7 @@ class CabUnit:
         kept = Remembered(
             route_mark(self.setup.route),
             lowest=self.supervisor.holding.lowest_known,
-            stops=self.supervisor.holding.stops,
+            slowest=self.supervisor.holding.slowest,
             facts={name: kept for name, kept in facts.items() if kept},
             direct_release=train.direct_release if train else self.supervisor.air_hold.held,
         )

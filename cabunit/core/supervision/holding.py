@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cabunit.core.supervision.bearings import PROVING_MPS
 from cabunit.core.supervision.findings import Raised
 from cabunit.core.supervision.monitor.verdict import Ceiling
-from cabunit.core.supervision.remembered import KnownStop
+from cabunit.core.supervision.remembered import KnownTarget
 from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.core.supervision.targets import Front, Stop, Target, place_of, speed_of
 from cabunit.route.direction import Direction
@@ -41,7 +41,7 @@ class Holding:
         self._too_close: tuple[int, str] | None = None  # the way, and the stop's cause
         self._known: Sequence[Target] = ()  # when the train could last be placed
         self._way: Direction | None = None  # in which those lie
-        self._elsewhere: Sequence[KnownStop] = ()  # known before the train turned or restarted
+        self._elsewhere: Sequence[KnownTarget] = ()  # known before the train turned or restarted
         self._recalled: Lowest | None = None
         self.either_way: Sequence[Target] = ()  # since, with no direction
 
@@ -50,25 +50,26 @@ class Holding:
         """What binds a train that cannot be placed at all: it may be anywhere among them."""
         targets = (*self._known, *self.either_way)
         known = [(speed_of(each), each.cause) for each in targets if not each.assumed]
-        known += [(0.0, stop.cause) for stop in self._elsewhere]
+        known += [(each.speed_mps, each.cause) for each in self._elsewhere]
         return min([*known, self._recalled] if self._recalled else known, default=None)
 
     @property
-    def stops(self) -> tuple[KnownStop, ...]:
-        """The nearest that is known each way."""
-        ahead = [each for each in self._known if isinstance(each, Stop) and not each.assumed]
+    def slowest(self) -> tuple[KnownTarget, ...]:
+        """The nearest of the slowest targets that are known, each way."""
+        ahead = [each for each in self._known if not each.assumed]
         if not (ahead and self._way):
             return tuple(self._elsewhere)
-        first = min(ahead, key=place_of)
-        return *self._elsewhere, KnownStop(self._way, first.x_m, first.cause)
+        first = min(ahead, key=lambda each: (speed_of(each), place_of(each)))
+        known = KnownTarget(self._way, speed_of(first), place_of(first), first.cause)
+        return *self._elsewhere, known
 
-    def recall(self, lowest: Lowest | None, stops: Sequence[KnownStop]) -> None:
-        self._recalled, self._elsewhere = lowest, stops
+    def recall(self, lowest: Lowest | None, slowest: Sequence[KnownTarget]) -> None:
+        self._recalled, self._elsewhere = lowest, slowest
 
     def know(self, targets: Sequence[Target], where: Whereabouts) -> None:
-        """Looking the other way ends no stop: only running out of its reach does."""
+        """Looking the other way ends no target: only running out of its reach does."""
         way, x_m = where.front.direction, where.front.x_m
-        if before := (self._elsewhere if way is self._way else self.stops):
+        if before := (self._elsewhere if way is self._way else self.slowest):
             self._elsewhere = [
                 each for each in before if each.way is not way and each.x_m + x_m < where.horizon_m
             ]

@@ -14,8 +14,9 @@ class Stand(Struct, frozen=True):
     length_m: float
 
 
-class KnownStop(Struct, frozen=True):
+class KnownTarget(Struct, frozen=True):
     way: Direction
+    speed_mps: float
     x_m: float
     cause: str
 
@@ -30,7 +31,7 @@ class Remembered(Struct, frozen=True):
     wheels: tuple[float, bool] = (1.0, False)  # the calibration, and whether they are distrusted
     direct_release: bool = False  # so the restart spends the air that a known stop needs
     gps_error: KnownError | None = None
-    stops: tuple[KnownStop, ...] = ()
+    slowest: tuple[KnownTarget, ...] = ()  # each way
 
 
 def route_mark(route: Route) -> str:
