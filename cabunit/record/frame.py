@@ -9,7 +9,7 @@ from cabunit.core.link.messages import Restriction
 from cabunit.core.screen.state import CabState
 from cabunit.core.supervision.targets import place_of
 from cabunit.core.unit import CabUnit
-from cabunit.sim.truth import OtherTruth, Reservation, Truth, on_grid
+from cabunit.sim.truth import OtherTruth, Truth, on_grid
 
 
 class Belief(Struct, frozen=True):
@@ -28,7 +28,6 @@ class Frame(Struct, frozen=True):
     truth: Truth | None = None
     restrictions: tuple[Restriction, ...] = ()  # that the simulated wayside announces
     others: tuple[OtherTruth, ...] = ()
-    reservations: tuple[Reservation, ...] = ()
     in_loop: bool = False  # truly; known only with other trains or with orders
 
     @property

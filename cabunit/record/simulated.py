@@ -15,7 +15,7 @@ from cabunit.record.writer import Recorder, Shot
 from cabunit.sim.log_run import LogRun
 from cabunit.sim.run import Run, Step
 from cabunit.sim.traffic import OWN
-from cabunit.sim.truth import others_of, reservations_of, truth_of
+from cabunit.sim.truth import others_of, truth_of
 from cabunit.sim.wayside import Wayside
 from cabunit.sim.wayside.view import DeviceView
 from cabunit.sim.world import World
@@ -32,8 +32,7 @@ def frame_of_run(run: Run) -> Frame:
     truth = truth_of(run.plant) if isinstance(run, World) else None
     frame = frame_of(run.unit, truth, tuple(wayside_of(run).restrictions))
     if isinstance(run, World) and (run.traffic.trains or run.traffic.controller):
-        others, held = others_of(run.traffic), reservations_of(run.traffic)
-        return replace(frame, others=others, reservations=held, in_loop=run.traffic.in_loop(OWN))
+        return replace(frame, others=others_of(run.traffic), in_loop=run.traffic.in_loop(OWN))
     return frame
 
 

@@ -38,32 +38,6 @@ class OtherTruth(Struct, frozen=True):
     in_loop: bool = False
 
 
-class Reservation(Struct, frozen=True):
-    """An order or a block in control's record. Stored as `Truth` is."""
-
-    number: int
-    train: str  # empty for a block
-    state: str  # offered, confirmed, in_effect, fulfilled or cancelled; or blocked
-    from_m: int
-    limit_m: int
-    to: str = ""
-    track: str = ""
-
-
-def reservations_of(traffic: "Traffic") -> tuple[Reservation, ...]:
-    if traffic.controller is None:
-        return ()
-    record = traffic.controller.record
-    orders = (
-        Reservation(row.number, train.name, row.state, row.from_m, row.limit_m, row.to, row.track)
-        for train in record.trains
-        for row in (train.order, train.offer)
-        if row
-    )
-    blocks = (Reservation(e.number, "", "blocked", e.from_m, e.to_m) for e in record.blocks)
-    return *orders, *blocks
-
-
 def others_of(traffic: "Traffic") -> tuple[OtherTruth, ...]:
     trains = [(name, plant.dynamics) for name, plant in traffic.plants.items()][1:]
     return tuple(

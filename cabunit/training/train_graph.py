@@ -15,7 +15,6 @@ Run = list[tuple[float, float]]  # times and places, with no gap
 _UNHEARD_S = 60.0  # no line is drawn across a longer silence
 _MOST_POINTS = 200
 _GROW_S, _LONGEST_S, _AHEAD = 600.0, 7200.0, 1.2  # there is room ahead of now, for names
-_SPARE_M = 800.0
 _TICKS_S = (10, 30, 60, 120, 300, 600, 900, 1800, 3600)
 
 
@@ -82,7 +81,7 @@ def time_window(now_t: float) -> tuple[float, float]:
 
 
 def busy_stretch(
-    runs: list[Run], held: list[Holding], within_m: tuple[float, float]
+    runs: list[Run], held: list[Holding], within_m: tuple[float, float], spare_m: float = 800.0
 ) -> tuple[float, float]:
     """The part in which anything ran or was reserved, or else all of it."""
     spans_m = [(each.from_m, each.limit_m) for each in held]
@@ -91,7 +90,7 @@ def busy_stretch(
     ends_m = [m for span in spans_m if max(span) >= low_m and min(span) <= high_m for m in span]
     if not ends_m:
         return within_m
-    spare_m = max(_SPARE_M, (max(ends_m) - min(ends_m)) / 20)
+    spare_m = max(spare_m, (max(ends_m) - min(ends_m)) / 20)
     return max(min(ends_m) - spare_m, low_m), min(max(ends_m) + spare_m, high_m)
 
 

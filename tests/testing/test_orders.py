@@ -3,6 +3,7 @@
 import pytest
 
 from cabunit.cli.main import main
+from cabunit.record.control_log import recorded_control
 from cabunit.record.playback import open_recording
 from cabunit.testing import InputError
 
@@ -30,9 +31,10 @@ def test_two_trains_take_orders_and_the_recording_holds_both(make_cab, tmp_path,
     path = cab.save_recording()
     playback = open_recording(str(path))
     playback.seek(playback.end_s)
-    (other,), held = playback.frame().others, playback.frame().reservations
+    (other,) = playback.frame().others
+    held = recorded_control(playback.journey.control).at(playback.end_s).trains
     assert other.front_m == pytest.approx(14_500 + cab.distance_to(14.5, train="7SP3"), abs=1)
-    assert [(each.train, each.state, each.limit_m) for each in held] == [
+    assert [(each.name, each.order.state, each.order.limit_m) for each in held] == [
         ("the train", "in_effect", 12_900),
         ("7SP3", "in_effect", 13_800),
     ]

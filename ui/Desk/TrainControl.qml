@@ -5,6 +5,10 @@ import Kit
 
 // The trainer as controller. What a click means is in cabunit/training/desk/control_panel.py.
 ColumnLayout {
+    id: control
+
+    property bool tallGraph: false // it takes the diagram's room
+
     spacing: 8
 
     Panel {
@@ -16,6 +20,7 @@ ColumnLayout {
             y: 8
             width: parent.width
             spacing: 2
+            onWidthChanged: Desk.diagramSize = Qt.size(width, 0)
 
             RowLayout {
                 Layout.leftMargin: 8
@@ -69,9 +74,9 @@ ColumnLayout {
                 objectName: "diagram"
                 Layout.fillWidth: true
                 implicitHeight: 138
+                visible: !control.tallGraph
                 view: Desk.diagram
                 Accessible.name: "Track diagram"
-                onWidthChanged: Desk.diagramSize = Qt.size(width, height)
 
                 MouseArea {
                     anchors.fill: parent
@@ -107,5 +112,13 @@ ColumnLayout {
         view: Desk.graph
         key: [[Theme.yellow, "Offered"], [Theme.green, "In effect"], [Theme.grey, "Still held"], [Theme.redLine, "Blocked"]]
         onDrawingSizeChanged: Desk.graphSize = drawingSize
+
+        DeskButton {
+            objectName: "graph_enlarge"
+            text: "Enlarge"
+            implicitHeight: 26
+            selected: control.tallGraph
+            onClicked: control.tallGraph = !control.tallGraph
+        }
     }
 }

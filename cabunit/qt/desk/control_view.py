@@ -6,7 +6,7 @@ from cabunit.qt.desk.graph_view import STATE_COLOURS, graph_view, train_colour
 from cabunit.route.signs import SignKind
 from cabunit.sim.places import place_text
 from cabunit.training.desk.control_panel import ControlPanel, way_of
-from cabunit.training.desk.diagram import HEIGHT, LOOP_Y, MAIN_Y, MARGIN, Diagram
+from cabunit.training.desk.diagram import HEIGHT, LOOP_Y, MAIN_Y, MARGIN, Diagram, without_offer
 
 _LINE_HEIGHT = 26
 _MOST_ALARMS = 2
@@ -63,7 +63,7 @@ def _diagram(panel: ControlPanel, diagram: Diagram) -> dict[str, object]:
     drawing, state, train = Drawing(diagram.width, HEIGHT), panel.state, panel.train
     _railway(drawing, diagram, panel)
     for row in state.trains:
-        for points in diagram.tracks(row.reserved):
+        for points in diagram.tracks(without_offer(row)):
             drawing.line(points, "grey", 3)
     for row in state.trains:
         _order(drawing, diagram, row, offer=False)

@@ -26,6 +26,7 @@ STATE_COLOURS = {
 }
 _LEFT, _RIGHT, _TOP, _BOTTOM = 72, 24, 2, 20
 _NAME_LETTERS = 9
+_AROUND_M = 10_000.0
 
 
 def train_colour(row: TrainRow, chosen: TrainRow | None) -> str:
@@ -64,7 +65,11 @@ def graph_view(panel: ControlPanel, diagram: Diagram, size: Point) -> dict[str, 
     held = list(holdings(log, from_s, now_s))
     runs = [list(reported_runs(log, row.address, from_s, now_s)) for row in rows]
     every = [run for each in runs for run in each]
-    axes = _Axes(size, (from_s, to_s), busy_stretch(every, held, diagram.stretch_m))
+    stretch_m = busy_stretch(every, held, diagram.stretch_m)
+    if chosen and not diagram.whole:  # of a long line, only the chosen train's part
+        its_held = [each for each in held if each.train == chosen.name]
+        stretch_m = busy_stretch(runs[rows.index(chosen)], its_held, diagram.stretch_m, _AROUND_M)
+    axes = _Axes(size, (from_s, to_s), stretch_m)
     _grid(axes, diagram, desk.origin_s)
     for each in held:
         _holding(axes, each)

@@ -47,6 +47,12 @@ def _excess_mps(reading: Reading) -> float:
 def interventions(seen: Evidence) -> Iterator[Finding]:
     for spell in seen.spells("brake", "demand", ("service", "emergency")):
         start = spell.start
+        word, _, why = str(spell.event.fields.get("cause")).partition(" ")
+        if word == "held" and not any(each.speed_mps for each in seen.during(spell)):
+            rule = _cause(f"held {why}")[1]  # waiting for an order is no fault of the driver's
+            detail = f"For {spell.length_text}."
+            yield Finding(start, Kind.STOP, Weight.NOTE, f"Held at a stand: {why}", detail, rule)
+            continue
         demands = [event.fields for event, _ in seen.events("brake", start.now_s, spell.end.now_s)]
         emergency = any(fields.get("demand") == "emergency" for fields in demands)
         cause, rule = _cause(str(spell.event.fields.get("cause")))
@@ -64,6 +70,7 @@ def _cause(cause: str) -> tuple[str, Rule]:
         "trip": (f"passing {rest} at stop", Rule.AT_STOP),
         "roll_away": ("rolling away", Rule.ACKNOWLEDGE),
         "esr": ("an emergency speed restriction", Rule.ACKNOWLEDGE),
+        "held": (f"a hold: {rest}", Rule.ORDERS if "order" in rest else Rule.SPEED),
         "fault": (cause, Rule.FAULTS),
     }.get(word, (cause, Rule.SPEED))
 
@@ -91,6 +98,7 @@ def _reaction(seen: Evidence, spell: Spell, title: str) -> Finding:
     start = spell.start
     ending = seen.events("status", spell.end.now_s, spell.end.now_s)
     intervened = any(event.fields.get("status") == "intervention" for event, _ in ending)
+    intervened &= spell.end.speed_mps != 0  # a train that has stopped is only being held
     answer = _by_the_handle if seen.driver_brakes(start) is not None else _by_the_speed
     outcome = answer(seen, spell, intervened=intervened)
     detail = f"Given at {seen.speed_text(start.speed_mps)}. {outcome}"

@@ -74,6 +74,11 @@ class Rule(Enum):
         " where they lie: obey the MLI.",
         "ANPR 749",
     )
+    ORDERS = (
+        "Train orders",
+        "A train moves only on an order that is in effect, and only as far as its limit.",
+        "ESS-08-02 2.1, and the unit's own rules",
+    )
     MODES = (
         "Modes and isolation",
         "Shunt, Pass Stop Signal and the isolations reduce or remove supervision. Each is for a"

@@ -79,9 +79,7 @@ class Diagram:
         left, right = map(self.x, row.extent)
         if (short := _LEAST_TRAIN - (right - left)) > 0:  # never drawn beyond its front
             left, right = (left - short, right) if row.facing > 0 else (left, right + short)
-        held = row.order.pieces if row.order and row.order.pieces else row.reserved
-        if row.order is None and row.offer:  # all but what is only offered
-            held = tuple(each for each in held if each not in row.offer.pieces) or held
+        held = row.order.pieces if row.order and row.order.pieces else without_offer(row)
         at = [e for e in self.locations if e.clearance and touch(e.clearance, row.extent)]
         loop, main = (any(_takes(e, held, loop=lane) for e in at) for lane in (True, False))
         ys = [LOOP_Y - _BESIDE] * loop + [MAIN_Y + _BESIDE] * (main or not loop)
@@ -133,6 +131,15 @@ class Diagram:
                 if limit_m is not None and way * at_m <= way * limit_m:
                     return each, goal
         return None
+
+
+def without_offer(row: TrainRow) -> tuple[Piece, ...]:
+    """What the train would hold if its offer were withdrawn."""
+    held = list(row.reserved)
+    for piece in row.offer.pieces if row.offer else ():
+        if piece in held:
+            held.remove(piece)  # once: its order may hold the same
+    return tuple(held)
 
 
 def _takes(location: Location, pieces: Sequence[Piece], *, loop: bool) -> bool:

@@ -98,10 +98,10 @@ def lines_until(lines: list[Line], now_s: float) -> int:
 
 
 def event_words(event: Event, units: Units) -> tuple[str, str]:
-    """The words and their level. Routine polls have none: they are in the radio traffic."""
+    """The words and their level. Polls and reports have none: they are in the radio traffic."""
     fields = event.fields
     if event.event == "radio_tx":
-        return ("", "") if fields["message"] == "poll" else (_sent_words(event), "off")
+        return ("", "") if fields["message"] in ("poll", "report") else (_sent_words(event), "off")
     said = {key: str(value).replace("_", " ") for key, value in fields.items()}
     match event.event:
         case "icaps" if fields["text"]:

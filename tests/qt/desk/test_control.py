@@ -127,5 +127,9 @@ def test_ten_trains_on_500_km_fit_and_can_each_be_reached(seat, tmp_path):
     assert {"L400", "UP400", "DOWN400"} <= seat.labels("diagram").keys()
     seat.take_train("DOWN240")
     assert {"L240", "DOWN240"} <= seat.labels("diagram").keys()
+    assert ("L240" in seat.labels("graph"), "L200" in seat.labels("graph")) == (True, False)
+    height = seat.item("graph").height()
+    seat.click("graph_enlarge")
+    assert seat.item("graph").height() > height + 100
     seat.click("control_shunt")
     assert seat.text("notice") == "DOWN240 is not in a yard, so it cannot shunt"

@@ -1,6 +1,7 @@
 """Places are those of Karri's signs.csv, which is posted from the line's start."""
 
 import re
+from pathlib import Path
 
 import pytest
 from support.desk import go_to, karri_file, open_desk
@@ -160,12 +161,24 @@ def test_what_was_clicked_is_saved_as_a_scenario_and_told_in_the_debrief(tmp_pat
     assert "Block 1 is on: km 26.00 to km 27.00" in story
     assert page.count("Control refuses") == 1
     assert "<b>7</b>" not in page
+    assert "Held at a stand" in page
+    assert "<dt>Interventions</dt><dd>0</dd>" in page
     chart = page.partition('aria-label="Time against distance"')[2].partition("</svg>")[0]
     assert chart.count('<path class="train"') == 1
     limits = dict(re.findall(r'limit in_effect" d="M\S+ (\S+)H[^>]*><title>.*?km ([\d.]+)', chart))
     assert sorted(limits.values()) == ["12.90", "13.80"]
     posts = re.findall(r'class="place" d="M\S+ (\S+)H', chart)
     assert limits[posts[1]] == "12.90"  # on Karri's second clearance post
+
+
+def test_the_first_recording_to_hold_control_still_shows_it():
+    desk = open_desk(Path(__file__).parents[2] / "samples/recording-v2-control.sqlite")
+    desk.seek(desk.end_s)
+    panel = ControlPanel.of(desk)
+    choose(panel, "the train")
+    assert panel.prompt().startswith("the train: order 1, to KARRI loop, in effect")
+    assert [(each.from_m, each.to_m) for each in panel.state.blocks] == [(26_000, 27_000)]
+    assert panel.last_word()[1]
 
 
 @pytest.mark.parametrize("now_t", [0, 499, 501, 5999, 6001, 86_400])
