@@ -75,10 +75,10 @@ class Locator:
     @property
     def known_error(self) -> KnownError | None:
         """What a restart must not forget: that the fixes were found wrong."""
-        if abs(self._gap_m) < _COARSE_M or self._facing.ends.in_doubt:
+        if abs(self._gap_m) < _COARSE_M:
             return self._recalled
         stood_m = _coarse(self._estimate_m) if self._speeds.receiver.standing else None
-        return KnownError(_coarse(self._gap_m), stood_m)
+        return KnownError(_coarse(self._gap_m), stood_m, self._facing.ends.in_doubt)
 
     def recall(self, error: KnownError | None) -> None:
         self._recalled = error
@@ -296,6 +296,8 @@ class Locator:
             # Fixes that are back where the train stood have been cured.
             if error and (error.stood_m is None or abs(foot.along_m - error.stood_m) > _COARSE_M):
                 odometer.part(error.gap_m, _COARSE_M / 2)
+                if error.like_ends:
+                    self._facing.jumped(error.gap_m)
 
     def _rolled(self, true_s: float) -> tuple[float, float] | None:
         """The reckoned run since the last fix on the path, and its error."""

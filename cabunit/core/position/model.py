@@ -65,6 +65,7 @@ class KnownError(Struct, frozen=True):
 
     gap_m: float
     stood_m: float | None = None  # where the antenna was reckoned to be, if the train stood
+    like_ends: bool = False  # it may yet prove to be a change of ends
 
 
 class Ends(Struct, frozen=True):
