@@ -27,7 +27,8 @@ class Facing:
         self._believed: Direction | None = None
         self._proved = False
         self._announced = False  # the driver has entered the train again
-        self._jump_m = self._accepted_m = 0.0
+        self._jump_m = 0.0
+        self.accepted_m = 0.0  # of it, on the driver's word or until a run has settled it
         self._faced: Direction | None = None  # before the jump
 
     def vote(self, sign: float) -> None:
@@ -60,23 +61,26 @@ class Facing:
             self._jump_m = 0.0
             self.unsettle(self._faced)
         elif not (self._jump_m or (faced and faced * along_m > 0)):
-            self._jump_m, self._faced = copysign(self.between_cabs_m, along_m), faced
-            self.unsettle()
+            self.suspect(along_m, faced)
+
+    def suspect(self, along_m: float, faced: Direction | None) -> None:
+        self._jump_m, self._faced = copysign(self.between_cabs_m, along_m), faced
+        self.unsettle()
 
     def antenna_moved_m(self, speed_mps: float, *, apart: bool) -> float:
         """Since this was last asked. `apart`: the fixes are away from the measured run."""
-        if not (apart or self._accepted_m):
+        if not (apart or self.accepted_m):
             self._jump_m = 0.0
         jump_m = self._jump_m
         facing = self.direction or (self._believed if self._proved else None)
         unturned = facing is not None and facing * jump_m <= 0
         changed = not unturned and bool(self._announced or (facing and self._faced))
         accepted_m = jump_m if changed else 0.0
-        moved_m, self._accepted_m = accepted_m - self._accepted_m, accepted_m
+        moved_m, self.accepted_m = accepted_m - self.accepted_m, accepted_m
         if moved_m and accepted_m and facing is None:
             self.unsettle(Direction(1 if jump_m > 0 else -1))
         if speed_mps > _UNDER_WAY_MPS and (unturned or not jump_m or (changed and facing)):
-            self._jump_m, self._accepted_m, self._announced = 0.0, 0.0, False
+            self._jump_m, self.accepted_m, self._announced = 0.0, 0.0, False
         in_doubt = bool(self._jump_m) and not (changed or unturned)
         if in_doubt != self.ends.in_doubt:
             self.ends = replace(self.ends, in_doubt=in_doubt)

@@ -75,10 +75,11 @@ class Locator:
     @property
     def known_error(self) -> KnownError | None:
         """What a restart must not forget: that the fixes were found wrong."""
-        if abs(self._gap_m) < _COARSE_M:
+        accepted_m, standing = self._facing.accepted_m, self._speeds.receiver.standing
+        if abs(gap_m := self._gap_m + accepted_m) < _COARSE_M:
             return self._recalled
-        stood_m = _coarse(self._estimate_m) if self._speeds.receiver.standing else None
-        return KnownError(_coarse(self._gap_m), stood_m, self._facing.ends.in_doubt)
+        stood_m = _coarse(self._estimate_m - accepted_m) if standing else None
+        return KnownError(_coarse(gap_m), stood_m, self._facing.ends.in_doubt or bool(accepted_m))
 
     def recall(self, error: KnownError | None) -> None:
         self._recalled = error
@@ -297,7 +298,7 @@ class Locator:
             if error and (error.stood_m is None or abs(foot.along_m - error.stood_m) > _COARSE_M):
                 odometer.part(error.gap_m, _COARSE_M / 2)
                 if error.like_ends:
-                    self._facing.jumped(error.gap_m)
+                    self._facing.suspect(error.gap_m, Direction(-1 if error.gap_m > 0 else 1))
 
     def _rolled(self, true_s: float) -> tuple[float, float] | None:
         """The reckoned run since the last fix on the path, and its error."""
