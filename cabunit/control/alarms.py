@@ -37,7 +37,8 @@ def alarms_of(territory: Territory, account: Account, report: Report) -> list[st
         "unrecorded": unknown and (in_effect or moving) and in_territory,
         "written": account.written is not None,
         "order_lost": account.live is not None and not speaks_of_held(account, report),
-        "unable": report.unable and account.pending is not None,
+        # A cab that has yet to find its train can keep to nothing, and that is no news.
+        "unable": report.unable and account.pending is not None and seen is not None,
     }
     return [
         *(key for key, raised in found.items() if raised),
