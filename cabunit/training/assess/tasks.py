@@ -8,8 +8,9 @@ from cabunit.training.assess.result import Grade
 from cabunit.training.assess.scene import RELEASE_S, Scene, front_m
 from cabunit.training.assess.usual import NEAR_M
 from cabunit.training.scenario.criteria import loop_end
-from cabunit.training.scenario.format import Criterion, Pattern, Place
-from cabunit.training.scenario.patterns import in_words, matches
+from cabunit.training.scenario.format import Criterion, Pattern
+from cabunit.training.scenario.patterns import matches
+from cabunit.training.scenario.words import event_clause, place_words, speeds_words
 
 _SECURE_M = 2.0
 
@@ -35,10 +36,6 @@ class _Task(Check):
         return bool(pattern and any(matches(pattern, e, self.route) for e in scene.now.events))
 
 
-def _named(place: Place | None) -> str:
-    return f"km {place:g}" if isinstance(place, float) else str(place)
-
-
 class _Reaches(_Task):
     undone = "The train did not get there."
 
@@ -46,9 +43,7 @@ class _Reaches(_Task):
         each, units = self.criterion, self.route.units
         assert each.reaches is not None
         self._at_m = along_m(self.route, each.reaches, self.direction)
-        bounds = (("above", each.above), ("below", each.below))
-        speeds = " and".join(f" {word} {v:g} {units}" for word, v in bounds if v is not None)
-        return f"Pass {_named(each.reaches)}{speeds}"
+        return f"Pass {place_words(each.reaches)}{speeds_words(each.above, each.below, units)}"
 
     def look(self, scene: Scene) -> None:
         before_m, now_m = front_m(scene.before), front_m(scene.now)
@@ -69,7 +64,7 @@ class _StopsAt(_Task):
         self._within_m = NEAR_M if each.within_m is None else each.within_m
         self._side = 0  # the way in which the place lay at the start
         self.undone = "The train did not stop there."
-        return f"Stop at {_named(each.stops_at)}, at most {self._within_m:g} m short"
+        return f"Stop at {place_words(each.stops_at)}, at most {self._within_m:g} m short"
 
     def look(self, scene: Scene) -> None:
         if self.done or self.broken or (at_m := front_m(scene.now)) is None:
@@ -113,8 +108,8 @@ class _Response(_Task):
         each, units = self.criterion, self.route.units
         self.needs_truth = each.brakes
         self._cued_s = None if each.after else 0.0
-        what = f"Bring about the {in_words(each.happens, units)}" if each.happens else "Brake"
-        cue = f"the {in_words(each.after, units)}" if each.after else "the start"
+        what = f"Make sure that {event_clause(each.happens, units)}" if each.happens else "Brake"
+        cue = f"the moment when {event_clause(each.after, units)}" if each.after else "the start"
         if each.within_s is not None:
             return f"{what} within {each.within_s:g} s of {cue}"
         return f"{what} after {cue}" if each.after else what
@@ -139,7 +134,7 @@ class _Response(_Task):
 
 class _Never(_Task):
     def prepare(self) -> str:
-        return f"Cause no {in_words(self.criterion.never or {}, self.route.units)}"
+        return f"Must not happen: {event_clause(self.criterion.never or {}, self.route.units)}"
 
     def look(self, scene: Scene) -> None:
         if self.came(self.criterion.never, scene):

@@ -11,9 +11,10 @@ from cabunit.sim.places import place_text
 from cabunit.sim.plant import Plant
 from cabunit.sim.traffic import spelled
 from cabunit.training.clock import clock_text
-from cabunit.training.scenario.format import Expect
+from cabunit.training.scenario.format import Expect, Pattern
 from cabunit.training.scenario.load import Scenario
-from cabunit.training.scenario.patterns import in_words, matches
+from cabunit.training.scenario.patterns import matches
+from cabunit.training.scenario.words import event_clause, place_words, speeds_words
 
 _LOOK_S = 1.0  # between looks at the wayside's devices
 
@@ -46,7 +47,7 @@ class Outcomes:
             if other == (expect.train and spelled(expect.train, list(scenario.others)))
         }
         self._scenario = scenario = scenario.seen_from(other)
-        self._train, self._of = other or "the train", f" of {other}" if other else ""
+        self._train, self._of = other or "the train", f" for {other}" if other else ""
         self._places_m = {
             index: scenario.ahead_m(place)
             for index, expect in self._expects.items()
@@ -100,22 +101,26 @@ class Outcomes:
         }
 
     def _judge(self, index: int, expect: Expect) -> tuple[bool, str, str]:
-        first, units = self._first.get(index), self._scenario.route.units
+        first = self._first.get(index)
         if expect.stops_before is not None:
             return self._judge_stop(index, expect)
         if expect.passes is not None:
             return self._judge_pass(index, expect)
         came = f"it came {self._when(first)}" if first else "it never came"
         if expect.never is not None:
-            return first is None, f"no {in_words(expect.never, units)}{self._of}", came
+            return first is None, f"no {self._moment(expect.never)}", came
         if expect.happens is None:
             return first is not None, f"{expect.device} to show {expect.shows}", came
         if first is None and index in self._early:
             came = f"it came {self._when(self._early[index])}, not after those listed before it"
-        return first is not None, f"the {in_words(expect.happens, units)}{self._of}", came
+        return first is not None, f"a {self._moment(expect.happens)}", came
+
+    def _moment(self, pattern: Pattern) -> str:
+        return f"moment{self._of} when {event_clause(pattern, self._scenario.route.units)}"
 
     def _judge_stop(self, index: int, expect: Expect) -> tuple[bool, str, str]:
-        expected, now = f"{self._train} to stop before {_named(expect.stops_before)}", self._now
+        now = self._now
+        expected = f"{self._train} to stop before {place_words(expect.stops_before)}"
         if first := self._first.get(index):
             return False, expected, f"it passed at {self._speed(first)}, {self._when(first)}"
         short_m = self._places_m[index] - self._scenario.start.direction * now.front_m
@@ -125,9 +130,8 @@ class Outcomes:
 
     def _judge_pass(self, index: int, expect: Expect) -> tuple[bool, str, str]:
         units, first = self._scenario.route.units, self._first.get(index)
-        bounds = (("above", expect.above), ("below", expect.below))
-        speeds = " and".join(f" {word} {v:g} {units}" for word, v in bounds if v is not None)
-        expected = f"{self._train} to pass {_named(expect.passes)}{speeds}"
+        speeds = speeds_words(expect.above, expect.below, units)
+        expected = f"{self._train} to pass {place_words(expect.passes)}{speeds}"
         if first is None:
             return False, expected, f"it had not got there {self._when(self._now)}"
         speed = units.from_mps(first.speed_mps)
@@ -143,7 +147,3 @@ class Outcomes:
     def _speed(self, moment: _Moment) -> str:
         units = self._scenario.route.units
         return f"{units.from_mps(moment.speed_mps):.1f} {units}"
-
-
-def _named(place: str | float | None) -> str:
-    return f"km {place:g}" if isinstance(place, float) else str(place)

@@ -1,7 +1,6 @@
 """Event patterns. A misspelt one would never match, and so pass a `never`; hence the checks."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from fnmatch import fnmatchcase
 
 from cabunit.control.alarms import TEXTS
@@ -20,26 +19,10 @@ from cabunit.files.text import shown
 from cabunit.route.model import Route
 from cabunit.route.signs import Goal
 from cabunit.training.scenario.format import Pattern
-from cabunit.training.scenario.words import message_words
-from cabunit.units import KMH, Units
+from cabunit.units import KMH
 
 _SPEED_TOLERANCE_KMH = 0.5
 _Takes = type | tuple[str, ...]
-_PHRASES = {
-    "icaps": ("ICAPS message", "{text}"),
-    "target": ("target", "of {speed}", "for {cause}"),
-    "status": ("{status}", "status"),
-    "brake": ("{demand}", "brake demand", "for {cause}"),
-    "mode": ("change of mode", "to {mode}"),
-    "alert": ("{key}", "message", "{text}"),
-    "gps": ("change of GPS state", "to {state}"),
-    "press": ("{accepted}", "press", "of {button}"),
-    "order": ("order", "{number}", "to {to}", "{track}", "being {state}"),
-    "refusal": ("refusal by control", "for {train}", "({reason})", "{text}"),
-    "given_back": ("giving back of track", "by {train}"),
-    "alarm": ("alarm at control", "for {train}", "{text}", "{key}"),
-    "radio_tx": ("{message}", "radio message", "to {to}"),
-}
 
 
 def check_pattern(pattern: Pattern, route: Route, trains: Iterable[str] = ()) -> None:
@@ -66,31 +49,6 @@ def matches(pattern: Pattern, event: Event, route: Route) -> bool:
     if pattern["event"] != event.event:
         return False
     return all(_agrees(field, wanted, event, route) for field, wanted in pattern.items())
-
-
-def in_words(pattern: Pattern, units: Units) -> str:
-    """To follow "the" or "no", as in `target of 25 km/h for "turnout…"`."""
-    said = {key: str(value).replace("_", " ") for key, value in pattern.items()}
-    said |= {key: _quoted(pattern[key]) for key in ("text", "cause") if key in pattern}
-    if "key" in pattern:
-        said["key"] = _quoted(message_words(pattern["key"]))
-    if "speed" in pattern:
-        said["speed"] = f"{pattern['speed']:g} {units}"
-    if "number" in pattern:
-        said["number"] = f"{pattern['number']:g}"
-    if "accepted" in pattern:
-        said["accepted"] = "accepted" if pattern["accepted"] else "refused"
-    if said.get("demand") == "none":
-        said["demand"] = "end of the"
-    words = []
-    for part in _PHRASES[str(pattern["event"])]:
-        with suppress(KeyError):  # the pattern leaves that field open
-            words.append(part.format_map(said))
-    return " ".join(words).replace("*", "…")
-
-
-def _quoted(text: object) -> str:
-    return '"' + str(text).replace("\n", " ") + '"'
 
 
 def _agrees(field: str, wanted: str | float | bool, event: Event, route: Route) -> bool:

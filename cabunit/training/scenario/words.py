@@ -43,10 +43,10 @@ _RADIO = {
     "withdraw": "withdraws its request",
 }
 _OF_ORDERS = {
-    "order": ("an order", " to {to}", " {track}", " is {state}"),
-    "refusal": ("control refuses", " {train}", " ({reason})"),
+    "order": ("an order", " numbered {number}", " to {to}", " {track}", " is {state}"),
+    "refusal": ("control refuses", " {train}", " ({reason})", ' with "{text}"'),
     "given_back": ("track is given back", " by {train}"),
-    "alarm": ("control raises an alarm", " for {train}", " ({key})"),
+    "alarm": ("control raises an alarm", " for {train}", " ({key})", ' with "{text}"'),
 }
 _SHOWS = {"main": "the main line", "loop": "the loop", "no_hsok": "no HSOK", "ok": "healthy"}
 
@@ -66,6 +66,12 @@ def button_words(name: object) -> str:
 
 def place_words(place: Place | None) -> str:
     return f"km {place:.10g}" if isinstance(place, int | float) else str(place)
+
+
+def speeds_words(above: float | None, below: float | None, units: Units) -> str:
+    """With a space before it, unless there is no bound."""
+    bounds = (("above", above), ("below", below))
+    return " and".join(f" {word} {v:g} {units}" for word, v in bounds if v is not None)
 
 
 def fault_title(name: str) -> str:
@@ -93,6 +99,7 @@ def message_words(key: object) -> str:
 def event_clause(pattern: Pattern, units: Units) -> str:
     """To follow "when", as in `the unit applies the service brake`."""
     said = {key: " ".join(str(value).split()).replace("*", "…") for key, value in pattern.items()}
+    said |= {key: f"{value:g}" for key, value in pattern.items() if isinstance(value, float)}
 
     def tail(template: str) -> str:
         with suppress(KeyError):  # the pattern leaves that field open
@@ -149,8 +156,7 @@ def _expected(expect: Expect, units: Units) -> str:
     if expect.stops_before is not None:
         return f"The train stops before {place_words(expect.stops_before)}"
     if expect.passes is not None:
-        bounds = (("above", expect.above), ("below", expect.below))
-        speeds = " and".join(f" {word} {v:g} {units}" for word, v in bounds if v is not None)
+        speeds = speeds_words(expect.above, expect.below, units)
         return f"The train passes {place_words(expect.passes)}{speeds}"
     if expect.shows is not None:
         return f"{expect.device} shows {_SHOWS.get(expect.shows, spoken(expect.shows))}"

@@ -95,15 +95,15 @@ def test_triggers_fire_once_at_their_time_place_and_delay(write):
     [
         (
             'happens = { event = "brake", demand = "service" }',
-            "the service brake demand, but it never came",
+            "^expected a moment when the unit applies the service brake, but it never came",
         ),
         ('never = { event = "icaps", text = "COOK*" }', r"but it came at 0:00:[12]\d, km 831\.\d"),
         (
             'never = { event = "icaps", text = "COOK WEST END\\nPOINT*" }',
-            'no ICAPS message "COOK WEST END POINT…", but',
+            'no moment when the loop panel shows "COOK WEST END POINT…", but',
         ),
-        ('happens = { event = "target", speed = 25 }', "the target of 25 km/h, but"),
-        ('happens = { event = "press", accepted = false }', "the refused press, but"),
+        ('happens = { event = "target", speed = 25 }', "shows a target of 25 km/h, but"),
+        ('happens = { event = "press", accepted = false }', "a button, and it is refused, but"),
         ('never = { event = "mode", mode = "full_supervision" }', "came at 0:00:08"),
         ('happens = { event = "mode", mode = "partial_supervision" }', "never came"),
         ('stops_before = "COOK WEST zone"', r"but it passed at 7\d\.\d km/h"),
