@@ -9,7 +9,6 @@ from cabunit.formats.progress import steps_with_bar
 from cabunit.record.header import Sitting
 from cabunit.sim.drivers import DRIVERS
 from cabunit.training.assess.attempts import file_result, trainee_name
-from cabunit.training.assess.result import Result
 from cabunit.training.assess.run import LessonRun
 from cabunit.training.clock import clock_text
 from cabunit.training.course import shipped_lessons
@@ -32,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     play.add_argument(
         "--driver",
         choices=("model", *DRIVERS),
-        help="drive in the script's place, and exit 1 if that driver fails the lesson",
+        help="drive in the script's place, say how that driver did, and exit 0 either way",
     )
     play.add_argument("--trainee", metavar="NAME", help="whose run the recording is")
     add_record_arguments(play)
@@ -80,16 +79,17 @@ def _run(args: argparse.Namespace) -> int:
             print_events(step.output.events)
     if keeper.path and (trainee or args.driver):
         file_result(keeper.path)
-    return _tell_result(played.examiner.result()) if args.driver else _tell_outcomes(played)
+    return _tell_result(played) if args.driver else _tell_outcomes(played)
 
 
-def _tell_result(result: Result) -> int:
-    """The expectations are of the unit with the script driving, so they do not apply."""
+def _tell_result(played: LessonRun) -> int:
+    """Status 1 means a failed expectation, and those hold only with the script driving."""
+    result = played.examiner.result()
     for grade in result.failed:
         when = f"{clock_text(grade.t or 0.0)}, {grade.place}"
         say(f"FAILED: {grade.name}: {grade.text}. At {when}: {grade.found} ({grade.rule})")
     say(f"{len(result.grades) - len(result.failed)} of {len(result.grades)} criteria met")
-    return 1 if result.failed else 0
+    return 0
 
 
 def _tell_outcomes(played: LessonRun) -> int:

@@ -30,7 +30,7 @@ def made(tmp_path_factory):
     lesson = scenario_file(folder, start_km=8, end_s=70, extra="place = 8.75\n")
     for stem, style, name in RUNS:
         flags = "--driver", style, "--trainee", name, "--record", str(folder / f"{stem}.sqlite")
-        assert main(["scenario", "run", lesson, *flags]) == (style == "reckless")
+        assert main(["scenario", "run", lesson, *flags]) == 0
     return folder
 
 
