@@ -36,3 +36,11 @@ def test_a_log_that_goes_out_and_back_draws_the_line_once(tmp_path):
 def test_a_log_that_never_moves_needs_a_route(tmp_path, capsys):
     assert main(["replay", log_of(tmp_path, [1] * 20), "--headless"]) == 2
     assert "did not move, so the log draws no line; --route" in capsys.readouterr().err
+
+
+def test_a_log_does_not_pass_on_a_line_whose_limits_are_unknown(tmp_path, capsys):
+    log, kept = log_of(tmp_path, [5 + s * 0.02 for s in range(40)]), str(tmp_path / "run.sqlite")
+    assert main(["replay", log, "--headless", "--train", "freight", "--record", kept]) == 0
+    capsys.readouterr()
+    assert main(["assess", kept, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["passed"] is None

@@ -5,10 +5,12 @@ import dataclasses
 from msgspec import Struct
 from msgspec.structs import fields, replace
 
-from cabunit.training.scenario.format import Criterion, Driver, End, Trigger
+from cabunit.training.scenario.format import Criterion, Driver, End, ScenarioFile, Trigger
 from cabunit.training.scenario.load import Scenario
 
 _MOMENT = ("at", "at_s", "at_stand", "when", "delay_s", "then", "of")
+_SECURE = Criterion("secure_train", secures=True)
+_SECURING = (Trigger(handle=-1.0), Trigger(at_s=3.0, selector="neutral"))
 
 
 class Lesson(Struct, frozen=True):
@@ -31,7 +33,7 @@ class Lesson(Struct, frozen=True):
 
 def lesson_of(scenario: Scenario, driver: str = "") -> Lesson | None:
     """A free drive is no lesson."""
-    file = scenario.file
+    file = _completed(scenario)
     if not scenario.name:
         return None
     buttons = {str(each.press) for each in (*file.trigger, *file.model) if each.press}
@@ -55,7 +57,7 @@ def driven_by(scenario: Scenario, style: str) -> Scenario:
     The model drives carefully and answers the screen. It follows `[[model]]`, or failing that
     the script's presses and stops, but never the script's bad driving.
     """
-    file = scenario.file
+    file = _completed(scenario)
     is_model = style == "model"
     follows_script = is_model and not file.model
     if follows_script and _is_a_manoeuvre(scenario):
@@ -76,6 +78,25 @@ def driven_by(scenario: Scenario, style: str) -> Scenario:
     return dataclasses.replace(scenario, file=replace(file, driver=driver, trigger=triggers))
 
 
+def _completed(scenario: Scenario) -> ScenarioFile:
+    """A script that only leaves a standing train to itself is a lesson in securing it."""
+    file = scenario.file
+    own = [each for each in file.trigger if _drives(each)]
+    goes_nowhere = (
+        _waits(scenario)
+        and file.end.place is None
+        and all(each.at is None and each.order is None for each in file.trigger)
+        and {each.handle for each in own if not each.selector} == {0}
+    )
+    if file.criterion or file.model or not goes_nowhere:
+        return file
+    return replace(file, criterion=(_SECURE,), model=_SECURING)
+
+
+def _waits(scenario: Scenario) -> bool:
+    return scenario.file.driver.style == "manual" and not scenario.start.speed_mps
+
+
 def _drives(trigger: Trigger) -> bool:
     return trigger.by_driver and trigger.train is None
 
@@ -83,9 +104,8 @@ def _drives(trigger: Trigger) -> bool:
 def _is_a_manoeuvre(scenario: Scenario) -> bool:
     """A script that waits at a stand, and then sets off, shows how the lesson is done."""
     own = [each for each in scenario.file.trigger if _drives(each)]
-    waits = scenario.file.driver.style == "manual" and not scenario.start.speed_mps
     sets_off = any(each.driver == "careful" or each.stop_at is not None for each in own)
-    return waits and sets_off and all(each.driver != "reckless" for each in own)
+    return _waits(scenario) and sets_off and all(each.driver != "reckless" for each in own)
 
 
 def _is_sound(trigger: Trigger) -> bool:

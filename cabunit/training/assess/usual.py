@@ -50,7 +50,9 @@ class Speed(Check):
                 self.broken = self.at(scene, "failed", found)
 
     def otherwise(self, scene: Scene) -> Grade:
-        return super().otherwise(scene) if self._known else self.unjudged("No limit was known.")
+        if self._known and scene.route.speeds:
+            return super().otherwise(scene)
+        return self.unjudged("The line's limits were not known.")
 
 
 class Stops(Check):

@@ -10,7 +10,7 @@ from cabunit.core.inputs import Button, Press
 from cabunit.errors import InputError
 from cabunit.sim.plant import Levers
 from cabunit.training.assess.run import LessonRun
-from cabunit.training.scenario.load import load_scenario
+from cabunit.training.scenario.load import find_scenario, load_scenario
 
 RED = '[[trigger]]\nfault = "signal_put_back"\ndevice = "S1"\n'
 LATE_RED = RED + 'at = "100 m before S1"\n'
@@ -152,3 +152,13 @@ def test_a_snapshot_is_judged_apart_from_its_run(lesson):
 def test_a_mistake_in_a_criterion_is_named(lesson, table, cause):
     with pytest.raises(InputError, match=cause):
         lesson(table)
+
+
+def test_a_script_that_only_lets_a_standing_train_go_asks_for_it_to_be_secured(tmp_path):
+    released = find_scenario("roll-away").read_text().partition("[[criterion]]")[0]
+    (tmp_path / "mine.toml").write_text(released)
+    scenario = load_scenario(str(tmp_path / "mine.toml"))
+    assert failed(scenario, "model") == set()
+    assert failed(scenario, "reckless") == failed(scenario, "manual") == {"secure_train"}
+    (tmp_path / "mine.toml").write_text(released.replace("handle = 0", "handle = 1"))
+    assert "secure_train" not in grades(load_scenario(str(tmp_path / "mine.toml")), "model")
