@@ -109,6 +109,8 @@ def _act(args: argparse.Namespace, register: Register) -> None:
     paths = [path for attempt in register.attempts for path in records.files_of(attempt)]
     sys.stdout.writelines(f"{path}\n" for path in paths)
     if not args.force:
-        raise InputError(f"nothing was deleted; --force deletes these {len(paths)} files for good")
+        raise InputError("nothing was deleted; --force deletes the files listed, for good")
     records.delete(paths)
-    say(f"deleted {len(paths)} files")
+    say(f"files deleted: {len(paths)}")
+    if register.unread:
+        say("warning: the files that were left out remain, and may be this trainee's")

@@ -18,7 +18,7 @@ def as_text(cell: object) -> object:
 def write_csv(out: TextIO, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
     """None is an empty cell."""
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(header)
+    writer.writerow(map(as_text, header))
     writer.writerows(map(as_text, row) for row in rows)
 
 

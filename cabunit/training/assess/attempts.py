@@ -11,6 +11,7 @@ from msgspec import Struct
 from cabunit.errors import InputError
 from cabunit.files.disk import is_folder, too_new
 from cabunit.files.text import shown
+from cabunit.record.database import is_recording
 from cabunit.record.header import SUFFIX
 from cabunit.record.papers import Cover, file_papers, read_cover
 from cabunit.training.assess.result import Result, Verdict
@@ -89,11 +90,16 @@ def recordings_in(sources: Iterable[Path]) -> Iterator[tuple[Path, bool]]:
     seen: set[tuple[str, ...]] = set()
     for source in sources:
         named, real = not is_folder(source), source.resolve()
-        for path in [source] if named else sorted(source.rglob(f"*{SUFFIX}"), key=str):
+        for path in [source] if named else sorted(filter(_may_be_one, source.rglob("*")), key=str):
             key = real.parts + path.parts[len(source.parts) :]
             if key not in seen and (named or not path.name.startswith(".")):
                 seen.add(key)
                 yield path, named
+
+
+def _may_be_one(path: Path) -> bool:
+    """`--record` takes any name."""
+    return path.suffix == SUFFIX or is_recording(path)
 
 
 def trainee_of(path: Path, cover: Cover) -> str:

@@ -1,4 +1,4 @@
-"""A class on one printable page."""
+"""A class as a printable page."""
 
 from collections.abc import Sequence
 
@@ -9,6 +9,10 @@ from cabunit.training.debrief.html import date_text, document, section, table, t
 
 _MARKS = {"passed": "✓", "failed": "✗", "not assessed": "?", "": ""}
 _MOST_MISTAKES = 10
+_LESSONS_ACROSS = 15
+_LEGEND = (
+    '<p class="legend">✓ passed, ✗ not yet passed, ? not assessed; with the number of attempts.</p>'
+)
 
 
 def class_page(register: Register) -> str:
@@ -22,7 +26,7 @@ def class_page(register: Register) -> str:
         f"Class record: {title}",
         f'<header><p class="kicker">Class record</p><h1>{safe(title)}</h1></header>',
         *(f'<p class="flaw">Left out: {safe(why)}</p>' for why in register.unread),
-        section("Lessons", _grid(register) if runs else "<p>No run has been recorded.</p>"),
+        section("Lessons", _grids(register) if runs else "<p>No run has been recorded.</p>"),
         section("Commonest mistakes", table(("Criterion not met", "Trainees", "Runs"), mistakes)),
         *(
             section(name, table(("Recorded", "Result", "Lesson"), map(_attempt, own)))
@@ -31,16 +35,21 @@ def class_page(register: Register) -> str:
     )
 
 
-def _grid(register: Register) -> str:
+def _grids(register: Register) -> str:
+    """As many as it takes, for a printer cuts off what is wider than the paper."""
     lessons = register.lessons()
+    starts = range(0, len(lessons), _LESSONS_ACROSS)
+    return _LEGEND + "".join(_grid(register, lessons[n : n + _LESSONS_ACROSS]) for n in starts)
+
+
+def _grid(register: Register, lessons: Sequence[str]) -> str:
     heads = "".join(f"<th><span>{safe(lesson)}</span></th>" for lesson in lessons)
     rows = "\n".join(
         f'<tr><th scope="row">{safe(name)}</th>{"".join(map(_cell, cells))}</tr>'
         for name, cells in register.grid(lessons).items()
     )
     return (
-        '<p class="legend">✓ passed, ✗ not yet passed, ? not assessed; with the number of attempts.'
-        f'</p><table class="class"><thead><tr><td></td>{heads}</tr></thead>'
+        f'<table class="class"><thead><tr><td></td>{heads}</tr></thead>'
         f"<tbody>\n{rows}\n</tbody></table>"
     )
 

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import shutil
 import sqlite3
 import zipfile
@@ -7,17 +8,20 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from msgspec.structs import replace
 from support.desk import go_to, open_desk, scenario_file
 from support.record import cabunit
 
 from cabunit.cli.main import main
+from cabunit.files.csv_out import csv_bytes
 from cabunit.record import retention
 from cabunit.record.journey import Journey
 from cabunit.record.reader import Recording
 from cabunit.training.assess.attempts import read_attempt
 from cabunit.training.assess.recorded import result_of
-from cabunit.training.assess.register import read_register
+from cabunit.training.assess.register import Register, read_register
 from cabunit.training.assess.run import LessonRun
+from cabunit.training.debrief.class_page import class_page
 from cabunit.training.scenario.load import load_scenario
 
 SAMPLES = Path(__file__).resolve().parents[2] / "samples"
@@ -196,3 +200,21 @@ def test_the_scripts_driving_is_not_a_trainees(tmp_path):
     assert (attempt.trainee, [each.name for each in attempt.result.failed]) == (
         ("Ann", ["own_driving"])
     )
+
+
+def test_a_recording_in_a_folder_is_found_and_deleted_whatever_its_name(capsys, runs):
+    (runs / "b.sqlite").rename(runs / "second try")
+    assert len(rows(capsys, runs)) == 3
+    assert cabunit(capsys, "assess", runs, "--trainee", "ann lee", "--delete", "--force")[0] == 0
+    assert not (runs / "second try").exists()
+    assert [row["trainee"] for row in rows(capsys, runs)] == ["=<Bo>"]
+
+
+def test_a_long_course_is_printed_in_parts_and_a_lessons_name_stays_text(made):
+    run = read_attempt(made / "a.sqlite")
+    lessons = [f"={number:02}" for number in range(31)]
+    register = Register(replace(run, result=replace(run.result, lesson=each)) for each in lessons)
+    heads = re.findall(r'<table class="class"><thead>(.*?)</thead>', class_page(register))
+    across = [re.findall(r"<span>(.*?)</span>", head) for head in heads]
+    assert across == [lessons[:15], lessons[15:30], lessons[30:]]
+    assert csv_bytes(*register.class_table()).startswith(b"trainee,'=00,'=01,")
