@@ -109,11 +109,11 @@ def _log_feed(
     if feed.finished:
         raise InputError(f"{args.source}: there is nothing in it to play")
     if not args.route:
-        return feed, named or {"gps": PTY}, ["--training", "--route", "ROUTE"]
+        return feed, named or {"gps": PTY}, ["--route", "ROUTE"]
     route, named = load_route(args.route), named or dict.fromkeys(_ROLES[:2], PTY)
     train = args.train or route.demo_train
     feed.add_wayside(route, load_train(train), _signer(args, named), secrets.randbits(64))
-    return feed, named, ["--training", "--route", args.route, "--train", train]
+    return feed, named, ["--route", args.route, "--train", train]
 
 
 def _announce(args: argparse.Namespace, ports: _Ports, flags: list[str]) -> None:
@@ -126,8 +126,7 @@ def _announce(args: argparse.Namespace, ports: _Ports, flags: list[str]) -> None
 
 
 def _play(feed: Feed, console: FeedConsole, ports: _Ports) -> None:
-    lines = typed_lines()
-    marker = Marker() if isinstance(feed, ScenarioFeed) else None  # a log goes out unchanged
+    lines, marker = typed_lines(), Marker()
     start_s: float | None = None
     now_s = 0.0
     while not (console.ended or feed.finished):
@@ -147,7 +146,7 @@ def _play(feed: Feed, console: FeedConsole, ports: _Ports) -> None:
         sending = feed.step(now_s, heard.get("radio", b""), heard.get("loco", b""))
         for role, port in ports.items():
             data = getattr(sending, role)
-            port.write(marker.marked(now_s, data) if marker and role == "gps" else data)
+            port.write(marker.marked(now_s, data) if role == "gps" else data)
         for report in console.reports(now_s):
             print_report(now_s, report)
         while isinstance(feed, ScenarioFeed) and feed.script.problems:

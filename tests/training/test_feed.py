@@ -14,6 +14,7 @@ from cabunit.errors import InputError
 from cabunit.formats.logs.read import read_log
 from cabunit.formats.routes.load import load_route
 from cabunit.formats.trains import load_train
+from cabunit.live.training_mark import MARK
 from cabunit.record.papers import read_cover
 from cabunit.record.retention import default_folder
 from cabunit.sim.receiver import nmea_epoch
@@ -221,13 +222,14 @@ def test_a_separate_unit_is_driven_through_three_pseudo_terminals(start):
 
 
 @needs_ptys
-def test_a_log_goes_out_of_a_named_port_unchanged_and_in_real_time(start, tmp_path):
+def test_a_log_goes_out_of_a_named_port_whole_marked_and_in_real_time(start, tmp_path):
     log = nmea_log(tmp_path / "log.nmea", load_route("prairie"), 5000, 3)
     master, slave = os.openpty()
     sim, sim_says = start("sim", log, "--gps", f"{os.ttyname(slave)}@4800")
     sim.stdin.write("start\n")
     assert sim_says(event="ended")["t"] >= 2
-    assert os.read(master, 4096) == log.read_bytes()
+    sent = os.read(master, 4096)
+    assert (sent.startswith(MARK), sent.replace(MARK, b"")) == (True, log.read_bytes())
     os.close(master)
     os.close(slave)
 
