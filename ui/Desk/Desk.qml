@@ -23,6 +23,7 @@ QtObject {
     property string choicesJson: "null"
     property string workshopJson: "null"
     property string registerJson: '{"lessons": [], "rows": [], "mistakes": [], "runs": 0, "unread": []}'
+    property string inClassJson: "false"
     property string chosenJson: "null"
     property string jobJson: "null"
     property string noticeJson: '{"text": "", "problem": false}'
@@ -46,6 +47,7 @@ QtObject {
     readonly property var choices: JSON.parse(choicesJson)
     readonly property var workshop: JSON.parse(workshopJson)
     readonly property var register: JSON.parse(registerJson)
+    readonly property bool inClass: JSON.parse(inClassJson)
     readonly property var chosen: JSON.parse(chosenJson)
     readonly property var job: JSON.parse(jobJson)
     readonly property var notice: JSON.parse(noticeJson)

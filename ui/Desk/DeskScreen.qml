@@ -8,7 +8,7 @@ Window {
 
     readonly property bool opened: Desk.transport !== null
     readonly property bool working: opened && !Desk.choosing
-    readonly property bool sheet: !working || Desk.workshop !== null // it needs the full width: see arrangement.py
+    readonly property bool sheet: !working || Desk.inClass || Desk.workshop !== null // it needs the full width: see arrangement.py
     readonly property bool narrow: width < 960
 
     // A field passes on the arrow keys once its cursor is at an end.
@@ -24,7 +24,6 @@ Window {
     minimumHeight: 660
 
     TraineeScreen {}
-    ClassScreen {}
     Shortcut {
         sequences: [StandardKey.Open]
         onActivated: Desk.choosing = true
@@ -33,7 +32,7 @@ Window {
         id: deskItem
         anchors.fill: parent
         anchors.margins: 10
-        visible: !workshop.active
+        visible: !workshop.active && !Desk.inClass
         focus: true
         Keys.onSpacePressed: Desk.send("play", window.working && !Desk.transport.playing)
         Keys.onLeftPressed: event => window.step(-1, event.modifiers)
@@ -219,6 +218,12 @@ Window {
                     deskItem.forceActiveFocus();
             }
         }
+    }
+    Loader {
+        anchors.fill: parent
+        active: Desk.inClass
+        sourceComponent: ClassSheet {}
+        onActiveChanged: Qt.callLater(() => ((item as Item) ?? deskItem).forceActiveFocus())
     }
     JobSheet {
         anchors.fill: parent

@@ -17,7 +17,7 @@ from cabunit.qt.app import application, load_window, new_engine, singleton
 from cabunit.qt.cab_window import CabWindow
 from cabunit.qt.desk.arrangement import CAB_SIZE, Arrangement
 from cabunit.qt.desk.chooser import Chooser
-from cabunit.qt.desk.class_window import ClassWindow
+from cabunit.qt.desk.class_sheet import ClassSheet
 from cabunit.qt.desk.commands import COMMANDS, CONTROL_COMMANDS
 from cabunit.qt.desk.job import Job
 from cabunit.qt.desk.publisher import Publisher
@@ -56,9 +56,7 @@ class DeskWindow(QObject):
         trainee = self.window.findChild(QQuickWindow, "trainee_window")
         assert trainee is not None
         self.trainee = trainee
-        screen = self.window.findChild(QQuickWindow, "class_window")
-        assert screen is not None
-        self.classroom = ClassWindow(screen, self._publisher, self._start)
+        self.classroom = ClassSheet(self.window, self._publisher, self._start)
         self._typed_name = self._trainee = ""
         self.cab = CabWindow(
             self._send, banner="TRAINING", size=CAB_SIZE, sound=sound, watchdog=False, clock=clock

@@ -38,6 +38,8 @@ class Classroom:
 
     def read(self, run: Path | None = None) -> None:
         """`run` is chosen, whoever's it is and wherever it lies."""
+        if run and not is_file(run):  # or a verdict would go to somebody else's
+            raise InputError("this run's recording has been deleted")
         self._guest, self._chosen = run or self._guest, run or self._chosen
         named = read_register(filter(is_folder, [default_folder()]), named_only=True)
         attempts, guest = named.attempts, self._guest

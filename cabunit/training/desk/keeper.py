@@ -97,7 +97,7 @@ class Keeper:
         outgrown, self._outgrown, self._unfiled = self._outgrown, None, ""
         try:
             path = self._recorder.path
-            if not trainee_of(path, read_cover(path)):  # the class's window may have named it
+            if not trainee_of(path, read_cover(path)):  # the class's sheet may have named it
                 file_name(path, self._trainee)
             file_result(path)
             if outgrown and outgrown.exists() and self._recorder.check().passed:

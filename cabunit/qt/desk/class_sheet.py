@@ -1,4 +1,4 @@
-"""The class's window: it takes ui/Desk/ClassScreen.qml's commands to a `Classroom`."""
+"""The desk's sheet for the class: it takes ui/Desk/ClassSheet.qml's commands to a `Classroom`."""
 
 from collections.abc import Callable
 from functools import partial
@@ -23,9 +23,9 @@ _EXPORTS = {
 Start = Callable[[str, Callable[[], Any], Callable[[Any], None]], None]
 
 
-class ClassWindow:
+class ClassSheet:
     def __init__(self, window: QQuickWindow, publisher: Publisher, start: Start) -> None:
-        self.window, self.room = window, Classroom()
+        self._window, self.room = window, Classroom()
         self.dialog: QFileDialog | None = None
         self._publisher, self._start = publisher, start
 
@@ -48,16 +48,16 @@ class ClassWindow:
             self._start("Deleting", room.delete_trainee, self._deleted)
         elif name == "class_export":
             self._ask_where(argument)
+        elif name == "class_close":
+            self._publisher.publish("inClass", False)
 
     def close(self) -> None:
         if self.dialog:
             self.dialog.close()
-        self.window.close()
 
     def _opened(self, _: None) -> None:
         self._show()
-        self.window.show()
-        self.window.raise_()
+        self._publisher.publish("inClass", True)
 
     def _deleted(self, runs: int) -> None:
         self._show(f"Deleted {runs} run{'s' * (runs != 1)}, with the debriefs")
@@ -81,7 +81,7 @@ class ClassWindow:
         dialog.fileSelected.connect(lambda chosen: self._export(what, Path(chosen)))
         dialog.setModal(True)
         dialog.winId()  # so that it has a window to give a parent
-        dialog.windowHandle().setTransientParent(self.window)
+        dialog.windowHandle().setTransientParent(self._window)
         dialog.show()
 
     def _export(self, what: str, path: Path) -> None:

@@ -3,26 +3,17 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRect, Qt
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 from support.desk import Seat, go_to, scenario_file
 
-from cabunit.qt.items import find_item
 from cabunit.record.retention import default_folder
 from cabunit.training.assess.register import read_register
 
 
 class Trainer(Seat):
-    def item(self, name):
-        return super().item(name) or find_item(self.windows.classroom.window, name)
-
-    def settle(self):
-        super().settle()
-        if self.windows.classroom.window.isVisible():
-            self.windows.classroom.window.grabWindow()
-
     def type(self, name, text):
         item = self.item(name)
         at = item.mapToScene(QPointF(10, 10)).toPoint()
@@ -61,7 +52,10 @@ def test_a_class_is_taught_judged_exported_and_deleted(trainer, tmp_path, monkey
     assert trainer.windows.desk.simulation.examiner.result().passed is False
     trainer.drive(lesson, "Bo", "coast")
 
+    trainer.windows.arrangement.place(QRect(0, 0, 1366, 768))
+    trainer.settle()
     trainer.click("verdict")
+    assert not trainer.windows.cab.window.isVisible()  # put away, rather than half covered
     assert trainer.text("class_trainee") == "Bo"
     assert trainer.text("mistake_0") in ("Do your own braking", "Keep within the speed limits")
     trainer.click("verdict_fail")
@@ -85,3 +79,8 @@ def test_a_class_is_taught_judged_exported_and_deleted(trainer, tmp_path, monkey
     assert list(read_register([default_folder()]).trainees) == ["<b>Ann"]
     assert trainer.text("class_trainee") == "<b>Ann"
     assert not list(default_folder().with_name("debriefs").iterdir())
+
+    trainer.click("class_close")
+    assert trainer.windows.cab.window.isVisible()
+    trainer.click("verdict")  # on Bo's run, which must not open Ann's
+    assert "has been deleted" in trainer.text("notice")

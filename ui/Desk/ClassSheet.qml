@@ -4,14 +4,8 @@ import QtQuick.Layouts
 import Kit
 
 // The class against the lessons, the commonest mistakes, and one trainee's attempts.
-Window {
-    objectName: "class_window"
-    title: "cabunit: the class"
-    color: Theme.background
-    width: 1180
-    height: 700
-    minimumWidth: 900
-    minimumHeight: 600
+FocusScope {
+    Keys.onEscapePressed: Desk.send("class_close", null)
 
     ColumnLayout {
         anchors.fill: parent
@@ -47,6 +41,12 @@ Window {
                 objectName: "class_page"
                 text: "Printable page…"
                 onClicked: Desk.send("class_export", "page")
+            }
+            DeskButton {
+                objectName: "class_close"
+                Layout.leftMargin: 8
+                text: "Close"
+                onClicked: Desk.send("class_close", null)
             }
         }
         RowLayout {
@@ -104,9 +104,5 @@ Window {
             active: Desk.chosen !== null
             sourceComponent: ClassAttempts {}
         }
-    }
-    JobSheet {
-        anchors.fill: parent
-        visible: Desk.job !== null
     }
 }
