@@ -79,18 +79,28 @@ def driven_by(scenario: Scenario, style: str) -> Scenario:
 
 
 def _completed(scenario: Scenario) -> ScenarioFile:
-    """A script that only leaves a standing train to itself is a lesson in securing it."""
+    """With no word on the driver, a scenario gets the tasks that its script makes plain."""
     file = scenario.file
-    own = [each for each in file.trigger if _drives(each)]
-    goes_nowhere = (
-        _waits(scenario)
-        and file.end.place is None
-        and all(each.at is None and each.order is None for each in file.trigger)
-        and {each.handle for each in own if not each.selector} == {0}
-    )
-    if file.criterion or file.model or not goes_nowhere:
+    if file.criterion or file.model:
         return file
-    return replace(file, criterion=(_SECURE,), model=_SECURING)
+    if _is_left_standing(scenario):
+        return replace(file, criterion=(_SECURE,), model=_SECURING)
+    passed = {each.passes for each in file.expect if each.train is None}
+    loops = [e.device for e in file.expect if e.shows == "loop" and f"{e.device} points" in passed]
+    if loops and not file.driver.takes_loops:  # or the usual `loop` asks for it
+        return replace(file, criterion=(Criterion("enter_loop", takes_loop=loops[0]),))
+    return file
+
+
+def _is_left_standing(scenario: Scenario) -> bool:
+    """Its script only takes the brake off."""
+    triggers = scenario.file.trigger
+    return (
+        _waits(scenario)
+        and scenario.file.end.place is None
+        and all(each.at is None and each.order is None for each in triggers)
+        and {each.handle for each in triggers if _drives(each) and not each.selector} == {0}
+    )
 
 
 def _waits(scenario: Scenario) -> bool:

@@ -162,3 +162,9 @@ def test_a_script_that_only_lets_a_standing_train_go_asks_for_it_to_be_secured(t
     assert failed(scenario, "reckless") == failed(scenario, "manual") == {"secure_train"}
     (tmp_path / "mine.toml").write_text(released.replace("handle = 0", "handle = 1"))
     assert "secure_train" not in grades(load_scenario(str(tmp_path / "mine.toml")), "model")
+
+
+def test_a_loop_that_the_script_enters_by_the_local_controls_is_the_drivers_task(tmp_path):
+    released = find_scenario("missed-zone").read_text().partition("[[criterion]]")[0]
+    (tmp_path / "mine.toml").write_text(released)
+    assert failed(load_scenario(str(tmp_path / "mine.toml")), "careful") == {"enter_loop"}
