@@ -3,7 +3,7 @@
 from cabunit.core.screen.instruments import Reading, worth_keeping
 from cabunit.sim.plant import Levers
 from cabunit.sim.run import Step
-from cabunit.sim.stopping import stop_at
+from cabunit.sim.stopping import route_levers, stop_at
 from cabunit.sim.truth import truth_of
 from cabunit.training.assess.examiner import Examiner
 from cabunit.training.assess.lesson import driven_by, lesson_of
@@ -39,6 +39,8 @@ class LessonRun(ScenarioRun):
             self.plant.work(Levers(-1.0))
         elif self._red_m is not None:
             stop_at(self.plant, self._red_m - _SHORT_M)
+        elif self._stand_in == "model" and self.plant.dynamics.adhesion < 1:
+            self._brake_early()
         reading, events = step.output.reading, step.output.events
         if worth_keeping(reading, self._seen, eventful=bool(events) or self.finished):
             self._seen = reading
@@ -47,6 +49,12 @@ class LessonRun(ScenarioRun):
             if self._stand_in == "model":
                 self._red_m = self._unshown_red_m(reading)
         return step
+
+    def _brake_early(self) -> None:
+        """The cab's curves trust the rails, so on slippery ones the model goes by the route."""
+        early = route_levers(self.plant)
+        if early.handle < self.plant.handle and self.examiner.scene.mode not in OVERRIDES:
+            self.plant.work(early)
 
     def _unshown_red_m(self, reading: Reading) -> float | None:
         """The model obeys the lineside too, where the cab has no stop to show."""

@@ -168,3 +168,10 @@ def test_a_loop_that_the_script_enters_by_the_local_controls_is_the_drivers_task
     released = find_scenario("missed-zone").read_text().partition("[[criterion]]")[0]
     (tmp_path / "mine.toml").write_text(released)
     assert failed(load_scenario(str(tmp_path / "mine.toml")), "careful") == {"enter_loop"}
+
+
+def test_the_model_brakes_early_on_slippery_rails(lesson):
+    slippery = '[[trigger]]\nfault = "poor_adhesion"\nvalue = 45\n'
+    scenario = lesson(f"standing_s = 5\n{RED}{slippery}", start_km=10.5)
+    assert failed(scenario, "model") == set()
+    assert "intervention" in failed(scenario, "careful")
