@@ -30,7 +30,7 @@ class Lies:
         self._last = cab.now
         self._turned_s, self._run_m = cab.turned_s, 0.0
         self._deaf_since_s = cab.now.now_s
-        self._alarm_for = ""
+        self._alarm_for, self._no_wheels_s = "", -inf
         uphill = max((abs(row.permille) for row in route.gradients), default=0.0)
         self._hardest_mps2 = train.best_brake_mps2 + 9.81 * uphill / 1000 + 0.05
 
@@ -52,7 +52,9 @@ class Lies:
         }
         self._last = now
         self._since_s = {key: self._since_s.get(key, now.now_s) for key in lies if lies[key]}
-        blind_to_speed = cab.equipment.wheels != "true"
+        if cab.equipment.wheels != "true":
+            self._no_wheels_s = now.now_s
+        blind_to_speed = now.now_s - self._no_wheels_s < _LASTING_S
         backwards_unseen = cab.equipment.brake == "absent" and min(now.selector, now.speed_mps) < 0
         for subject, since_s in self._since_s.items():
             if now.now_s - since_s < _LASTING_S:
