@@ -36,6 +36,9 @@ _HEADERS = {
     "buffer_stops": "name,km,direction",
     "crossings": "name,km,approach_m,island_m",
     "loops": "name,end,points_km,mli_km,zone_start_km,zone_end_km,practice,release_s,turnout_speed",
+    "signs": "location,sign,km,direction",
+    "points": "name,km,direction,leads_to,worked",
+    "indicators": "name,indicator,km,points",
 }
 _STEEPEST_PERMILLE = 30.0
 _PERMILLE_PER_MPS2 = 45.0  # leaves a train over half of its service brake on the way down

@@ -25,6 +25,7 @@ class Progress(Struct):
     program: str
     tally: Tally = field(default_factory=Tally)
     version: int = VERSION
+    traffic: str | None = None
 
     @property
     def runs(self) -> int:
@@ -44,15 +45,20 @@ def read_progress(path: Path) -> Progress:
         raise InputError(f"{path}: not a campaign's progress file: {error}") from None
 
 
-def resumed(path: Path | None, seed: int, brake_strength: float, runs: int) -> Progress:
+def resumed(
+    path: Path | None, seed: int, brake_strength: float, runs: int, traffic: str | None
+) -> Progress:
     """As far as the file has got; or from the start, if there is none yet."""
     if path is None or is_absent(path):
-        return Progress(seed, brake_strength, fingerprint())
+        return Progress(seed, brake_strength, fingerprint(), traffic=traffic)
     progress = read_progress(path)
     if (progress.seed, progress.brake_strength) != (seed, brake_strength):
         raise InputError(
             f"{path}: it is of --seed {progress.seed} --brake-strength {progress.brake_strength:g}"
         )
+    if progress.traffic != traffic:
+        kind = f"--traffic {progress.traffic}" if progress.traffic else "one train, not --traffic"
+        raise InputError(f"{path}: it is of {kind}")
     if progress.program != fingerprint():
         raise InputError(f"{path}: its runs were made by a different cabunit; name a new file")
     if progress.runs > runs:

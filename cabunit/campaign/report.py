@@ -21,10 +21,14 @@ _INDICES_SHOWN = 12
 _RANKS = {"least_s": 0.0, "p5_s": 0.05, "median_s": 0.5, "p95_s": 0.95, "most_s": 1.0}
 
 
-def totals(tally: Tally) -> dict[str, Any]:
+def failures_by_kind(tally: Tally) -> dict[str, list[int]]:
     failures: dict[str, list[int]] = {}
     for index, failure in tally.failures:
         failures.setdefault(failure.kind, []).append(index)
+    return dict(sorted(failures.items()))
+
+
+def totals(tally: Tally) -> dict[str, Any]:
     reached: dict[str, dict[str, int]] = {f"{group}s": {} for group in (*_GROUPS, "pair")}
     for what, count in sorted(tally.reached.items()):
         group, _, name = ("pair", "", what) if " + " in what else what.partition(" ")
@@ -32,7 +36,7 @@ def totals(tally: Tally) -> dict[str, Any]:
     return {
         **{name: tally.counts.get(name, 0) for name in _COUNTS},
         "simulated_hours": round(tally.counts.get("simulated_s", 0) / 3600, 1),
-        "failures": dict(sorted(failures.items())),
+        "failures": failures_by_kind(tally),
         "excuses": {excuse.value: tally.excuses.get(excuse, 0) for excuse in Excuse},
         "reached": reached,
         "crossing_warnings": _spread(sorted(tally.warnings_s)),
@@ -56,6 +60,10 @@ def lines(figures: dict[str, Any]) -> Iterator[str]:
         yield f"{group} reached".ljust(34) + f"{len(counts):>8}"
     for name, figure in figures["crossing_warnings"].items():
         yield f"crossing warnings: {name.replace('_', ' ')}".ljust(34) + f"{figure:>8}"
-    for kind, indices in figures["failures"].items():
+    yield from failure_lines(figures["failures"])
+
+
+def failure_lines(failures: dict[str, list[int]]) -> Iterator[str]:
+    for kind, indices in failures.items():
         more = f" and {len(indices) - _INDICES_SHOWN} more" if indices[_INDICES_SHOWN:] else ""
         yield f"{kind}: runs {' '.join(map(str, indices[:_INDICES_SHOWN]))}{more}"

@@ -1,6 +1,7 @@
 """A failed run, cut down and written as a scenario that `cabunit scenario run` replays."""
 
 import dataclasses
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,9 @@ _TRIES = 30  # runs spent on one failure
 _AFTER_S = 60.0  # lets a mended unit, which may take longer to get there, be judged too
 
 
-def shrunk(scenario: Scenario, failure: Failure) -> tuple[Scenario, Failure]:
+def shrunk(
+    scenario: Scenario, failure: Failure, failures_of: Callable[[Scenario], list[Failure]]
+) -> tuple[Scenario, Failure]:
     """With only the triggers that this kind of failure needs: whole chains first, then each."""
     end = replace(scenario.file.end, time_s=min(failure.now_s + _AFTER_S, scenario.file.end.time_s))
     scenario = _with(scenario, end=end)
@@ -34,25 +37,33 @@ def shrunk(scenario: Scenario, failure: Failure) -> tuple[Scenario, Failure]:
             continue
         tries -= 1
         smaller = _with(scenario, trigger=_only(triggers, kept - dropped))
-        for again in play(smaller).judge.found.failures:
+        for again in failures_of(smaller):
             if again.kind == failure.kind:
                 scenario, failure, kept = smaller, again, kept - dropped
     return scenario, failure
 
 
 def shrunk_run(seed: int, brake_strength: float, failed: tuple[int, Failure]) -> dict[str, bytes]:
-    """Its files: the route and train in a folder NAME, and last the scenario, NAME.toml."""
-    scenario, failure = shrunk(draw_scenario(seed, failed[0], brake_strength), failed[1])
+    scenario = draw_scenario(seed, failed[0], brake_strength)
+    return files_of(*shrunk(scenario, failed[1], lambda each: play(each).judge.found.failures))
+
+
+def files_of(scenario: Scenario, failure: Failure) -> dict[str, bytes]:
+    """The route and trains in a folder NAME, and last the scenario, NAME.toml."""
     name = scenario.name
     file = replace(
         scenario.file,
         route=f"{name}/route",
         train=f"{name}/train.toml",
+        other_train=tuple(
+            replace(each, train=f"{name}/{each.name}.toml") for each in scenario.file.other_train
+        ),
         briefing=f"The campaign found this. {failure}",
     )
     return {
         **{f"{name}/route/{table}": data for table, data in scenario.route.sources.items()},
         f"{name}/train.toml": _toml(scenario.trains[0]),
+        **{f"{name}/{other}.toml": _toml(train) for other, (train, _) in scenario.others.items()},
         f"{name}.toml": _toml(file),
     }
 

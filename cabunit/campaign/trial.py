@@ -32,6 +32,7 @@ class Tally(Struct):
     reached: dict[str, int] = field(default_factory=dict)
     failures: list[tuple[int, Failure]] = field(default_factory=list)  # each with its run's index
     warnings_s: list[int] = field(default_factory=list)  # at each level crossing reached
+    least_m: dict[str, float] = field(default_factory=dict)  # closest approaches, with traffic
 
     def add(self, other: "Tally") -> None:
         for own, more in (
@@ -43,6 +44,8 @@ class Tally(Struct):
                 own[key] = own.get(key, 0) + count
         self.failures += other.failures
         self.warnings_s += other.warnings_s
+        for key, distance_m in other.least_m.items():
+            self.least_m[key] = min(self.least_m.get(key, distance_m), distance_m)
 
 
 def play(scenario: Scenario) -> Played:

@@ -16,6 +16,8 @@ from tqdm import tqdm
 from cabunit.campaign import approaches, nuisance, report, workers
 from cabunit.campaign.progress import Progress, resumed
 from cabunit.campaign.shrink import shrunk_run, write_failure
+from cabunit.campaign.traffic import report as traffic_report
+from cabunit.campaign.traffic import trial as traffic
 from cabunit.campaign.trial import Tally, run_trials
 from cabunit.cli.common import number
 from cabunit.errors import InputError
@@ -24,6 +26,7 @@ from cabunit.files.disk import reason
 _RUNS_PER_BATCH = 10
 _SAVE_S = 2.0
 _Run = TypeVar("_Run")
+_Work = Callable[[int, float, Any], Any]  # takes the seed, the brake strength and its task
 
 
 class _Study(Protocol[_Run]):
@@ -49,6 +52,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=int,
         metavar="N",
         help="instead, measure how far short of a stop an inattentive driver is halted",
+    )
+    parser.add_argument(
+        "--traffic",
+        nargs="?",
+        const="careless",
+        choices=("careless", "careful"),
+        help="run two to four trains under train orders (default: careless)",
     )
     parser.add_argument("--seed", type=int, default=1, metavar="S", help="default: 1")
     where = parser.add_mutually_exclusive_group()
@@ -76,16 +86,22 @@ def run(args: argparse.Namespace) -> int:
         return _measure(args, nuisance, nuisance.run_trip, nuisance.trips_for(args.nuisance))
     if args.approaches:
         return _measure(args, approaches, approaches.run_approach, args.approaches)
-    progress = resumed(args.resume, args.seed, args.brake_strength, args.runs)
+    progress = resumed(args.resume, args.seed, args.brake_strength, args.runs, args.traffic)
     indices = (
         range(progress.runs, args.runs) if args.only is None else range(args.only, args.only + 1)
     )
+    trials: _Work = run_trials
+    shrink: _Work = shrunk_run
+    if args.traffic:
+        trials = partial(traffic.run_trials, careful=args.traffic == "careful")
+        shrink = partial(traffic.shrunk_run, careful=args.traffic == "careful")
     with _workers(args, len(indices) // _RUNS_PER_BATCH) as mapper:
-        _play(args, mapper, progress, indices)
+        _play(args, mapper, trials, progress, indices)
         if args.failures:
-            _write_failures(args, mapper, progress.tally)
-    totals = report.totals(progress.tally)
-    print(json.dumps(totals) if args.json else "\n".join(report.lines(totals)))
+            _write_failures(args, mapper, shrink, progress.tally)
+    reporter = traffic_report if args.traffic else report
+    totals = reporter.totals(progress.tally)
+    print(json.dumps(totals) if args.json else "\n".join(reporter.lines(totals)))
     return 1 if totals["failed_runs"] else 0
 
 
@@ -100,6 +116,8 @@ def _check(args: argparse.Namespace) -> None:
         raise InputError("--resume goes only with --runs")
     if measuring and (args.failures or args.brake_strength != 1):
         raise InputError("--nuisance and --approaches take neither --failures nor --brake-strength")
+    if measuring and args.traffic:
+        raise InputError("--traffic goes only with --runs or --only")
     try:
         if args.failures:  # now, rather than after hours of running
             args.failures.mkdir(parents=True, exist_ok=True)
@@ -114,12 +132,16 @@ def _workers(args: argparse.Namespace, tasks: int) -> AbstractContextManager[wor
 
 
 def _play(
-    args: argparse.Namespace, mapper: workers.Mapper, progress: Progress, indices: range
+    args: argparse.Namespace,
+    mapper: workers.Mapper,
+    trials: _Work,
+    progress: Progress,
+    indices: range,
 ) -> None:
     batches = (indices[at : at + _RUNS_PER_BATCH] for at in range(0, len(indices), _RUNS_PER_BATCH))
     total, save_at_s = progress.runs + len(indices), 0.0
     with tqdm(total=total, initial=progress.runs, unit="run", disable=None, leave=False) as bar:
-        for tally in mapper(partial(run_trials, args.seed, args.brake_strength), batches):
+        for tally in mapper(partial(trials, args.seed, args.brake_strength), batches):
             progress.tally.add(tally)
             bar.update(tally.counts["runs"])
             if args.resume and (time.monotonic() >= save_at_s or progress.runs == total):
@@ -129,11 +151,13 @@ def _play(
                 bar.write(f"run {index}: {failure}", sys.stderr)
 
 
-def _write_failures(args: argparse.Namespace, mapper: workers.Mapper, tally: Tally) -> None:
+def _write_failures(
+    args: argparse.Namespace, mapper: workers.Mapper, shrink: _Work, tally: Tally
+) -> None:
     """A run's last failure is its worst, since an overrun ends it."""
     worst = dict(tally.failures)
-    shrink = partial(shrunk_run, args.seed, args.brake_strength)
-    for files in tqdm(mapper(shrink, worst.items()), total=len(worst), disable=None, leave=False):
+    written = mapper(partial(shrink, args.seed, args.brake_strength), worst.items())
+    for files in tqdm(written, total=len(worst), disable=None, leave=False):
         tqdm.write(f"wrote {write_failure(args.failures, files)}", sys.stderr)
 
 

@@ -9,6 +9,7 @@ class Charge(StrEnum):
     OVERRUN = "overrun"
     LIE = "screen lie"
     NEEDLESS = "needless intervention"
+    STRANDED = "no arrival"
 
 
 class Excuse(StrEnum):

@@ -29,9 +29,9 @@ def no_room(targets: Sequence[Target], front: Front, room_m: float = _RESTART_M)
     return ""
 
 
-def before_data_entry(situation: Situation, held: Raised | None, *, moved: bool) -> Raised | None:
+def before_data_entry(situation: Situation, held: Raised | None, *, at_risk: bool) -> Raised | None:
     """Nothing is supervised yet, so the train may neither move unseen nor creep on in steps."""
-    if moved or held == _NO_DATA:
+    if at_risk or held == _NO_DATA:
         return _NO_DATA
     return _NO_SPEED if situation.has_brake and situation.motion is None else None
 

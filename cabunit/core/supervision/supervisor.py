@@ -189,7 +189,8 @@ class Supervisor:
         if self.mode is Mode.DATA_ENTRY:
             self.air_hold.update(situation, None)
             rolls = findings.rolled_away or self.air_hold.held
-            self.hold = before_data_entry(situation, self.hold, moved=rolls)
+            on_orders = situation.ordered_loops is not None  # where even a metre may foul
+            self.hold = before_data_entry(situation, self.hold, at_risk=rolls or on_orders)
         if self.mode not in SUPERVISED:
             return
         if where:

@@ -46,6 +46,8 @@ class Limits:
             return _AGAINST if against else _NO_ORDER
         if order is None:
             return _NO_ORDER if any(map(self.inside, situation.outlooks)) else None
+        if situation.ends_in_doubt:  # it may be about to go the other way
+            return "held_ends", "which cab?"
         if self._parting_m == -inf:
             return _NO_ORDER
         if self._book.astray:
@@ -53,6 +55,9 @@ class Limits:
         if where:
             beyond = where.front.min_m > self._span_m(order, where)[1] and not self._leaves
             return ("limit_passed", self._words) if beyond else None
+        return self._hold_either_way(order, situation)
+
+    def _hold_either_way(self, order: Order, situation: Situation) -> Raised | None:
         if situation.reversing and not order.shunts:
             return _AGAINST
         for outlook in situation.outlooks:

@@ -1,0 +1,1 @@
+"""Random runs of two to four trains under train orders."""
