@@ -88,6 +88,11 @@ class Controller:
             Standing(name, start.along_m, length_m, start.direction, road),
         ]
 
+    def hear_track(self, name: str, *, in_loop: bool) -> None:
+        """After shunting, only its driver can say which track a train is on."""
+        if (address := self._addresses.get(name)) is not None:
+            self._commands.append(Enrol(address, name, road="loop" if in_loop else "main"))
+
     def strike_off(self, name: str, train: Dynamics) -> None:
         """It has run off the route, and holds nothing."""
         front_m = train.front_m + train.facing * 2 * (train.vehicle.length_m + _OFF_THE_ROUTE_M)

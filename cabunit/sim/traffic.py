@@ -152,6 +152,10 @@ class Traffic:
         garbled = [name for fault, name in faults if fault == "wrong_read_back"]
         down = any(fault == "control_down" for fault, _ in faults)
         controller.step(self._now_s, garbled, down=down)
+        for said in controller.events:
+            if said.get("track") == "shunt" and said["state"] in ("fulfilled", "cancelled"):
+                name = str(said["train"])
+                controller.hear_track(name, in_loop=name in self.plants and self.in_loop(name))
         self._orders.watch(self._now_s, trains, controller.grants)
         for name, mate in self.mates.items():
             if plant := self.plants.get(name):

@@ -36,7 +36,7 @@ _STYLES: tuple[Style, ...] = ("reckless", "reckless", "reckless", "careful")
 def draw_traffic(seed: int, index: int, brake_strength: float, *, careful: bool) -> Scenario:
     """It expects nothing, so that no screen is drawn. The traffic's own judge always sits."""
     dice = Random(f"{seed}/{index}/{'careful' if careful else 'careless'}")
-    count = dice.choice((2, 3, 4) if careful else (2,) * 15 + (3,) * 4 + (4,))
+    count = dice.choice((2, 2, 2, 3, 4) if careful else (2,) * 15 + (3,) * 4 + (4,))
     trains = [_train(dice) for _ in range(count)]
     [middle] = dice.choices(list(_MIDDLES), list(_MIDDLES.values()))
     has_plan = careful or dice.random() < _PLANNED

@@ -123,7 +123,10 @@ def give_back(
     clear = [each for each in passed if way * each.along_m <= behind_m]
     mark = clear[-1] if clear and way * clear[-1].along_m > way * order.from_m else here
     inside = len(clear) == len(passed)
-    near = way * order.limit_m - max(way * seen.least_m, way * seen.most_m) <= _ARRIVED_M
+    front_m = max(way * seen.least_m, way * seen.most_m)
+    # A train that still waits in the last yard has not arrived, however short the section is.
+    near = way * order.limit_m - front_m <= _ARRIVED_M
+    near &= all(way * each.along_m < front_m for each in passed[-1:])
     if order.leaves(territory):
         done = inside
     elif order.goal is Goal.YARD_LIMIT:
