@@ -43,13 +43,12 @@ class Conduct:
                 self._begin(block=Block(km(at_m), km(at_m + 50)))
                 self._then(between(dice, 2, 15), unblock=1)
 
-    def misbehave(self, train: str | None) -> None:
+    def misbehave(self, train: str | None, *, at_the_loop: bool) -> None:
         acts = {
             self._claim_complete: 3,
             self._set_back: 2,
             self._roll: 1,
             self._change_ends: 1.5,
-            self._ask_for_the_loop: 3 if self._near.loop else 0,
             self._select_shunt: 1.5,
             self._pass_stop_signal: 2,
             self._restart: 2,
@@ -57,6 +56,8 @@ class Conduct:
         self._train, count = train, self._dice.choice((0, 0, 1, 1, 1, 2))
         for act in self._dice.choices(list(acts), list(acts.values()), k=count):
             act()
+        if at_the_loop and self._dice.random() < 0.7:
+            self._ask_for_the_loop()
 
     def accept_late(self, train: str | None) -> None:
         """Or never."""
@@ -139,7 +140,7 @@ class Conduct:
         self._drive_on()
 
     def _ask_for_the_loop(self) -> None:
-        at_s = between(self._dice, 2, 20)  # before it has left the zone
+        at_s = between(self._dice, 10, 20)  # once it has moved, and is still in the zone
         self.triggers.append(Trigger(at_s=at_s, train=self._train, press=Button.SET_FOR_LOOP))
         self._then(6, press=Button.SET_FOR_LOOP)
 

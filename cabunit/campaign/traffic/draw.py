@@ -11,7 +11,8 @@ from cabunit.campaign.trains import between, random_real, random_train
 from cabunit.core.braking.train import Train
 from cabunit.core.inputs import Button
 from cabunit.formats.routes.load import route_from_sources
-from cabunit.route.signs import LocationKind, Territory
+from cabunit.route.model import Route
+from cabunit.route.signs import LocationKind
 from cabunit.sim.places import start_at
 from cabunit.training.scenario.format import (
     Driver,
@@ -26,6 +27,7 @@ from cabunit.training.scenario.load import Scenario
 
 _MIDDLES = {LocationKind.CROSSING: 7, LocationKind.SIDING: 1.5, LocationKind.BLOCK: 1.5}
 _HEAVY, _PLANNED, _AT_THE_BOX, _ACCEPTS_LATE = 0.05, 0.1, 0.02, 0.12  # shares
+_LOCKING_S, _LOCKED = 25, 0.25  # longer than a stop takes at these speeds; its share
 _TOO_SHORT = 0.2  # of the loops, or nearly so, for either train
 _CARELESS_S = (45, 50, 55, 65)
 _PLANNED_S, _AT_THE_BOX_S, _CAREFUL_S = (70, 100), 125, 1800
@@ -40,7 +42,9 @@ def draw_traffic(seed: int, index: int, brake_strength: float, *, careful: bool)
     trains = [_train(dice) for _ in range(count)]
     [middle] = dice.choices(list(_MIDDLES), list(_MIDDLES.values()))
     has_plan = careful or dice.random() < _PLANNED
-    route = route_from_sources(_line(dice, middle, trains, careful, has_plan).files())
+    # Approach locking is cut short, unless it may be needed for a train that cannot stop.
+    release_s = _LOCKING_S if dice.random() < _LOCKED else dice.choice((3, 5, 10))
+    route = route_from_sources(_line(dice, middle, trains, release_s, has_plan=has_plan).files())
     territory = route.territory
     assert territory
     if has_plan:
@@ -56,7 +60,7 @@ def draw_traffic(seed: int, index: int, brake_strength: float, *, careful: bool)
     if not careful:
         driver = Driver(styles[0], True, True, dice.random() >= _ACCEPTS_LATE)
         time_s = dice.choice(_PLANNED_S if has_plan else _CARELESS_S)
-        more, time_s = _careless(dice, territory, workings, names, driver, time_s)
+        more, time_s = _careless(dice, route, workings, names, driver, time_s)
         triggers += more
     others = [
         OtherTrain(name, at.place, f"{name}.toml", at.direction, track=at.track, driver=style)
@@ -103,17 +107,17 @@ def _train(dice: Random) -> Train:
 
 
 def _line(
-    dice: Random, middle: LocationKind, trains: list[Train], careful: bool, has_plan: bool
+    dice: Random, middle: LocationKind, trains: list[Train], release_s: int, *, has_plan: bool
 ) -> Line:
     longest_m = max(train.length_m for train in trains)
     if not has_plan:
         spare_m = dice.uniform(-30, 40) if dice.random() < _TOO_SHORT else dice.uniform(50, 110)
         room_m = min(trains[0].length_m, 400) + spare_m
-        return Line(dice, middle, max(room_m, 60), 150, dice.choice((0, 5, 12, 20)))
+        return Line(dice, middle, max(room_m, 60), 150, dice.choice((0, 5, 12, 20)), release_s)
     # The second train may be too long for the loop, but a slow one needs room to draw up in.
     slow = any(train.max_acceleration_mps2 < 0.4 for train in trains)
     room_m = max(train.length_m for train in (trains[0], *trains[2:])) + (300 if slow else 110)
-    return Line(dice, middle, room_m, longest_m + 220, dice.choice((0, 5 if careful else 12)))
+    return Line(dice, middle, room_m, longest_m + 220, dice.choice((0, 5)), release_s)
 
 
 def _written(working: Working) -> Start:
@@ -138,24 +142,27 @@ def _orders(working: Working, name: str | None) -> list[Trigger]:
 
 def _careless(
     dice: Random,
-    territory: Territory,
+    route: Route,
     workings: list[Working],
     names: list[str | None],
     driver: Driver,
     time_s: int,
 ) -> tuple[list[Trigger], int]:
     """With how long the run needs."""
+    territory = route.territory
+    assert territory
     middle_m = sorted(each.start.along_m for each in workings)[(len(workings) - 1) // 2]
     near = min(territory.locations, key=lambda each: abs(sum(each.yard) / 2 - middle_m))
     at_the_box = bool(near.loop) and dice.random() < _AT_THE_BOX
     time_s = _AT_THE_BOX_S if at_the_box else time_s
+    locked = all(end.release_s >= _LOCKING_S for end in route.approaches)
     conduct = Conduct(dice, territory, near, time_s)
     conduct.ask_anything(
         {name: each.start.direction for name, each in zip(names, workings, strict=True)}
     )
     conduct.suffer(names)
     for name in names:
-        conduct.misbehave(name)
+        conduct.misbehave(name, at_the_loop=bool(near.loop) and locked)
     if at_the_box:
         conduct.work_the_box()
     if not driver.accepts_orders:

@@ -28,10 +28,10 @@ class Line:
     """Far closer than the standard allows, so that a minute's run holds a conflict."""
 
     def __init__(
-        self, dice: Random, middle: LocationKind, room_m: float, section_m: float, permille: float
+        self, dice: Random, middle: LocationKind, room_m: float, section_m: float, permille: float, release_s: int
     ) -> None:
         """Each loop and siding has `room_m` to stand in. No section is under `section_m`."""
-        self._dice, self._room_m = dice, room_m
+        self._dice, self._room_m, self._release_s = dice, room_m, release_s
         self._rows: dict[str, list[tuple[object, ...]]] = defaultdict(list)
         self._section_m = round(section_m + dice.uniform(0, 100))
         kinds = [dice.choice(_OUTER), dice.choice(_INNER), middle]
@@ -79,8 +79,8 @@ class Line:
         dice = self._dice
         throat_m = dice.randint(40, 70)  # from the yard limit to the points
         high_m = low_m + 2 * (throat_m + _POST_M) + round(self._room_m)
-        practice, release_s = dice.choice(("anpr-749", "ess-08-02")), dice.choice((3, 5, 10))
-        shared = practice, release_s, dice.choice((25, 35, 50, 50))
+        practice = dice.choice(("anpr-749", "ess-08-02"))
+        shared = practice, self._release_s, dice.choice((25, 35, 50, 50))
         for end, way, yard_m in (("WEST", 1, low_m), ("EAST", -1, high_m)):
             inside_m = throat_m, throat_m - 15, -self._section_m, throat_m - 20
             places = (km(yard_m + way * each) for each in inside_m)

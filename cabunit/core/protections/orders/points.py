@@ -26,6 +26,7 @@ class Points:
         self._met = {(each.name, int(each.direction)): each for each in route.approaches}
         self.lies: Lies = {}
         self.failed: set[str] = set()  # the labels of ends that last reported failed points
+        self.unsettled: dict[str, float] = {}  # ends that may be about to move, and since when
         self._requested = ""  # the loop that was last sent a request
         self._pressed_s = -inf
 
@@ -39,9 +40,14 @@ class Points:
         for each in statuses:
             label = f"{name} {each.end} END".upper()
             self.failed = self.failed | {label} if each.points_failed else self.failed - {label}
+            if not each.points_failed and (each.release_left_s or each.lie is Lie.UNDETECTED):
+                self.unsettled.setdefault(label, reply.asked_s)
+            elif reply.asked_s >= self.unsettled.get(label, inf):
+                del self.unsettled[label]
 
-    def note_request(self, loop: str) -> None:
+    def note_request(self, now_s: float, loop: str, end: str) -> None:
         self._requested = loop
+        self.unsettled[f"{loop} {end} END".upper()] = now_s
 
     def note_press(self, now_s: float) -> None:
         self._pressed_s = now_s
@@ -87,11 +93,14 @@ class Points:
             mli_m, points_m, cause = way * end.mli_m, way * end.points_m, f"points {end.label}"
             if front.min_m > points_m:
                 continue
-            if self._against(order, end):
+            unheard = self._takes(order, end) and self._lie(end) is None
+            # Beyond the MLI the train locks the points. Short of it, no mode may race them.
+            may_move = end.label in self.unsettled and front.min_m <= mli_m and not unheard
+            if self._against(order, end) or may_move:
                 yield replace(
                     stop_at(points_m, cause), x_m=mli_m if front.min_m <= mli_m else points_m
                 )
-            elif self._takes(order, end) and self._lie(end) is None and front.min_m <= mli_m:
+            elif unheard and front.min_m <= mli_m:
                 # The driver must be able to pass what the unit cannot hear.
                 release_mps = min(self._settings.release_mps, end.turnout_mps)
                 yield Stop(

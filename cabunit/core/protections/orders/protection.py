@@ -24,7 +24,7 @@ _NEWS_S, _WAITING_S, _ROUTINE_S = 0.5, 5.0, 10.0  # between reports
 _UNHEARD_S = 30.0
 _FINDING_S = 5.0  # a unit that starts on the move has this long to place the train
 _READING_S = 1.0  # a press sooner than this after an order appears was meant for something else
-_Kept = tuple[int, Book, Lies, list[str]]
+_Kept = tuple[int, Book, Lies, list[str], list[str]]
 
 
 class Orders(Protection):
@@ -54,11 +54,12 @@ class Orders(Protection):
 
     def remembered(self) -> Any:
         points = self._points
-        kept = self._territory.version, self.book.saved(), points.lies, sorted(points.failed)
+        ends = points.lies, sorted(points.failed), sorted(points.unsettled)
+        kept = self._territory.version, self.book.saved(), *ends
         return msgspec.json.decode(msgspec.json.encode(kept))
 
     def recall(self, facts: Any) -> None:
-        version, book, lies, failed = msgspec.convert(facts, _Kept)
+        version, book, lies, failed, unsettled = msgspec.convert(facts, _Kept)
         order = book.order
         if version == self._territory.version and (
             order is None or places.on_this_route(self._territory, order)
@@ -66,6 +67,7 @@ class Orders(Protection):
             self._turn_to(book)
             self._points.lies = lies
             self._points.failed = set(failed)
+            self._points.unsettled = dict.fromkeys(unsettled, -inf)
             if not book.live:
                 self._happenings = []
 
@@ -124,7 +126,7 @@ class Orders(Protection):
 
     def sent(self, now_s: float, sent: Sent) -> None:
         if isinstance(sent.question, SetLoop):
-            self._points.note_request(sent.device.name)
+            self._points.note_request(now_s, sent.device.name, sent.question.end)
 
     def findings(self, situation: Situation) -> Findings:
         book, where, order = self.book, situation.where, self.book.live
