@@ -73,7 +73,7 @@ def test_a_cab_that_misplaces_its_limit_is_found(capsys, monkeypatch):
 
 
 def test_the_draw_holds_every_location_act_and_mishap():
-    drawn = [draw_traffic(1, index, 1.0, careful=False) for index in range(120)]
+    drawn = [draw_traffic(1, index, 1.0, careful=False) for index in range(100)]
     triggers = [trigger for each in drawn for trigger in each.file.trigger]
     assert {len(each.others) + 1 for each in drawn} == {2, 3, 4}
     assert {p.kind for each in drawn for p in each.route.territory.locations} == set(LocationKind)

@@ -24,6 +24,7 @@ class Railway:
         self.hands = Hands(acknowledges=True)
         driver = driver or CarefulDriver(self.hands)
         self.world = World(route, load_train(train), start, driver=driver, step_s=0.25)
+        self.world.traffic.controller = None  # or it would take the frames meant for this one
         self.control = Control(route.territory, simulated_signer(0), 7)
         self.channel = self.world.plant.lineside.channel
         self.wayside = self.world.plant.lineside.wayside

@@ -28,7 +28,13 @@ class Line:
     """Far closer than the standard allows, so that a minute's run holds a conflict."""
 
     def __init__(
-        self, dice: Random, middle: LocationKind, room_m: float, section_m: float, permille: float, release_s: int
+        self,
+        dice: Random,
+        middle: LocationKind,
+        room_m: float,
+        section_m: float,
+        permille: float,
+        release_s: int,
     ) -> None:
         """Each loop and siding has `room_m` to stand in. No section is under `section_m`."""
         self._dice, self._room_m, self._release_s = dice, room_m, release_s
