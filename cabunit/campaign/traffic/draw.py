@@ -53,7 +53,7 @@ def draw_traffic(seed: int, index: int, brake_strength: float, *, careful: bool)
     else:
         workings = crowded(dice, territory, trains)
     dice.shuffle(workings)  # only the first train's brakes and sensors differ from its data
-    names = [None, *(f"T{number}" for number in range(2, count + 1))]
+    names = [None, *(f"T{number}" for number in range(2, len(workings) + 1))]
     triggers = [t for each in zip(workings, names, strict=True) for t in _orders(*each)]
     driver, time_s = Driver("careful", True, True, True), _CAREFUL_S
     styles: list[Style] = ["careful" if careful else dice.choice(_STYLES) for _ in names]

@@ -67,11 +67,16 @@ def crowded(dice: Random, territory: Territory, trains: Sequence[Train]) -> list
     place, first_way = places[index], dice.choice(tuple(Direction))
     for train in trains:
         opposes = found and dice.random() < (0.8 if place.clearance else 0.15)
-        way = first_way.opposite if opposes else first_way
-        if way not in place.ends and any(_signalled(territory, each) for each in found):
-            way = way.opposite  # out there only signals part trains, and this line has none
-        starts = _starts(dice, place, way, train, inside=dice.random() < (0.1 if found else 0.8))
-        start = next(each for each in starts if _has_room(place, train, each, found))
+        wanted, inside = first_way.opposite if opposes else first_way, 0.1 if found else 0.8
+        for way in (wanted, wanted.opposite):
+            starts = _starts(dice, place, way, train, inside=dice.random() < inside)
+            start = next(each for each in starts if _has_room(place, train, each, found))
+            beyond = _beyond(territory, train, start)
+            # Out there only signals part trains, and this line has none.
+            if not any(beyond & _beyond(territory, each.train, each.start) for each in found):
+                break
+        else:
+            continue
         orders = [_order(place, goal) for goal in _calls(dice, place, start, found)]
         if 0 <= index + way < len(places):
             orders.append(_order(places[index + way], Goal.YARD_LIMIT))
@@ -144,10 +149,10 @@ def _starts(
         yield Start(round(near_m(place.yard, way) - way * out_m), way)
 
 
-def _signalled(territory: Territory, working: Working) -> bool:
-    """Whether any of it is outside the territory."""
-    low_m, high_m = working.start.span(working.train.length_m)
-    return not any(from_m < low_m and high_m < to_m for from_m, to_m in territory.spans)
+def _beyond(territory: Territory, train: Train, start: Start) -> set[int]:
+    """The ends of the territory beyond which any of it stands."""
+    (low_m, high_m), [(from_m, to_m)] = start.span(train.length_m), territory.spans
+    return {end for end, outside in ((-1, low_m < from_m), (1, to_m < high_m)) if outside}
 
 
 def _has_room(place: Location, train: Train, start: Start, others: Sequence[Working]) -> bool:

@@ -93,10 +93,12 @@ class Points:
             mli_m, points_m, cause = way * end.mli_m, way * end.points_m, f"points {end.label}"
             if front.min_m > points_m:
                 continue
-            unheard = self._takes(order, end) and self._lie(end) is None
+            takes, lie = self._takes(order, end), self._lie(end)
+            unheard = takes and lie is None
             # Beyond the MLI the train locks the points. Short of it, no mode may race them.
             may_move = end.label in self.unsettled and front.min_m <= mli_m and not unheard
-            if self._against(order, end) or may_move:
+            # Failed points are likelier to lead to the main, which another train may hold.
+            if self._against(order, end) or may_move or (takes and lie is Lie.UNDETECTED):
                 yield replace(
                     stop_at(points_m, cause), x_m=mli_m if front.min_m <= mli_m else points_m
                 )

@@ -9,7 +9,7 @@ from cabunit.core.inputs import Button, EnterOrder, EnterTrain, Press, Restart
 from cabunit.core.loco.protocol import Selector
 from cabunit.route.direction import Direction
 from cabunit.route.signs import Goal
-from cabunit.sim.drivers import Hands, RecklessDriver
+from cabunit.sim.drivers import CarefulDriver, Hands, RecklessDriver
 from cabunit.sim.plant import Start
 
 
@@ -181,7 +181,10 @@ def test_a_written_order_is_only_for_a_silent_radio_and_is_marked_unchecked():
 def test_a_whole_cross_with_the_prompt_the_give_back_and_the_local_controls():
     railway = Railway(8800)
     other = railway.world.traffic.add(
-        "B", railway.world.unit.setup.trains[0], Start(17800, Direction.DECREASING)
+        "B",
+        railway.world.unit.setup.trains[0],
+        Start(17800, Direction.DECREASING),
+        driver=CarefulDriver(),
     )
     railway.order("KARRI", "loop")
     railway.until(lambda: "order_says_loop" in railway.alerts)
