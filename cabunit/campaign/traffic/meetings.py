@@ -33,7 +33,7 @@ def planned(
     middle, ahead, behind = places[MIDDLE], places[MIDDLE + way], places[MIDDLE - way]
     first, second, *leaders = trains
     # An order to the yard limit would be too close to the shunt limit, and bar the shunting.
-    shunts &= _into(middle, second).track == Goal.MAIN
+    shunts &= _into(middle, second).track == "main"
     if middle.clearance and not shunts:
         fits = second.length_m <= first.length_m
         tracks = (Goal.MAIN, Goal.LOOP) if fits and dice.random() < 0.3 else (Goal.LOOP, Goal.MAIN)
