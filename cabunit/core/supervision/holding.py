@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from cabunit.core.supervision.bearings import PROVING_MPS
 from cabunit.core.supervision.findings import Raised
+from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.monitor.verdict import Ceiling
 from cabunit.core.supervision.remembered import KnownTarget
 from cabunit.core.supervision.situation import Situation, Whereabouts
@@ -29,20 +30,15 @@ def no_room(targets: Sequence[Target], front: Front, room_m: float = _RESTART_M)
     return ""
 
 
-def before_data_entry(situation: Situation, held: Raised | None, *, at_risk: bool) -> Raised | None:
-    """Nothing is supervised yet, so the train may neither move unseen nor creep on in steps."""
-    if at_risk or held == _NO_DATA:
-        return _NO_DATA
-    return _NO_SPEED if situation.has_brake and situation.motion is None else None
-
-
 class Holding:
-    def __init__(self) -> None:
+    def __init__(self, lines: Sequence[Line]) -> None:
+        self._lines = {line.direction: line for line in lines}
         self._too_close: tuple[int, str] | None = None  # the way, and the stop's cause
         self._known: Sequence[Target] = ()  # when the train could last be placed
         self._way: Direction | None = None  # in which those lie
         self._elsewhere: Sequence[KnownTarget] = ()  # known before the train turned or restarted
         self._recalled: Lowest | None = None
+        self._rolled = False  # away, with a stop close behind
         self.either_way: Sequence[Target] = ()  # since, with no direction
 
     @property
@@ -92,6 +88,30 @@ class Holding:
     def stopped_too_close(self, front: Front, cause: str) -> None:
         self._too_close = front.direction, cause
 
+    def rolled_away(self) -> None:
+        self._rolled = True
+
+    def _close_behind(self, where: Whereabouts) -> str:
+        """A stop that another roll backwards could carry the trailing end past."""
+        rear_m, room_m = -where.rear_m, 2 * _RESTART_M
+        behind = self._lines[where.front.direction.opposite].buffer_stops
+        causes = [stop.cause for stop in behind.between(-where.rear_max_m, rear_m + room_m)]
+        causes += (
+            each.cause
+            for each in self._elsewhere
+            if not each.speed_mps and -where.rear_max_m <= each.x_m <= rear_m + room_m
+        )
+        return causes[0] if causes else ""
+
+    def before_data_entry(
+        self, situation: Situation, held: Raised | None, *, at_risk: bool
+    ) -> Raised | None:
+        """Nothing is supervised yet, so the train may neither move unseen nor creep on in steps."""
+        where = situation.where
+        if at_risk or held == _NO_DATA or (where and no_room(self._known, where.front)):
+            return _NO_DATA
+        return _NO_SPEED if situation.has_brake and situation.motion is None else None
+
     def reason(
         self, situation: Situation, supervised: Sequence[Target], *, speed_lost: bool
     ) -> Raised | None:
@@ -101,6 +121,10 @@ class Holding:
             if no_room(supervised, where.front, 2 * _RESTART_M) == self._too_close[1]:
                 return "held_short", self._too_close[1]
             self._too_close = None
+        if where and self._rolled and not where.rear_leads:
+            if cause := self._close_behind(where):
+                return "held_rolling", cause
+            self._rolled = False
         if situation.ends_in_doubt and situation.reversing and situation.has_brake:
             return "held_ends", "which cab?"  # setting back could take the train either way
         lowest = self.lowest_known if situation.motion is None or situation.unplaced else None

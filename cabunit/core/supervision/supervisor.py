@@ -14,7 +14,7 @@ from cabunit.core.supervision.findings import (
     Findings,
     Raised,
 )
-from cabunit.core.supervision.holding import Holding, before_data_entry, no_room
+from cabunit.core.supervision.holding import Holding, no_room
 from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.modes import SUPERVISED, Mode, Trigger, transition
 from cabunit.core.supervision.monitor.monitor import Ceiling, Monitor, Verdict
@@ -43,7 +43,7 @@ class Supervisor:
         self._passing: PassStopSignal | None = None
         self._last_s = 0.0
         self._esrs: set[tuple[int, float, float]] = set()  # those that have had their brake
-        self.holding = Holding()
+        self.holding = Holding(lines)
         self.air_hold = AirHold()
         self.link_out = False  # so the locomotive brakes by itself
         self.hold: Raised | None = None  # why the train is held; Acknowledge does not end it
@@ -178,6 +178,7 @@ class Supervisor:
         self.link_out = Fault.LOCO_LINK_LOST in findings.faults and not cut_out
         if findings.rolled_away:
             self.applications[Application.ROLL_AWAY] = ""
+            self.holding.rolled_away()
         track: list[Target] = []
         wayside: list[Target] = []
         if where:
@@ -190,7 +191,9 @@ class Supervisor:
             self.air_hold.update(situation, None)
             rolls = findings.rolled_away or self.air_hold.held
             on_orders = situation.ordered_loops is not None  # where even a metre may foul
-            self.hold = before_data_entry(situation, self.hold, at_risk=rolls or on_orders)
+            self.hold = self.holding.before_data_entry(
+                situation, self.hold, at_risk=rolls or on_orders
+            )
         if self.mode not in SUPERVISED:
             return
         if where:
