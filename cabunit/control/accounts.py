@@ -36,6 +36,7 @@ class Account(Struct, frozen=True, tag="train", omit_defaults=True):
     road: Road | None = None  # by the controller's word, where no order says
     points_excused: int = 0  # the order whose failed points the controller has accounted for
     away: bool = False  # off the running line, by the controller's word, until it next reports
+    astray: bool = False  # of its ordered track, until the controller says where it stands
 
     @property
     def live(self) -> Order | None:
@@ -112,12 +113,14 @@ def heard(territory: Territory, account: Account, report: Report) -> Account:
             account = replace(account, pending=None)
         elif report.read_back is not None:
             account = replace(account, confirmed=True)
+    if report.astray and (report.written or speaks_of_held(account, report)):
+        account = replace(account, astray=True)
     if speaks_of_held(account, report):
         account = _given_back(account, report)
     elif report.written and report.written.to < len(territory.locations):
         account = replace(account, written=report.written)
     account = replace(account, issued=max(account.issued, report.number))
-    return sighted(territory, account, seen, astray=report.astray) if seen else account
+    return sighted(territory, account, seen) if seen else account
 
 
 def in_effect(account: Account, order: Order, seen: Sighting | None) -> Account:
@@ -175,12 +178,12 @@ def outside(territory: Territory, account: Account, seen: Sighting) -> bool:
     return False
 
 
-def sighted(territory: Territory, account: Account, seen: Sighting, *, astray: bool) -> Account:
+def sighted(territory: Territory, account: Account, seen: Sighting) -> Account:
     facing, old = seen.facing or account.facing, account.stands
     extent: Extent | None = seen.extent(facing)
     assert extent
     if account.held and territory.touches(*extent):
-        if not (astray or outside(territory, account, seen)):
+        if not (account.astray or outside(territory, account, seen)):
             extent = None
     elif old and 0 <= extent[0] - old[0] <= _SLACK_M and 0 <= old[1] - extent[1] <= _SLACK_M:
         extent = old

@@ -33,7 +33,7 @@ def alarms_of(territory: Territory, account: Account, report: Report) -> list[st
     found = {
         "outside_order": bool(seen and held and outside(territory, account, seen)),
         "no_order": moving and in_territory and not in_effect,
-        "astray": report.astray,
+        "astray": account.astray or report.astray,
         "unrecorded": unknown and (in_effect or moving) and in_territory,
         "written": account.written is not None,
         "order_lost": account.live is not None and not speaks_of_held(account, report),

@@ -246,8 +246,7 @@ class Control:
         facing, road = command.facing or account.facing, command.road or account.road
         account = replace(account, name=name, facing=facing, road=road)
         if last := self._seen.get(address):
-            astray = "astray" in self._alarms.get(address, ())
-            account = accounts.sighted(self.territory, account, last[1], astray=astray)
+            account = accounts.sighted(self.territory, account, last[1])
         self._keep(account)
 
     def _stand(self, command: Standing) -> None:

@@ -16,6 +16,11 @@ def order_for(
     """It covers all that the train holds behind it: only its driver gives track back."""
     _check_not_busy(account)
     held, location = account.held, territory.locations[to]
+    if account.astray:
+        cause = f"{account.name} has left its ordered track: say where it is standing"
+        raise RefusedError(Reason.TRACK_UNKNOWN, cause)
+    if held and not held.shunts:  # only shunting shortens a train, whatever its driver enters
+        seen = replace(seen, length_m=max(seen.length_m, held.length_m))
     if goal is Goal.SHUNT:
         return _shunt(account, seen, number, to, location)
     if account.live and account.live.shunts:

@@ -239,3 +239,37 @@ def test_a_train_with_no_radio_is_worked_by_voice():
     assert (office.row("A").order.state, office.row("A").alarms) == ("in_effect", ())
     office.do(Standing("A", 16000, 500, UP, "loop"))
     assert office.row("A").reserved == (Piece(15480, 16020, loop=True),)
+
+
+def test_a_shorter_length_from_data_entry_is_not_taken_into_the_next_order():
+    office = Office()
+    office.add("A", 7000, UP, length_m=1800)
+    office.order("A", "KARRI", "main")
+    office.add("A", 14500, UP, length_m=100)
+    office.order("A", "KARRI", "main")
+    office.give_back("A", 14100)  # the rear is truly at 12,700
+    assert office.row("A").order.from_m == 5195
+
+
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_a_train_that_went_astray_has_both_tracks_until_it_is_placed_by_voice(cancelled):
+    office = Office()
+    office.add("A", 7000, UP)
+    office.add("B", 25000, DOWN)
+    office.order("A", "KARRI", "main")
+    office.books["A"] = replace(office.books["A"], astray=True)
+    office.move("A", 15500)  # wholly inside the loop
+    if cancelled:
+        office.do(Cancel("A"))
+        office.report("A")
+        office.books["A"] = office.books["A"].accept()
+        office.report("A")
+        office.report("A")
+        assert not office.books["A"].astray
+    assert office.refusal("A", "KARRI", "main") == "track_unknown"
+    assert office.refusal("B", "KARRI", "loop") == "overlap"
+    office.do(Standing("A", 15500, 500, UP, "loop"))
+    office.report("A")  # the answer voids its order
+    office.report("A")
+    office.order("A", "KARRI", "loop")
+    assert office.refusal("B", "KARRI", "main") is None

@@ -71,7 +71,7 @@ class Train:
             setattr(self, name, cache(getattr(self, name)))
         self._kinds, self.examples = {}, {}
         seen = self._sighting(0)
-        account = accounts.sighted(LINE, Account(1, "", road=road), seen, astray=False)
+        account = accounts.sighted(LINE, Account(1, "", road=road), seen)
         self.states, self._numbers = [], {}
         self.moves, self.issues = [], []  # for each state: the next; and (order, next)
         self._number(State(Book(), account, 0, road == "loop", seen, None))

@@ -107,7 +107,7 @@ def marks(territory: Territory, order: Order) -> list[Mark]:
 
 
 def rear_m(order: Order, seen: Sighting) -> int:
-    """The furthest back that it can be, as `x_m`. A shorter train needs a new order."""
+    """The furthest back that it can be, as `x_m`. The order's length outranks a shorter one."""
     longest = replace(seen, length_m=max(seen.length_m, order.length_m))
     return min(order.direction * each for each in longest.extent())
 
