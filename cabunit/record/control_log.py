@@ -10,7 +10,7 @@ import msgspec
 from msgspec import Struct
 
 from cabunit.control.accounts import Block
-from cabunit.control.centre import ControlEvent
+from cabunit.control.register import ControlEvent
 from cabunit.control.view import OrderRow, TrainRow
 from cabunit.sim.controller import Controller
 

@@ -6,9 +6,10 @@ from math import inf
 from msgspec.structs import replace
 
 from cabunit.control.accounts import Account, Record, Road
-from cabunit.control.centre import Control, ControlEvent
+from cabunit.control.centre import Control
 from cabunit.control.commands import Cancel, Command, Enrol, Issue, Standing
 from cabunit.control.refusals import Reason
+from cabunit.control.register import ControlEvent
 from cabunit.control.track import pieces, shared, touch, whole
 from cabunit.control.view import TrainRow
 from cabunit.core.link.auth import Signer

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from msgspec import Struct
 
-from cabunit.control.centre import ControlEvent
+from cabunit.control.register import ControlEvent
 from cabunit.record.control_log import ControlLog
 from cabunit.route.model import Route
 from cabunit.sim.traffic import OWN

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from cabunit.control.centre import ControlEvent
 from cabunit.control.commands import BlockTrack, Cancel, Command, Unblock
+from cabunit.control.register import ControlEvent
 from cabunit.core.events import Event
 from cabunit.route.model import Route
 from cabunit.sim.controller import issue_of, territory_of
