@@ -42,6 +42,10 @@ class OrderWork:
         return Button.TRAIN_COMPLETE if ready and Button.TRAIN_COMPLETE in drawn.buttons else None
 
 
+def may_accept(unit: CabUnit) -> bool:
+    return Button.ACCEPT_ORDER in unit.protection(Orders).drawing(unit.situation).buttons
+
+
 def may_take(loop: str, unit: CabUnit) -> bool:
     """A loop in train order territory is taken only on an order."""
     territory = unit.setup.route.territory

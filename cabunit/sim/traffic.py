@@ -97,7 +97,7 @@ class Traffic:
             if taken:
                 plant.lineside.wayside.stable_train(loop)
         if self.controller:
-            self.controller.enrol(name, address, start, train.vehicle.length_m)
+            self.controller.enrol(name, address, start.led_in(), train.vehicle.length_m)
 
     def name(self, other: str | None) -> str:
         """As control and the judge know it. None is the first train."""
@@ -156,7 +156,8 @@ class Traffic:
             if said.get("track") == "shunt" and said["state"] in ("fulfilled", "cancelled"):
                 name = str(said["train"])
                 controller.hear_track(name, in_loop=name in self.plants and self.in_loop(name))
-        self._orders.watch(self._now_s, trains, controller.grants)
+        driven = [each for each in trains if not self.plants[each.name].cruising]
+        self._orders.watch(self._now_s, driven, controller.grants)
         for name, mate in self.mates.items():
             if plant := self.plants.get(name):
                 in_loop = self._collisions.tracks.in_loop[name]

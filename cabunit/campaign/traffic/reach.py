@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import permutations
 from math import inf
 
-from cabunit.control.centre import ControlEvent
+from cabunit.control.register import ControlEvent
 from cabunit.core.events import Event
 from cabunit.sim.physics import Dynamics
 from cabunit.sim.traffic import OWN, Traffic

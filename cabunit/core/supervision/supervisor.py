@@ -24,6 +24,8 @@ from cabunit.core.supervision.stops import PassedStops, PassStopSignal
 from cabunit.core.supervision.targets import Limit, Passing, Target
 from cabunit.route.model import Settings
 
+_WAITS = ("held_no_order", "held_blind")  # for an order, or for the position that it needs
+
 
 class Application(StrEnum):
     """An emergency application that only the driver can end."""
@@ -47,6 +49,7 @@ class Supervisor:
         self.air_hold = AirHold()
         self.link_out = False  # so the locomotive brakes by itself
         self.hold: Raised | None = None  # why the train is held; Acknowledge does not end it
+        self._awaits_order = False  # at a stand, so the brake that holds it is no intervention
         self.no_room = ""  # the stop that the train could not be kept from, if it took power
         self.on_track_data = False
         self.unacknowledged: list[Fault] = []
@@ -98,7 +101,8 @@ class Supervisor:
 
     @property
     def status(self) -> Status:
-        return self.verdict.status if self.brake is Brake.NONE else Status.INTERVENTION
+        waits = self._awaits_order and self.hold and self.brake_cause == f"held {self.hold[1]}"
+        return self.verdict.status if waits or self.brake is Brake.NONE else Status.INTERVENTION
 
     def fire(self, trigger: Trigger) -> bool:
         row = transition(self.mode, trigger)
@@ -289,6 +293,7 @@ class Supervisor:
                 self.applications[Application.TOO_CLOSE] = verdict.too_close
         speed_lost = Fault.SPEED_UNKNOWN in self.faults
         self.air_hold.update(situation, verdict)
+        self._awaits_order = bool(hold and hold[0] in _WAITS and not situation.speed_mps)
         hold = hold or (NO_AIR if self.air_hold.held else None)
         self.hold = self.holding.reason(situation, targets, speed_lost=speed_lost) or hold
         if self.hold or Application.TRIP in self.applications:

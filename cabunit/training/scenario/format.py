@@ -3,6 +3,7 @@
 from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct
+from msgspec.structs import force_setattr, replace
 
 from cabunit.core.inputs import Button
 
@@ -71,10 +72,11 @@ class End(Struct, frozen=True):
     time_s: Seconds = 1800.0
 
 
-class Order(Struct, frozen=True):
+class Order(Struct, frozen=True, omit_defaults=True):
     to: str
     track: Literal["yard_limit", "main", "loop", "shunt", "end"]
     wait: bool = False  # until control would allow it
+    train: str | None = None  # the same as its trigger's
 
 
 class Block(Struct, frozen=True):
@@ -116,6 +118,13 @@ class Trigger(Struct, frozen=True):
     restart_s: Annotated[float, Meta(ge=1, le=3600)] | None = None
     change_ends: bool = False
     enter_train: bool = False
+
+    def __post_init__(self) -> None:
+        if self.order and self.order.train is not None:
+            if self.train is not None:
+                raise ValueError("names its train twice")
+            force_setattr(self, "train", self.order.train)
+            force_setattr(self, "order", replace(self.order, train=None))
 
     @property
     def by_driver(self) -> bool:

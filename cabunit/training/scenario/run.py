@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 
 from cabunit.core.events import Event
+from cabunit.core.inputs import Button, Press
 from cabunit.judge.judge import Judge
 from cabunit.sim.drivers import Hands
 from cabunit.sim.fault_table import Fault
+from cabunit.sim.order_work import may_accept
 from cabunit.sim.run import Step
 from cabunit.sim.witness import Witness
 from cabunit.sim.world import LEAD_IN_S, World
 from cabunit.training.scenario.crew import Crew, OtherCrews
 from cabunit.training.scenario.format import Trigger
 from cabunit.training.scenario.load import Scenario
-from cabunit.training.scenario.orders import control_events
+from cabunit.training.scenario.orders import control_events, control_news
 from cabunit.training.scenario.outcomes import Outcome, Outcomes
 from cabunit.training.scenario.real import fit_sensors, real_vehicle
 from cabunit.training.scenario.script import Script
@@ -53,6 +55,9 @@ class ScenarioRun(World):
         self._told_scripted: bool | None = None
         self.hand_over(scripted=scripted)
         self._script.set_up(self)
+        self._early: list[Event] = []  # of orders, during start-up
+        if scenario.start.speed_mps:
+            self._script.order_early(self)
 
     def hand_over(self, *, scripted: bool) -> None:
         """To the scripted driver or to a trainee, at any time. The railway's triggers go on."""
@@ -107,7 +112,10 @@ class ScenarioRun(World):
         if starting:
             events = self._start_up(events)
         if self.leading_in:
+            self._take_up_order(step)
             return step
+        if starting:
+            events = [*events, *self._early]
         if self.traffic.controller:
             events = [*events, *control_events(self.traffic, step.output.reading.t)]
         for trigger in self._others.step(self._script.step(self.elapsed_s, self, events)):
@@ -120,6 +128,15 @@ class ScenarioRun(World):
             plant = self.traffic.trains[name].plant
             outcomes.watch(self.elapsed_s, t, plant, self.traffic.events(name))
         return step
+
+    def _take_up_order(self, step: Step) -> None:
+        if not (self.traffic.controller and self.scenario.start.speed_mps):
+            return
+        self._early += [each for each in step.output.events if each.event == "order"]
+        self._early += control_events(self.traffic, step.output.reading.t)
+        self._script.news += control_news(self.traffic, self.scenario.route)
+        if self.scenario.file.driver.accepts_orders and may_accept(self.unit):
+            self.send(Press(Button.ACCEPT_ORDER))
 
     def _start_up(self, events: Sequence[Event]) -> list[Event]:
         """Of what the unit says as it starts up, what still holds."""

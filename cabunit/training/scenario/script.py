@@ -46,6 +46,15 @@ class Script:
                 self._waiting.remove(index)
                 self._obey(index, target)
 
+    def order_early(self, target: CrewedTrain) -> None:
+        """A train that starts on the move needs what control is asked at the start before then."""
+        for index in list(self._waiting):
+            trigger = self._scenario.file.trigger[index]
+            awaits = given(trigger, "at", "at_stand", "when", "then")
+            if trigger.by_control and not (trigger.at_s or trigger.delay_s or awaits):
+                self._waiting.remove(index)
+                self._obey(index, target)
+
     def step(
         self, elapsed_s: float, target: CrewedTrain | Plant, events: Sequence[Event]
     ) -> list[Trigger]:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import msgspec
 from msgspec.structs import astuple
+from support.control import UP, Office
 
 from cabunit.core.link.auth import KeySigner
 from cabunit.core.link.cab import CabLink
@@ -102,3 +103,15 @@ def test_today_s_cab_asks_as_the_first_did_and_understands_the_first_wayside():
         for status, known in zip(reply.answer.statuses, each["statuses"], strict=True):
             no_lie = [None] if isinstance(status, LoopStatus) else []
             assert list(astuple(status)) == known + no_lie
+
+
+def test_the_first_release_takes_no_frame_of_train_orders_for_one_of_its_own():
+    """Both its ends drop a frame of an unknown type, and an answer with an unknown status."""
+    office = Office()
+    office.add("A", 7000, UP)
+    assert office.refusal("A", "KARRI", "loop") is None
+    asked = office.frame("A")
+    answered = office.control.step(office.now_s, asked).radio
+    assert unframed(asked)[0][0] not in (0x10, 0x11, 0x12, 0x13, 0x18, 0x19)
+    body, _ = unframed(answered)
+    assert (body[0], body[15] // 16 in (1, 2, 3, 4)) == (0x18, False)

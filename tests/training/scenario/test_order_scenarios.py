@@ -84,6 +84,52 @@ def test_a_driver_who_leaves_the_territory_fulfils_the_order_on_the_move(tmp_pat
     assert run.failures() == []
 
 
+@pytest.mark.parametrize("speed", [0, 50])
+def test_a_careful_driver_ordered_at_the_start_arrives_with_no_intervention(tmp_path, speed):
+    run = played(
+        tmp_path,
+        f"""
+        start = {{ place = 9.4, speed = {speed} }}
+        driver.accepts_orders = true
+        end.time_s = 130
+        trigger = [{{ at_s = 0, order = {{ to = "karri", track = "yard_limit" }} }}]
+        expect = [
+          {{ happens = {{ event = "order", state = "offered" }} }},
+          {{ happens = {{ event = "order", state = "in_effect" }} }},
+          {{ happens = {{ event = "order", state = "fulfilled" }} }},
+          {{ never = {{ event = "status", status = "intervention" }} }},
+          {{ judge = true }},
+        ]
+        """,
+    )
+    assert run.failures() == []
+
+
+def test_a_train_that_starts_on_the_move_with_no_order_is_braked_from_the_start(tmp_path):
+    run = played(
+        tmp_path,
+        """
+        start = { place = 8, speed = 50 }
+        driver.style = "reckless"
+        end.time_s = 30
+        expect = [
+          { happens = { event = "status", status = "intervention" } },
+          { stops_before = 8.2 },
+        ]
+        """,
+    )
+    assert run.failures() == []
+
+
+def test_an_order_may_name_its_train_itself(tmp_path):
+    order = 'to = "TUART", track = "yard_limit"'
+    inside, beside = (
+        load(tmp_path, f"start.place = 3\n{OTHER}trigger = [{{ {words} }}]").file.trigger
+        for words in (f'order = {{ {order}, train = "B" }}', f'train = "B", order = {{ {order} }}')
+    )
+    assert inside == beside
+
+
 def test_a_collision_ends_and_fails_a_run_that_expects_nothing_of_it(tmp_path):
     run = played(
         tmp_path,

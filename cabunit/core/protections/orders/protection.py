@@ -22,7 +22,7 @@ from cabunit.route.model import Route
 
 _NEWS_S, _WAITING_S, _ROUTINE_S = 0.5, 5.0, 10.0  # between reports
 _UNHEARD_S = 30.0
-_FINDING_S = 5.0  # a unit that starts on the move has this long to place the train
+_FINDING_S = 7.0  # a unit that starts on the move has this long to find its place and its order
 _READING_S = 1.0  # a press sooner than this after an order appears was meant for something else
 _Kept = tuple[int, Book, Lies, list[str], list[str]]
 
@@ -90,7 +90,7 @@ class Orders(Protection):
         self._situation, self._seen = situation, places.sighting_of(situation)
         if self._heard_s is None:
             self._heard_s, self._finding_until_s = situation.now_s, situation.now_s + _FINDING_S
-        if situation.outlooks or situation.standing:
+        if situation.standing:
             self._finding_until_s = -inf
         if situation.outlooks:
             self._was_outside = not any(map(self._limits.inside, situation.outlooks))
@@ -130,8 +130,9 @@ class Orders(Protection):
 
     def findings(self, situation: Situation) -> Findings:
         book, where, order = self.book, situation.where, self.book.live
-        hold = self._limits.hold(situation)
-        if not (situation.outlooks or self._was_outside or situation.now_s < self._finding_until_s):
+        finding = situation.now_s < self._finding_until_s
+        hold = None if finding and not book.order else self._limits.hold(situation)
+        if not (situation.outlooks or self._was_outside or finding):
             hold = "held_blind", "an order's limit may be near"
         stops = self._limits.stops(where) if where else []
         if where and order:
@@ -238,7 +239,7 @@ class Orders(Protection):
         elif self._unheard and self._situation.has_radio and not self._was_outside:
             raised.append(("orders_unheard", ""))
         if self._situation.standing and view.rear_of(book.live, self._marks, self._seen) == "foul":
-            raised.append(("rear_foul", self._marks[-1].words))
+            raised.append(("rear_foul", self._marks[-1].words.removeprefix("beyond ")))
         return raised
 
     def _turn_to(self, book: Book) -> None:

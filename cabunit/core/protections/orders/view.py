@@ -6,7 +6,7 @@ from cabunit.core.screen.drawing import RANGE_M
 from cabunit.core.screen.state import OrderView, SignView
 from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.route.model import Route
-from cabunit.route.signs import Goal, Territory
+from cabunit.route.signs import Territory
 
 _MOST_SIGNS = 12
 
@@ -46,7 +46,7 @@ def order_view(
 
 def rear_of(order: Order | None, passed: list[Mark], seen: Sighting | None) -> str:
     """Against the last mark, once the front has come to it: the clearance post, in a loop."""
-    if order is None or order.shunts or order.goal is Goal.YARD_LIMIT or not passed:
+    if order is None or order.shunts or not passed:
         return ""
     if seen is None:
         return "unknown"

@@ -258,6 +258,14 @@ def test_a_long_train_cannot_give_back_track_that_its_rear_is_on():
     assert railway.row.reserved[0].from_m < railway.train.rear_m < 29000
 
 
+def test_the_rear_is_shown_against_the_last_yard_on_an_order_to_a_yard_limit():
+    railway = Railway(17190, train="passenger")  # KARRI's yard ends at 17,200
+    railway.order("SAL", "yard_limit")
+    railway.until(lambda: railway.shown.rear == "foul", 60)
+    railway.until(lambda: railway.shown.rear == "clear", 90)
+    assert railway.train.rear_m > 17200
+
+
 def test_failed_points_keep_the_track_reserved_until_they_are_accounted_for():
     railway = Railway(13600)
     railway.order("KARRI", "main")
