@@ -10,6 +10,7 @@ from cabunit.core.protections.orders import limits
 from cabunit.route.signs import LocationKind
 from cabunit.sim.mate import Mate
 from cabunit.training.scenario.load import load_scenario
+from cabunit.training.scenario.run import ScenarioRun
 
 
 def campaign(capsys, *words):
@@ -30,6 +31,11 @@ def test_a_sample_of_careless_runs_contends_and_does_not_fail(capsys):
     assert reached["moves"]["braked for a limit"] >= 3
     assert reached["moves"]["crosses"] >= 1
     assert 0 < totals["least_m"]["short_of_a_limit"] < 50
+
+
+@pytest.mark.parametrize("index", [351, 3187])
+def test_four_long_trains_have_room_to_start(index):
+    assert len(ScenarioRun(draw_traffic(6, index, 1.0, careful=False)).traffic.plants) == 4
 
 
 def careful_cross():

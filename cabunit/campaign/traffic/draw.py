@@ -109,7 +109,6 @@ def _train(dice: Random) -> Train:
 def _line(
     dice: Random, middle: LocationKind, trains: list[Train], release_s: int, *, has_plan: bool
 ) -> Line:
-    longest_m = max(train.length_m for train in trains)
     if not has_plan:
         spare_m = dice.uniform(-30, 40) if dice.random() < _TOO_SHORT else dice.uniform(50, 110)
         room_m = min(trains[0].length_m, 400) + spare_m
@@ -117,7 +116,8 @@ def _line(
     # The second train may be too long for the loop, but a slow one needs room to draw up in.
     slow = any(train.max_acceleration_mps2 < 0.4 for train in trains)
     room_m = max(train.length_m for train in (trains[0], *trains[2:])) + (300 if slow else 110)
-    return Line(dice, middle, room_m, longest_m + 220, dice.choice((0, 5)), release_s)
+    section_m = sum(train.length_m for train in trains) + 220  # several may stand in one
+    return Line(dice, middle, room_m, section_m, dice.choice((0, 5)), release_s)
 
 
 def _written(working: Working) -> Start:
