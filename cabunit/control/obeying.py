@@ -26,6 +26,7 @@ from cabunit.core.link.orders import MOST_NUMBER, Sighting
 
 _VOICE_BOUND_M = 20  # either side of a place that a driver reports by voice
 _LONGEST_M = 0xFFFF
+_RECENT_S = 30.0  # a cab's report this fresh outranks a word by voice
 
 
 def obey(register: Register, now_s: float, command: Command) -> None:
@@ -137,6 +138,10 @@ def _stand(register: Register, now_s: float, command: Standing) -> None:
     old, facing = _account(register, command.train), command.facing
     if not (abs(command.front_m) < 1e9 and 0 < command.length_m <= _LONGEST_M):
         raise RefusedError(Reason.NO_SUCH_PLACE, "that is no place and length for a train")
+    seen_s, last = register.seen.get(old.address, (now_s, None))
+    runs = last and not last.standing and now_s - seen_s < _RECENT_S
+    if runs and old.live and not old.live.leaves(register.territory):
+        raise RefusedError(Reason.BUSY, f"{old.name} has just reported that it is moving")
     front_m, length_m = round(command.front_m), ceil(command.length_m)
     seen = Sighting(front_m - _VOICE_BOUND_M, front_m + _VOICE_BOUND_M, length_m, facing)
     register.seen[old.address] = now_s, seen

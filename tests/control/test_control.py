@@ -241,6 +241,15 @@ def test_a_train_with_no_radio_is_worked_by_voice():
     assert office.row("A").reserved == (Piece(15480, 16020, loop=True),)
 
 
+def test_a_train_that_is_running_on_its_order_cannot_be_called_standing(office):
+    office.order("A", "KARRI", "loop")
+    office.seen["A"] = replace(office.seen["A"], standing=False)
+    office.report("A")
+    assert office.do(Standing("A", 7000, 500, UP)) == "busy"
+    office.wait(31)  # its radio has failed, and it may have stopped since
+    assert office.do(Standing("A", 7000, 500, UP)) is None
+
+
 def test_a_shorter_length_from_data_entry_is_not_taken_into_the_next_order():
     office = Office()
     office.add("A", 7000, UP, length_m=1800)

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 import time
 
 import pytest
@@ -107,12 +108,37 @@ def test_two_touches_set_the_points_of_a_wayside_in_another_process(bench, open_
     assert "Sound" in {check.name for check in cab.state.checks}
 
 
-def test_a_written_order_crosses_to_the_core_and_takes_the_brake_off(bench, open_cab):
+def stand_short_of_a_yard(bench):
     (bench.route / "signs.csv").write_text(
         "location,sign,km,direction\nBOX,yard_limit,5,increasing\nBOX,yard_limit,5.5,decreasing\n"
     )
     (bench.route / "loops.csv").unlink()
     bench.speed_mps = 0.0
+
+
+def test_an_order_from_control_in_another_process_is_accepted_by_touch(bench, open_cab):
+    stand_short_of_a_yard(bench)
+    words = ("--route", bench.route, "--radio", bench.lineside.path, "--keys", bench.keys)
+    journal = ("--journal", bench.folder / "journal", "--new")
+    control = bench.start("control", *words, *journal, stdin=subprocess.PIPE)
+    with control.process.stdin as keyboard:
+        control.expect("ready")
+        cab = open_cab()
+        cab.until(lambda: cab.shows("alert_text", "Held: no order") and control.events("train"))
+        name = control.events("train")[0]["train"]
+        lines = f"standing {name} 1.1 200 increasing", f"order {name} BOX yard_limit"
+        print(*lines, sep="\n", file=keyboard, flush=True)
+        cab.until(lambda: cab.shows("offer_limit", "BOX yard limit"), control.__str__)
+        cab.until(lambda: Button.ACCEPT_ORDER in cab.state.enabled)
+        assert bench.demands[-1][1] != 0
+        cab.beats(1)
+        cab.touch("accept_order")
+        cab.until(lambda: cab.shows("order_state", "ORDER 1 IN EFFECT"))
+        cab.until(lambda: bench.demands[-1][1] == 0 and control.events("order", state="in_effect"))
+
+
+def test_a_written_order_crosses_to_the_core_and_takes_the_brake_off(bench, open_cab):
+    stand_short_of_a_yard(bench)
     cab = open_cab(("gps", "loco"))
     cab.until(lambda: cab.shows("alert_text", "Held: no order") and cab.state.orders.choices)
     for name in (
