@@ -38,13 +38,15 @@ _HEADERS = {
     "loops": "name,end,points_km,mli_km,zone_start_km,zone_end_km,practice,release_s,turnout_speed",
     "signs": "location,sign,km,direction",
     "points": "name,km,direction,leads_to,worked",
-    "indicators": "name,indicator,km,points",
+    "indicators": "name,indicator,km,points,direction",
 }
 _STEEPEST_PERMILLE = 30.0
 _PERMILLE_PER_MPS2 = 45.0  # leaves a train over half of its service brake on the way down
 _LONGEST_STOP_M, _LONGEST_STOP_S = 3000.0, 70.0  # at the starting speed, to keep a run short
 
-MarkKind = Literal["signal", "junction", "near end", "far end", "crossing", "limit", "buffer stop"]
+MarkKind = Literal[
+    "signal", "junction", "near end", "far end", "crossing", "limit", "buffer stop", "siding"
+]
 
 
 class Mark(Struct, frozen=True):
@@ -94,6 +96,7 @@ class Layout:
             self._loop: 4,
             self._crossing: 6 if self.needs_hsok else 1.5,
             self._limit: 1.5,
+            self._siding: 1,
         }
         [piece] = dice.choices(list(pieces), list(pieces.values()))
         for _ in range(dice.choice((1, 1, 2, 2, 3))):
@@ -190,6 +193,18 @@ class Layout:
         name = self._name("B")
         self._rows["buffer_stops"].append((name, self.km(at_m), self.direction(forward=forward)))
         self.marks.append(Mark("buffer stop", name, at_m, forward))
+
+    def _siding(self, at_m: float) -> float:
+        """Its points, met facing or trailing, and the main line indicator that proves them."""
+        dice, name = self._dice, self._name("I")
+        points_m, facing = at_m + dice.choice((100, 200, 300)), dice.random() < 0.7
+        points = f"{name} SIDING", self.km(points_m), self.direction(forward=facing)
+        self._rows["points"].append((*points, "siding", "hand"))
+        self._rows["indicators"].append(
+            (name, "main_line", self.km(at_m), points[0], self.direction())
+        )
+        self.marks.append(Mark("siding", name, at_m))
+        return points_m
 
     def _crossing(self, at_m: float) -> float:
         """Its approach circuit starts here, unless the train is too slow for that to matter."""

@@ -171,6 +171,12 @@ class Mishaps:
         dice, name = self._dice, mark.name
         if mark.kind in ("limit", "buffer stop"):
             return []
+        if mark.kind == "siding":
+            lie = dice.choice(("reverse", "unlocked", "failed"))
+            wrong = Trigger(fault="points_left_wrong", device=f"{name} SIDING", value=lie)
+            own = Trigger(fault=dice.choice(("indicator_dark", "indicator_silent")), device=name)
+            fault_of = dice.choice((wrong, wrong, own))
+            return self._for_a_time(self._timed(fault_of, mark, always=0.4), lasting=0.75)
         if mark.kind == "near end" and self._takes_loops and dice.random() < 0.3:
             delay_s = between(dice, 1, 15)
             return [Trigger(when=_GRANTED, delay_s=delay_s, fault="points_failed", device=name)]

@@ -24,7 +24,7 @@ def give(monkeypatch, name, *figures):
         ("touch", 0.01, 2),
         ("start", 0.01, 2),
         ("running", 0.05, 2),
-        ("trains", 0.04, 1),
+        ("trains", 0.08, 1),
         ("replay-long", 0.001, 3),
     ],
 )

@@ -74,7 +74,9 @@ class Line:
         elif kind is LocationKind.SIDING:
             middle_km, points = km((low_m + high_m) / 2), f"{name} SIDING"
             self._rows["points"].append((points, middle_km, "increasing", "siding", "hand"))
-            self._rows["indicators"].append((f"{name} A", "mechanical_point", middle_km, points))
+            self._rows["indicators"].append(
+                (f"{name} A", "mechanical_point", middle_km, points, "")
+            )
         for way, at_m in ((1, low_m), (-1, high_m)):
             self._sign(name, "yard_limit", at_m, way)
             if kind in (LocationKind.CROSSING, LocationKind.SIDING):

@@ -51,7 +51,7 @@ def raised_alerts(
     if supervisor.mode in SUPERVISED:
         if situation.motion is None and not supervisor.faults:
             raised.append(("no_speed", ""))
-        if where and situation.way_in_doubt:
+        if where and situation.way_in_doubt and not advisory:  # or it would show at every stand
             raised.append(("unproved", ""))
         raised += findings.messages
         if where and supervisor.monitor and not supervisor.monitor.can_hold(where):

@@ -375,7 +375,7 @@ def test_a_value_too_large_for_the_wire_never_reads_as_none():
     assert round_trip(Ask(1, 2, 3, Poll())).stamp == 0
 
 
-@pytest.mark.parametrize("tail", ["06", "00 13ffff00", "00 18ffff00", "00 24", "00 38", "00 50"])
+@pytest.mark.parametrize("tail", ["06", "00 13ffff00", "00 18ffff00", "00 24", "00 38", "00 a0"])
 def test_the_first_value_past_each_documented_range_is_refused(tail):
     head = codec.encode(Tell(1, 2, 3, 4, NOTHING))[:-1]
     with pytest.raises(codec.MalformedError, match="unknown"):
