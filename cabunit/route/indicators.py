@@ -95,6 +95,11 @@ class LineIndicator(Struct, frozen=True):
     sighting_m: float | None = None
     release_s: float = APPROACH_LOCK_S
 
+    @property
+    def as_next(self) -> Next:
+        kind = NextKind.INDICATOR if self.kind.running else NextKind.POINT_INDICATOR
+        return Next(kind, self.name, self.along_m)
+
     def guarded(self, way: int) -> list[tuple[float, str]]:
         """The places that a train must not reach while it is at stop, in the order they are met."""
         places = [(each.foul_m(way), f"points {each.name}") for each in self.points]

@@ -34,7 +34,7 @@ _TICKS_S = (10, 30, 60, 120, 300, 600, 1800, 3600)
 
 
 def device_colour(device: DeviceView) -> str:
-    return _COLOURS.get(device.state, "muted")
+    return "yellow" if device.yellow else _COLOURS.get(device.state, "muted")
 
 
 def heading_view(desk: Desk, frame: Frame) -> View:

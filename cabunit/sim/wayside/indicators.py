@@ -1,15 +1,23 @@
 """Points on the line, and what each indicator really shows (ESS-08-02 2.3, 2.4 and 4.8)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from enum import StrEnum
 from math import inf
 
 from cabunit.core.link.messages import Device, Indicator, Kind, Showing
-from cabunit.route.indicators import IndicatorKind, LineIndicator, LinePoints, NextKind, Working
+from cabunit.route.indicators import (
+    IndicatorKind,
+    LineIndicator,
+    LinePoints,
+    Next,
+    NextKind,
+    Working,
+)
 from cabunit.route.model import Route
 from cabunit.sim.wayside.crossing import LevelCrossing
 from cabunit.sim.wayside.lamps import lamps_of
 from cabunit.sim.wayside.loop import Loop
+from cabunit.sim.wayside.reading_up import read_up_to
 from cabunit.sim.wayside.road_gate import RoadGate
 from cabunit.sim.wayside.view import DeviceView, Trains
 
@@ -51,6 +59,7 @@ class Indicators:
             if each.road
         }
         self._working = list(self._gates.values())  # those that may have something to time
+        self._beyond = read_up_to(route)
         self._following: dict[Loop | LevelCrossing, list[LineIndicator]] = {}
         for each in route.indicators:
             for machine in self._machines_of(each):
@@ -95,6 +104,17 @@ class Indicators:
         warns = own is Showing.PROCEED and each.next and self._of_next(each) not in _PASSABLE
         return Showing.CAUTION if warns else own
 
+    def loop_views(self, name: str, silent: bool) -> list[DeviceView]:
+        loop = self._loops[name]
+        return [loop.view(end, silent, yellow=self._yellow(name, end)) for end in loop.ends]
+
+    def loops_following(self, machines: Container[Loop | LevelCrossing]) -> Iterator[str]:
+        """Those whose yellow warns of an indicator at one of these crossings."""
+        for (name, _), ahead in self._beyond.items():
+            gate = self._gates.get(ahead.name) if ahead.kind is NextKind.INDICATOR else None
+            if gate and gate.crossing in machines:
+                yield name
+
     def views(self, silent: set[Device]) -> list[DeviceView]:
         views = [self._points_view(each) for each in self._points]
         return views + [self._view(each, silent) for each in self._named.values()]
@@ -113,16 +133,26 @@ class Indicators:
             found += self._machines_of(self._named[each.next.name], depth - 1)
         return found
 
+    def _yellow(self, loop: str, end: str) -> bool:
+        """Only the lamp changes: the loop reports `main` all the same."""
+        ahead = self._beyond.get((loop, end))
+        if ahead is None or self._loops[loop].ends[end].indicator is not Indicator.MAIN:
+            return False
+        return self._of(ahead) not in _PASSABLE
+
     def _of_next(self, each: LineIndicator) -> Showing:
-        """What cannot be detected from here may be a stop."""
         assert each.next
-        if each.next.kind is NextKind.LOOP:
-            return _OF_LOOP[self._loops[each.next.name].ends[each.next.end].indicator]
-        if each.next.kind is not NextKind.INDICATOR:
+        if each.kind is IndicatorKind.REPEATER and each.next.kind is NextKind.INDICATOR:
+            return self.showing(each.next.name)
+        return self._of(each.next)
+
+    def _of(self, read: Next) -> Showing:
+        """What cannot be detected from here may be a stop."""
+        if read.kind is NextKind.LOOP:
+            return _OF_LOOP[self._loops[read.name].ends[read.end].indicator]
+        if read.kind is not NextKind.INDICATOR:
             return Showing.STOP
-        ahead = self._named[each.next.name]
-        if each.kind is IndicatorKind.REPEATER:
-            return self.showing(ahead.name)
+        ahead = self._named[read.name]
         gate = self._gates.get(ahead.name)
         shut = ahead.name in self._dark or (gate is not None and not gate.clear)
         return Showing.STOP if shut else self._of_points(ahead)
@@ -136,15 +166,21 @@ class Indicators:
 
     def _view(self, each: LineIndicator, silent: set[Device]) -> DeviceView:
         showing, gate = self.showing(each.name), self._gates.get(each.name)
+        repeated = each.next if each.kind is IndicatorKind.REPEATER else None
+        yellow = showing is Showing.PROCEED and bool(
+            repeated and self._yellow(repeated.name, repeated.end)
+        )
+        lamps = lamps_of(each, Showing.CAUTION if yellow else showing)
         return DeviceView(
             each.name,
             Kind.INDICATOR,
             each.along_m,
             each.direction,
             showing.value,
-            f"{each.kind.words}, {lamps_of(each, showing).words.lower()}",
+            f"{each.kind.words}, {lamps.words.lower()}",
             Device(Kind.INDICATOR, each.name) in silent,
             release_left_s=gate.release_left_s if gate and gate.release_left_s < inf else None,
+            yellow=yellow,
         )
 
     def _points_view(self, each: LinePoints) -> DeviceView:

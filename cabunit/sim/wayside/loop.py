@@ -273,9 +273,6 @@ class Loop:
             for name, end in self.ends.items()
         )
 
-    def views(self, silent: bool) -> list[DeviceView]:
-        return [self._view(end, silent) for end in self.ends.values()]
-
     def _taken(self, end: End) -> bool:
         """A train is in the loop, or is promised it from the other end."""
         others = (other for other in self.ends.values() if other is not end)
@@ -284,9 +281,11 @@ class Loop:
     def _left_s(self, end: End) -> float | None:
         return None if end.release_left_s is None else end.release_left_s / self._speed
 
-    def _view(self, end: End, silent: bool) -> DeviceView:
+    def view(self, end_name: str, silent: bool, *, yellow: bool) -> DeviceView:
+        end = self.ends[end_name]
         approach = end.approach
-        words = [_ASPECTS[end.indicator, approach.practice], f"points {end.points}"]
+        aspect = "yellow" if yellow else _ASPECTS[end.indicator, approach.practice]
+        words = [aspect, f"points {end.points}"]
         notes = {
             "time release running": end.release_left_s is not None,
             "points obstructed": end.stuck,
@@ -306,4 +305,5 @@ class Loop:
             release_left_s=self._left_s(end),
             door_open=end.door_open,
             lights=tuple(light for light, lit in lights.items() if lit),
+            yellow=yellow,
         )

@@ -25,6 +25,7 @@ class DeviceView(Struct, frozen=True):
     door_open: bool = False
     lights: tuple[str, ...] = ()  # lit in the control box
     warning_s: float | None = None  # for how long a crossing's lights and gates have been working
+    yellow: bool = False  # a loop's indicator is at `main`, but the train may have to stop beyond
 
     @property
     def warning(self) -> bool:

@@ -153,8 +153,8 @@ class Wayside:
     def views(self) -> list[DeviceView]:
         """In order of place, then control."""
         views = []
-        for name, loop in self._loops.items():
-            views += loop.views(Device(Kind.LOOP, name) in self._silent)
+        for name in self._loops:
+            views += self.indicators.loop_views(name, Device(Kind.LOOP, name) in self._silent)
         for name, signal in self._signals.items():
             aspect, silent = self.aspect(name).value, Device(Kind.SIGNAL, name) in self._silent
             place = signal.along_m, signal.direction
@@ -172,10 +172,14 @@ class Wayside:
         if self._all_stirred:
             self._all_stirred = False
             return self.views()
+        stirred |= {self._loops[name]: None for name in self.indicators.loops_following(stirred)}
         views: list[DeviceView] = []
         for machine in stirred:
-            silent = self._devices[machine] in self._silent
-            views += machine.views(silent) if isinstance(machine, Loop) else [machine.view(silent)]
+            device = self._devices[machine]
+            if isinstance(machine, Loop):
+                views += self.indicators.loop_views(device.name, device in self._silent)
+            else:
+                views.append(machine.view(device in self._silent))
         return views + self.indicators.views_following(stirred, self._silent)
 
     def view(self, device_name: str) -> DeviceView:

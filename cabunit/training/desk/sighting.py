@@ -111,6 +111,7 @@ def _lamps(
         else:
             continue
         if distance_m <= sighting_m:
+            aspect = _YELLOW if device.yellow else aspect
             yield Sighted("lamp", f"{device.name}: {aspect.words}", distance_m, aspect=aspect)
 
 

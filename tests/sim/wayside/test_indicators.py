@@ -2,9 +2,10 @@
 
 import pytest
 from support.radio import SIGNER
-from support.signed import signed_route
+from support.signed import SIGNS, signed_route
 
 from cabunit.errors import InputError
+from cabunit.qt.desk.panels import device_colour
 from cabunit.sim.wayside import Wayside
 from cabunit.training.desk.sighting import sighted
 
@@ -78,6 +79,68 @@ def test_a_yellow_and_a_repeater_follow_a_loops_indicator_and_are_told_as_change
     run(wayside, 1, 2)
     stirred = {view.name: view.state for view in wayside.take_stirred_views()}
     assert (stirred["OUTER"], stirred["OUTER AGAIN"]) == ("caution", "stop")
+
+
+def at_karri(indicators, **tables):
+    """Karri's yard is from km 13 to 17.2, and its indicators are at 13.98 and 16.22."""
+    points = "name,km,direction,leads_to,worked\nSPUR,15.2,increasing,siding,hand\n"
+    head = "name,indicator,km,direction,points,crossing,normally,next\n"
+    route = signed_route(points=points, indicators=head + indicators, **tables)
+    made = Wayside(route, SIGNER, 1)
+    made.step(0, b"", ())
+    return route, made
+
+
+def seen_from(route, wayside, front_m, facing=1):
+    return sighted(route, wayside.views(), front_m, facing).aspect.words
+
+
+def test_a_loops_indicator_is_yellow_while_the_next_is_not_clear_and_still_reports_main():
+    route, wayside = at_karri(
+        "INNER,main_line,15,increasing,SPUR,,,\nAGAIN,repeater,13.4,increasing,,,,Karri West\n"
+    )
+    assert seen_from(route, wayside, 13_500) == "Pulsating white"
+    wayside.set_state("SPUR", "unlocked")
+    assert [seen_from(route, wayside, at_m) for at_m in (13_000, 13_500)] == ["Yellow"] * 2
+    assert seen_from(route, wayside, 16_500, -1) == "Pulsating white"
+    west, again = wayside.view("Karri West"), wayside.view("AGAIN")
+    assert (west.state, west.words) == ("main", "yellow, points normal")
+    assert (again.state, again.words) == ("proceed", "repeater, yellow")
+    assert device_colour(west) == "yellow"
+    wayside.set_state("Karri West", "left_reverse")
+    assert seen_from(route, wayside, 13_500) == "Red with angled white lights"
+    wayside.set_state("Karri West", "door_open")
+    assert seen_from(route, wayside, 13_500) == "Red"
+
+
+@pytest.mark.parametrize(
+    ("indicator", "sign", "yellows"),
+    [
+        ("LOCK,mechanical_point,15.2,,SPUR,,,\n", "", {"Karri West", "Karri East"}),
+        ("", "KARRI,stop,17,increasing\n", {"Karri West"}),
+        ("OUT,main_line,12,increasing,,,,Karri West\n", "", set()),  # YATE's STOP is far beyond
+    ],
+)
+def test_a_loops_indicator_is_yellow_up_to_a_point_indicator_or_stop_sign(indicator, sign, yellows):
+    _, wayside = at_karri(indicator, signs=SIGNS + sign)
+    assert {view.name for view in wayside.views() if view.yellow} == yellows
+
+
+def test_a_loops_yellow_is_told_as_changed_when_a_crossings_indicator_clears():
+    _, wayside = at_karri(
+        "INNER,main_line,15,increasing,,ROAD,stop,\nAGAIN,repeater,13.4,increasing,,,,Karri West\n",
+        crossings="name,km,approach_m,island_m\nROAD,15.1,1060,15\n",
+    )
+    waiting = 14_950, 14_500
+    run(wayside, 1, 2, waiting)
+    wayside.set_state("INNER", "press_clear")
+    told = {view.name: view for view in wayside.take_stirred_views()}
+    assert told["Karri West"].yellow
+    for now_s in range(3, 60):
+        wayside.step(now_s, b"", [waiting])
+        told |= {view.name: view for view in wayside.take_stirred_views()}
+    assert told["INNER"].state == "proceed"
+    assert (told["Karri West"].yellow, told["AGAIN"].yellow) == (False, False)
 
 
 def test_a_dark_indicator_is_warned_of_as_a_red_is(wayside):

@@ -157,8 +157,7 @@ def _named_ahead(
             named[folded(name)] = Next(NextKind.LOOP, end.name, end.mli_m, end.end), end.direction
     for one in indicators:
         if one.kind is not IndicatorKind.REPEATER:
-            kind = NextKind.INDICATOR if one.kind.running else NextKind.POINT_INDICATOR
-            named[folded(one.name)] = Next(kind, one.name, one.along_m), one.direction
+            named[folded(one.name)] = one.as_next, one.direction
     return named
 
 
