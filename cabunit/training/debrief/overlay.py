@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from cabunit.core.screen.instruments import Reading, worth_keeping
 from cabunit.errors import InputError
+from cabunit.files.text import folded
 from cabunit.record.journey import Journey
 from cabunit.record.papers import read_cover
 from cabunit.record.reader import Recording
@@ -37,9 +38,13 @@ def overlay_for(journey: Journey, other: str) -> Overlay:
     run = Journey(Recording(path))
     if run.header.route != journey.header.route:
         raise InputError(f"{path}: was run on {run.header.route}, not on {journey.header.route}")
-    name = trainee_of(path, read_cover(path)) or path.name
+    name, own = (trainee_of(each, read_cover(each)) for each in (path, journey.recording.path))
+    if name and folded(name) != folded(own):
+        name = "Another trainee"  # this page is not deleted with their records
     truths = [run.truths.at(each.now_s) for each in run.trace]
-    return _aligned(journey, f"{name}, {date_text(run.header.started)}", run.trace, truths)
+    return _aligned(
+        journey, f"{name or path.name}, {date_text(run.header.started)}", run.trace, truths
+    )
 
 
 def _model(journey: Journey) -> Overlay:

@@ -140,6 +140,15 @@ def test_a_trainees_records_are_exported_and_deleted_and_nobody_elses(capsys, ru
     assert left == {"b.html", "c.html", "c.sqlite"}
 
 
+def test_a_comparison_names_no_other_trainee_so_deleting_them_leaves_nothing(capsys, runs):
+    cabunit(capsys, "debrief", runs / "c.sqlite", "--compare", runs / "a.sqlite")
+    cabunit(capsys, "debrief", runs / "b.sqlite", "--compare", runs / "a.sqlite")
+    assert "</svg>Ann Lee, " in (runs / "b.html").read_text()  # her own
+    assert cabunit(capsys, "assess", runs, "--trainee", "ann lee", "--delete", "--force")[0] == 0
+    assert "</svg>Another trainee, " in (runs / "c.html").read_text()
+    assert [path.name for path in runs.glob("?.*") if b"Ann Lee" in path.read_bytes()] == []
+
+
 def test_an_incomplete_recording_does_not_pass_and_a_bad_file_is_named(capsys, runs):
     with closing(sqlite3.connect(runs / "b.sqlite")) as db, db:
         db.execute("DELETE FROM head")
