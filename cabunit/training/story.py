@@ -12,7 +12,9 @@ from cabunit.sim.world import World
 from cabunit.training.scenario.orders import control_words
 from cabunit.units import KMH
 
-_MOST_MOMENTS = 12  # a long route of the user's own must not bury the ending
+# With its opening and ending, a story is a dozen lines at most. A cross takes longer to tell.
+_MOST_MOMENTS, _MOST_OF_A_CROSS = 10, 36
+_SENDING = "SENDING REQUEST"  # the press before it and the answer after it say as much
 
 
 class Story:
@@ -24,7 +26,7 @@ class Story:
         self._moments = self._brakings = 0
         self._told_curve = False
         self._cross = world.cross if isinstance(world, Demo) else None
-        self._most = _MOST_MOMENTS * (3 if self._cross else 1)
+        self._most = _MOST_OF_A_CROSS if self._cross else _MOST_MOMENTS
         self._opposing, self._box = "coming", ""
 
     def opening(self) -> str:
@@ -54,15 +56,14 @@ class Story:
                 yield f"{minutes:2}:{seconds:02} {speed:>9}  {words}"
 
     def ending(self) -> Iterator[str]:
-        if (untold := self._moments - self._most) > 0:
-            yield f"... and {untold} more."
+        more = f"... and {untold} more. " if (untold := self._moments - self._most) > 0 else ""
         train = self._world.plant.dynamics
         at_m = min(max(train.front_m, 0.0), self._route.track.length_m)
         how = "The run ends" if train.speed_mps else "The train stands"
         braked = {0: "never had to brake", 1: "braked once"}.get(
             self._brakings, f"braked {self._brakings} times"
         )
-        yield f"{how} at {place_text(self._route, at_m)}. The unit {braked}."
+        yield f"{more}{how} at {place_text(self._route, at_m)}. The unit {braked}."
 
     def _words(self, event: Event) -> str:
         match event.as_dict():
@@ -76,7 +77,7 @@ class Story:
                 "held"
             ):
                 return "The unit holds the train until it has an order"
-            case {"event": "icaps", "text": str(text)} if text:
+            case {"event": "icaps", "text": str(text)} if text not in ("", _SENDING):
                 return "The screen shows " + text.replace("\n", ": ")
             case {"event": "press", "button": str(button)}:
                 return f"The driver presses {button.replace('_', ' ').upper()}"

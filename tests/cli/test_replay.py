@@ -112,7 +112,7 @@ def test_with_no_display_the_demo_tells_its_story_says_so_and_never_loads_qt():
     )
     done = subprocess.run([sys.executable, "-c", script], env=bare, capture_output=True, text=True)
     assert (done.returncode, "no display" in done.stderr) == (0, True)
-    assert 10 <= len(done.stdout.splitlines()) <= 15
+    assert 10 <= len(done.stdout.splitlines()) <= 12
     assert re.search(
         "POINT OPERATION AVAILABLE.*presses SET FOR LOOP.*CONFIRM.*presses SET FOR LOOP"
         ".*ACKNOWLEDGED.*LOOP REPORTED SET.*35 km/h ahead: turnout.*never had to brake",
@@ -132,7 +132,7 @@ def test_the_other_demos_have_stories_too(capsys, monkeypatch, route, told):
     story = capsys.readouterr().out
     assert told in story
     assert " mph " in story
-    assert len(story.splitlines()) <= 15
+    assert len(story.splitlines()) <= 12
 
 
 def test_the_headless_demo_prints_every_event(capsys):
