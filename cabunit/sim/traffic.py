@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from cabunit.control.commands import Command
+from cabunit.control.commands import Command, Standing
 from cabunit.core.braking.train import Train
 from cabunit.core.events import Event
 from cabunit.core.link.auth import Signer
@@ -13,7 +13,7 @@ from cabunit.files.text import folded, shown
 from cabunit.judge.collisions import CRASHES, Collisions, TrueTrain
 from cabunit.judge.findings import Failure, Findings
 from cabunit.judge.orders import Orders
-from cabunit.route.model import Route
+from cabunit.route.model import Direction, Route
 from cabunit.sim.controller import Controller, territory_of
 from cabunit.sim.crewed import CrewedTrain
 from cabunit.sim.drivers import CarefulDriver, Driver, Hands
@@ -113,6 +113,18 @@ class Traffic:
     def in_loop(self, name: str) -> bool:
         """Whether any of that train, or of `OWN`, is on a loop's second track."""
         return any(self._collisions.tracks.in_loop[name].values())
+
+    def standing(self, name: str) -> Standing:
+        """What its driver would truly report by voice."""
+        if name not in self.plants:
+            raise InputError(f"{name} has left the route")
+        train = self.plants[name].dynamics
+        if train.speed_mps:
+            raise InputError(f"{name} is moving, so its driver cannot report it standing")
+        facing, length_m = Direction(train.facing), train.vehicle.length_m
+        return Standing(
+            name, train.front_m, length_m, facing, "loop" if self.in_loop(name) else "main"
+        )
 
     def ask(self, command: Command, *, wait: bool = False) -> None:
         """See `Controller.ask`."""

@@ -2,6 +2,7 @@
 
 import time
 
+import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtTest import QTest
@@ -12,6 +13,11 @@ from cabunit.qt.desk.window import DeskWindow
 from cabunit.qt.items import find_item, visible_items
 from cabunit.training.desk.desk import Desk
 from cabunit.training.desk.opening import open_source
+
+NO_QT_WARNINGS = [
+    pytest.mark.qt_log_level_fail("WARNING"),
+    pytest.mark.qt_log_ignore("This plugin does not support"),
+]
 
 
 def scenario_file(folder, *, title="Small", start_km=1.7, end_s=600, extra=""):
@@ -101,9 +107,9 @@ class Seat:
         QTest.mouseClick(item.window(), Qt.MouseButton.LeftButton, pos=at)
         self.settle()
 
-    def pick(self, button, path):
+    def pick(self, button, path, sheet=None):
         self.click(button)
-        dialog = self.windows.chooser.dialog
+        dialog = (sheet or self.windows.chooser).dialog
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
         self.settle()

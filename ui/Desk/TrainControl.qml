@@ -84,6 +84,29 @@ ColumnLayout {
                     onClicked: mouse => Desk.send("control_click", [mouse.x, mouse.y])
                 }
             }
+            RowLayout { // below the diagram, so that the track stays under the next click
+                Layout.leftMargin: 12
+                spacing: 4
+                visible: Desk.control.can.voice ?? false
+
+                Words {
+                    text: "By voice:"
+                    color: Theme.muted
+                    size: 12
+                }
+                Repeater {
+                    model: [["standing", "Standing here"], ["points", "Points secured"], ["dictated", "Order dictated"]]
+
+                    DeskButton {
+                        required property var modelData
+
+                        objectName: "control_" + modelData[0]
+                        text: modelData[1]
+                        implicitHeight: 26
+                        onClicked: Desk.send("control_voice", modelData[0])
+                    }
+                }
+            }
             Repeater {
                 model: Desk.control.lines.length
 

@@ -88,6 +88,7 @@ CONTROL_COMMANDS: dict[str, Callable[[ControlPanel, Any], None]] = {
     "control_train": ControlPanel.choose,
     "control_shunt": lambda panel, _: panel.shunt(),
     "control_cancel": lambda panel, _: panel.cancel(),
+    "control_voice": ControlPanel.by_voice,
     "control_block": lambda panel, _: panel.toggle_blocking(),
     "control_unblock": lambda panel, _: panel.unblock(),
 }

@@ -52,6 +52,7 @@ def _words(panel: ControlPanel, diagram: Diagram) -> dict[str, object]:
         "can": {
             "shunt": acts and train is not None,
             "cancel": acts and bool(train and (train.order or train.offer)),
+            "voice": acts and train is not None,
             "block": acts,
             "unblock": acts and panel.block is not None,
         },

@@ -68,6 +68,7 @@ _LABELS = {
     "cancel_order": "Cancel the order",
     "block": "Block track for work",
     "unblock": "Lift the block numbered",
+    "by_voice": "The driver tells control by voice",
     "wait": "Wait until control allows it",
     "enter_train": "The driver enters the train",
     "happens": "This happens",

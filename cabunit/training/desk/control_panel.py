@@ -23,6 +23,11 @@ from cabunit.training.scenario.orders import control_words, limit_words
 
 _BLOCK_REACH = 4  # pixels
 _STATES = {"confirmed": "read back", "in_effect": "in effect"}
+_BY_VOICE = {
+    "standing": "to take {} as standing where it is, with no order",
+    "points": "to take the failed points behind {} as secured",
+    "dictated": "to take the offer to {} as read back by voice",
+}
 
 
 def has_control(desk: Desk) -> bool:
@@ -116,6 +121,11 @@ class ControlPanel:
         train = self._chosen_train()
         trigger = written.Trigger(train=_other(train), cancel_order=True)
         self._ask(trigger, f"to cancel the order of {train.name}")
+
+    def by_voice(self, word: written.Voice) -> None:
+        train = self._chosen_train()
+        trigger = written.Trigger(train=_other(train), by_voice=word)
+        self._ask(trigger, _BY_VOICE[word].format(train.name))
 
     def unblock(self) -> None:
         if (block := self.block) is None:

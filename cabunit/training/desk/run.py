@@ -12,7 +12,7 @@ from cabunit.sim.run import Run, Step
 from cabunit.training.assess.run import LessonRun
 from cabunit.training.scenario.format import Trigger
 from cabunit.training.scenario.load import Scenario
-from cabunit.training.scenario.orders import command_of
+from cabunit.training.scenario.orders import asked_of
 from cabunit.training.scenario.run import ScenarioRun
 from cabunit.training.scenario.words import fault_words
 from cabunit.units import Units
@@ -143,8 +143,8 @@ class AskControl(Struct, frozen=True):
     trigger: Trigger
 
     def command(self, run: TrainingRun) -> Command:
-        name, scenario = run.traffic.name(self.trigger.train), run.scenario
-        return command_of(self.trigger, name, scenario.route, scenario.start.direction)
+        scenario = run.scenario
+        return asked_of(run.traffic, self.trigger, scenario.route, scenario.start.direction)
 
     def __call__(self, run: TrainingRun) -> None:
         run.traffic.ask(self.command(run))

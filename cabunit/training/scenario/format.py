@@ -14,6 +14,7 @@ Pattern = dict[str, str | float | bool]  # an event's name and some of its field
 Seconds = Annotated[float, Meta(ge=0, le=86_400)]
 Speed = Annotated[float, Meta(ge=0, le=500)]  # in the route's units
 Style = Literal["careful", "steady", "reckless", "manual"]
+Voice = Literal["standing", "points", "dictated"]
 Usual = Literal[
     "speed",
     "stops",
@@ -107,6 +108,7 @@ class Trigger(Struct, frozen=True):
     cancel_order: bool = False
     block: Block | None = None
     unblock: Annotated[int, Meta(ge=1)] | None = None
+    by_voice: Voice | None = None  # what the driver tells control
     # What the scripted driver does.
     press: Button | None = None
     driver: Style | None = None
@@ -132,7 +134,7 @@ class Trigger(Struct, frozen=True):
 
     @property
     def by_control(self) -> bool:
-        return bool(self.order or self.cancel_order or self.block or self.unblock)
+        return bool(self.order or self.cancel_order or self.block or self.unblock or self.by_voice)
 
 
 class Expect(Struct, frozen=True):

@@ -2,7 +2,14 @@
 
 from collections.abc import Iterator
 
-from cabunit.control.commands import BlockTrack, Cancel, Command, Unblock
+from cabunit.control.commands import (
+    AccountForPoints,
+    BlockTrack,
+    Cancel,
+    Command,
+    Dictated,
+    Unblock,
+)
 from cabunit.control.register import ControlEvent
 from cabunit.core.events import Event
 from cabunit.route.model import Route
@@ -11,10 +18,23 @@ from cabunit.sim.places import along_m, place_text
 from cabunit.sim.traffic import OWN, Traffic
 from cabunit.training.scenario.format import Trigger
 
-ORDER_ACTIONS = ("order", "cancel_order", "block", "unblock")
+ORDER_ACTIONS = ("order", "cancel_order", "block", "unblock", "by_voice")
 REFUSES = "Control refuses"
 _HEARD_AS = {"refused": "refusal", "given_back": "given_back", "alarm": "alarm"}
 CONTROLS = ("order", *_HEARD_AS.values())  # the events that control can tell of
+
+
+def asked_of(traffic: Traffic, trigger: Trigger, route: Route, direction: int) -> Command:
+    """In a run, where a driver can say how the train really stands."""
+    train = traffic.name(trigger.train)
+    match trigger.by_voice:
+        case "standing":
+            return traffic.standing(train)
+        case "points":
+            return AccountForPoints(train)
+        case "dictated":
+            return Dictated(train)
+    return command_of(trigger, train, route, direction)
 
 
 def command_of(trigger: Trigger, train: str, route: Route, direction: int) -> Command:

@@ -11,7 +11,7 @@ from cabunit.sim.plant import Plant
 from cabunit.sim.traffic import Traffic
 from cabunit.training.scenario.format import Trigger, given
 from cabunit.training.scenario.load import Scenario, clearance_of, injection_of
-from cabunit.training.scenario.orders import command_of, control_news
+from cabunit.training.scenario.orders import asked_of, control_news
 from cabunit.training.scenario.patterns import matches
 
 
@@ -119,8 +119,8 @@ class Script:
             elif trigger.clear is not None:
                 clearance_of(trigger)(target)
             elif trigger.by_control:
-                name, scenario = self._traffic.name(trigger.train), self._scenario
-                command = command_of(trigger, name, scenario.route, scenario.start.direction)
+                route, way = self._scenario.route, self._scenario.start.direction
+                command = asked_of(self._traffic, trigger, route, way)
                 self._traffic.ask(command, wait=bool(trigger.order and trigger.order.wait))
             elif trigger.state is not None and trigger.device is not None:
                 plant = target.plant if isinstance(target, CrewedTrain) else target

@@ -6,7 +6,6 @@ import pytest
 from PySide6.QtCore import QPointF, QRect, Qt
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLineEdit
 from support.desk import Seat, go_to, scenario_file
 
 from cabunit.record.retention import default_folder
@@ -31,11 +30,7 @@ class Trainer(Seat):
         go_to(self.desk, 60)
 
     def save_as(self, button, path):
-        self.click(button)
-        dialog = self.windows.classroom.dialog
-        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-        dialog.accept()
-        self.settle()
+        self.pick(button, path, self.windows.classroom)
 
 
 @pytest.fixture

@@ -3,16 +3,13 @@
 import pytest
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtTest import QTest
-from support.desk import Seat, go_to, karri_file, scenario_file
+from support.desk import NO_QT_WARNINGS, Seat, go_to, karri_file, scenario_file
 from support.screen import box
 
 from cabunit.bench.trains import write_scenario
 from cabunit.training.desk.diagram import LOOP_Y, MAIN_Y
 
-pytestmark = [
-    pytest.mark.qt_log_level_fail("WARNING"),
-    pytest.mark.qt_log_ignore("This plugin does not support"),
-]
+pytestmark = NO_QT_WARNINGS
 
 
 class Controlling(Seat):
@@ -114,6 +111,21 @@ def test_orders_and_blocks_are_clicked_refused_and_shown_again(seat, tmp_path):
 
     seat.open(scenario_file(tmp_path))
     assert seat.item("tab_control") is None
+
+
+def test_what_a_driver_says_by_voice_is_clicked(seat, tmp_path):
+    seat.take(karri_file(tmp_path))
+    assert seat.item("control_standing") is None
+    seat.on("7SP3")
+    seat.on("WANDOO", MAIN_Y, right=-38)
+    seat.on("7SP3")
+    seat.click("control_points")
+    assert "refuses: 7SP3 reports no failed points" in seat.text("control_answer")
+    seat.click("control_dictated")
+    seat.on("7SP3")
+    assert "order 1, to KARRI yard limit, in effect" in seat.text("control_prompt")
+    seat.click("control_standing")
+    assert seat.orders() == {}
 
 
 def test_ten_trains_on_500_km_fit_and_can_each_be_reached(seat, tmp_path):

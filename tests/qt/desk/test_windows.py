@@ -6,17 +6,14 @@ from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QAccessible, QDesktopServices
 from PySide6.QtQml import QQmlExpression, qmlContext
 from PySide6.QtTest import QTest
-from support.desk import Seat, scenario_file
+from support.desk import NO_QT_WARNINGS, Seat, scenario_file
 from support.route import lon_at
 from support.screen import box
 
 from cabunit.errors import InputError
 from cabunit.qt.desk.commands import COMMANDS
 
-pytestmark = [
-    pytest.mark.qt_log_level_fail("WARNING"),
-    pytest.mark.qt_log_ignore("This plugin does not support"),
-]
+pytestmark = NO_QT_WARNINGS
 
 
 @pytest.fixture

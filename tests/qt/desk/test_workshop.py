@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtCore import QRect
 from PySide6.QtGui import QAccessible
-from support.desk import Seat, scenario_file
+from support.desk import NO_QT_WARNINGS, Seat, scenario_file
 
 from cabunit.cli.main import main
 from cabunit.formats.routes.load import load_route
@@ -11,10 +11,7 @@ from cabunit.training.course import own_folder
 from cabunit.training.desk.opening import SAMPLE_LOG
 from cabunit.training.scenario.load import load_scenario
 
-pytestmark = [
-    pytest.mark.qt_log_level_fail("WARNING"),
-    pytest.mark.qt_log_ignore("This plugin does not support"),
-]
+pytestmark = NO_QT_WARNINGS
 
 
 @pytest.fixture

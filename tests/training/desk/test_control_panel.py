@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from support.desk import go_to, karri_file, open_desk
 
+from cabunit.core.inputs import Button, Press
 from cabunit.errors import InputError
 from cabunit.formats.routes.load import load_route
 from cabunit.record.journey import Journey
@@ -16,6 +17,7 @@ from cabunit.training.authoring.staging import staged_lesson
 from cabunit.training.debrief.page import debrief_page
 from cabunit.training.desk.control_panel import ControlPanel
 from cabunit.training.desk.diagram import LOOP_Y, MAIN_Y, Diagram
+from cabunit.training.desk.run import SetDevice
 from cabunit.training.train_graph import holdings, reported_runs, time_window
 
 
@@ -169,6 +171,77 @@ def test_what_was_clicked_is_saved_as_a_scenario_and_told_in_the_debrief(tmp_pat
     assert sorted(limits.values()) == ["12.90", "13.80"]
     posts = re.findall(r'class="place" d="M\S+ (\S+)H', chart)
     assert limits[posts[1]] == "12.90"  # on Karri's second clearance post
+
+
+def assert_saved_and_recorded(desk, words):
+    draft, note = staged_lesson(desk)
+    assert "reproduces your run" in note
+    assert [each.by_voice for each in draft.scenario.file.trigger if each.by_voice] == words
+    for source in (draft.save(), desk.recording()):
+        again = open_desk(source)
+        go_to(again, desk.now_s)
+        assert vars(again.control) == vars(desk.control)
+        again.close()
+
+
+def play_until(panel, holds):
+    while not holds():
+        assert panel.desk.now_s < 400, panel.alarms()
+        go_to(panel.desk, panel.desk.now_s + 2)
+
+
+def test_a_train_on_the_wrong_track_holds_both_until_it_is_reported_standing(tmp_path):
+    path = Path(karri_file(tmp_path, start="place = 10.6", other=False))
+    path.write_text(path.read_text().replace("driver.accepts_orders = true\n", ""))
+    panel = panel_of(path)
+    desk = panel.desk
+    desk.drive(-4)
+    order(panel, "the train", 12, LOOP_Y)
+    go_to(desk, 20)
+    desk.send(Press(Button.ACCEPT_ORDER))
+    go_to(desk, 30)
+    desk.send(Press(Button.TEMPORARY_ISOLATION))
+    desk.drive(2)
+    play_until(panel, lambda: desk.run.plant.dynamics.speed_mps)
+    choose(panel, "the train")
+    with pytest.raises(InputError, match="is moving"):
+        panel.by_voice("standing")
+    play_until(panel, lambda: "against its order" in str(panel.alarms()))
+    play_until(panel, lambda: desk.run.plant.dynamics.front_m > 10_950)
+    desk.drive(-4)
+    play_until(panel, lambda: panel.train.standing)
+    desk.send(Press(Button.TEMPORARY_ISOLATION))
+
+    def tracks():
+        return {each.loop for each in panel.state.trains[0].reserved}
+
+    assert tracks() == {False, True}
+    panel.by_voice("standing")
+    go_to(desk, desk.now_s + 30)
+    assert tracks() == {False}
+    order(panel, "the train", 12)
+    assert "offers the train order 2: to KARRI main" in panel.last_word()[0]
+    go_to(desk, desk.now_s + 10)
+    desk.send(Press(Button.ACCEPT_ORDER))
+    go_to(desk, desk.now_s + 15)
+    assert (panel.state.trains[0].order.state, panel.alarms()) == ("in_effect", [])
+    assert_saved_and_recorded(desk, ["standing"])
+
+
+def test_track_behind_failed_points_is_freed_once_they_are_reported_secured(tmp_path):
+    panel = panel_of(karri_file(tmp_path, start="place = 10.6", other=False))
+    desk = panel.desk
+    order(panel, "the train", 12)
+    play_until(panel, lambda: desk.run.plant.dynamics.front_m > 10_830)
+    desk.act(SetDevice("KARRI WEST", "points_failed"))
+    play_until(panel, lambda: "not accounted for" in str(panel.alarms()))
+    choose(panel, "the train")
+    assert panel.train.order.from_m < 10_800
+    panel.by_voice("points")
+    go_to(desk, desk.now_s + 30)
+    assert panel.alarms() == []
+    assert panel.state.trains[0].order.from_m >= 10_900  # the clearance post
+    assert_saved_and_recorded(desk, ["points"])
 
 
 def test_the_first_recording_to_hold_control_still_shows_it():
