@@ -86,10 +86,12 @@ class Indicators(Protection):
         targets: list[Target] = []
         messages: list[Raised] = []
         idle = set[str]()
+        for outlook in situation.outlooks:
+            for each in self._in_reach(outlook, situation):
+                targets += self._targets(each, outlook.front, now_s)
         if where:
             front = where.front
             for each in self._in_reach(where, situation):
-                targets += self._targets(each, front, now_s)
                 if front.min_m > _last_m(each, front.direction):
                     idle.add(each.name)
                 elif not self._fresh(each.name, now_s):
@@ -134,7 +136,7 @@ class Indicators(Protection):
             yield Stop(x_m, danger_m, cause, name=name, passing=Passing.TRIPS)
         elif doubted and front.min_m <= x_m and not self._fresh(each.name, now_s):
             yield self._released(x_m, danger_m, name)
-        if report in _STOPS and front.min_m > x_m:  # passing it has not made them safe
+        if report in _STOPS and front.x_m > x_m:  # passing it has not made them safe
             yield from (Stop(m, m, what, name=name) for m, what in guarded if front.min_m <= m)
         if report is Showing.CAUTION:
             yield from self._after_yellow(each, front, now_s)
