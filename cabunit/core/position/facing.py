@@ -59,7 +59,7 @@ class Facing:
         faced = self.direction or self._believed
         if self._jump_m * along_m < 0:
             self._jump_m = 0.0
-            self.unsettle(self._faced)
+            self.unsettle(Direction(1 if along_m > 0 else -1) if self.accepted_m else self._faced)
         elif not (self._jump_m or (faced and faced * along_m > 0)):
             self.suspect(along_m, faced)
 

@@ -18,6 +18,7 @@ _NO_SPEED: Raised = "held_blind", "no speed to supervise"
 _NO_DATA: Raised = "held_no_data", "no train data"
 UNPROVED_MPS = 15 * KMH  # a run at this speed proves the direction
 _UNPROVED = UNPROVED_MPS, "direction not proved"
+_NO_ROOM_ONE_WAY = 5 * KMH, "direction not known"
 
 Lowest = tuple[float, str]  # m/s, and the cause
 
@@ -81,9 +82,19 @@ class Holding:
             limits = [lowest] if lowest and not stop_known else []  # for a stop it is held
             limits += [_UNPROVED] if situation.outlooks else []
             return Ceiling(*min(limits)) if limits else None
-        if situation.way_in_doubt or (stop_known and situation.speed_mps < PROVING_MPS):
-            return Ceiling(*_UNPROVED, lapses=not (stop_known or situation.gps_lost))
-        return None
+        if not (situation.way_in_doubt or (stop_known and situation.speed_mps < PROVING_MPS)):
+            return None
+        limit = _NO_ROOM_ONE_WAY if self._at_a_stop(situation) else _UNPROVED
+        return Ceiling(*limit, lapses=not (stop_known or situation.gps_lost))
+
+    def _at_a_stop(self, situation: Situation) -> bool:
+        """With no direction: whether one of the two ways has no room."""
+        return any(
+            where.front.min_m <= stop.danger_m < where.front.max_m + _RESTART_M
+            for where in situation.outlooks
+            for stop in self.either_way
+            if isinstance(stop, Stop) and not stop.assumed
+        )
 
     def stopped_too_close(self, front: Front, cause: str) -> None:
         self._too_close = front.direction, cause
