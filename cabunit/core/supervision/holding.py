@@ -33,7 +33,7 @@ def no_room(targets: Sequence[Target], front: Front, room_m: float = _RESTART_M)
 
 class Holding:
     def __init__(self, lines: Sequence[Line]) -> None:
-        self._lines = {line.direction: line for line in lines}
+        self._lines = lines
         self._too_close: tuple[int, str] | None = None  # the way, and the stop's cause
         self._known: Sequence[Target] = ()  # when the train could last be placed
         self._way: Direction | None = None  # in which those lie
@@ -105,8 +105,12 @@ class Holding:
     def _close_behind(self, where: Whereabouts) -> str:
         """A stop that another roll backwards could carry the trailing end past."""
         rear_m, room_m = -where.rear_m, 2 * _RESTART_M
-        behind = self._lines[where.front.direction.opposite].buffer_stops
-        causes = [stop.cause for stop in behind.between(-where.rear_max_m, rear_m + room_m)]
+        causes = [
+            stop.cause
+            for line in self._lines
+            if line.direction is not where.front.direction
+            for stop in line.buffer_stops.between(-where.rear_max_m, rear_m + room_m)
+        ]
         causes += (
             each.cause
             for each in self._elsewhere
