@@ -7,7 +7,8 @@ demo:
 	@$(BIN)/cabunit demo
 
 test: dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/python -m compileall -q cabunit
+	$(BIN)/pytest -q -n 3 --dist worksteal
 
 mutants: dev
 	$(BIN)/python tests/mutation/run.py
