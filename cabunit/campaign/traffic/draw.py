@@ -29,6 +29,7 @@ _MIDDLES = {LocationKind.CROSSING: 7, LocationKind.SIDING: 1.5, LocationKind.BLO
 _HEAVY, _PLANNED, _AT_THE_BOX, _ACCEPTS_LATE = 0.05, 0.1, 0.02, 0.12  # shares
 _LOCKING_S, _LOCKED = 25, 0.25  # longer than a stop takes at these speeds; its share
 _TOO_SHORT = 0.2  # of the loops, or nearly so, for either train
+_MOST_M = 2900.0  # of all the trains, or a line with room for them would not fit on the track
 _CARELESS_S = (45, 50, 55, 65)
 _PLANNED_S, _AT_THE_BOX_S, _CAREFUL_S = (70, 100), 125, 1800
 _SHUNTS_S, _COMPLETE = 15.0, Button.TRAIN_COMPLETE
@@ -39,7 +40,7 @@ def draw_traffic(seed: int, index: int, brake_strength: float, *, careful: bool)
     """It expects nothing, so that no screen is drawn. The traffic's own judge always sits."""
     dice = Random(f"{seed}/{index}/{'careful' if careful else 'careless'}")
     count = dice.choice((2, 2, 2, 3, 4) if careful else (2,) * 15 + (3,) * 4 + (4,))
-    trains = [_train(dice) for _ in range(count)]
+    trains = _trains(dice, count)
     [middle] = dice.choices(list(_MIDDLES), list(_MIDDLES.values()))
     has_plan = careful or dice.random() < _PLANNED
     # Approach locking is cut short, unless it may be needed for a train that cannot stop.
@@ -93,6 +94,11 @@ def draw_traffic(seed: int, index: int, brake_strength: float, *, careful: bool)
         "train.toml",
         {other.name: each for other, each in zip(others, rest, strict=True)},
     )
+
+
+def _trains(dice: Random, count: int) -> list[Train]:
+    trains = [_train(dice) for _ in range(count)]
+    return trains if sum(each.length_m for each in trains) <= _MOST_M else _trains(dice, count)
 
 
 def _train(dice: Random) -> Train:

@@ -10,7 +10,7 @@ from cabunit.route.signs import LocationKind
 
 NAMES = ("ASH", "BOX", "CEDAR", "DEAL", "ELM")
 MIDDLE = 2  # where the trains meet
-_FIRST_M, _LAST_M = 12_000.0, 34_000.0
+_FIRST_M, _LAST_M = 4_000.0, 34_000.0
 _POST_M = 60.0  # from the points
 _INNER = (LocationKind.CROSSING, LocationKind.SIDING, LocationKind.BLOCK)
 _OUTER = (LocationKind.TERMINAL, LocationKind.INTERFACE, LocationKind.BLOCK)
