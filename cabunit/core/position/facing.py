@@ -9,7 +9,7 @@ from cabunit.route.direction import Direction
 
 _VOTES = 3
 _SAME_LENGTH_M = 20.0
-_UNDER_WAY_MPS = 3.0
+UNDER_WAY_MPS = 3.0
 
 
 class Facing:
@@ -79,7 +79,7 @@ class Facing:
         moved_m, self.accepted_m = accepted_m - self.accepted_m, accepted_m
         if moved_m and accepted_m and facing is None:
             self.unsettle(Direction(1 if jump_m > 0 else -1))
-        if speed_mps > _UNDER_WAY_MPS and (unturned or not jump_m or (changed and facing)):
+        if speed_mps > UNDER_WAY_MPS and (unturned or not jump_m or (changed and facing)):
             self._jump_m, self.accepted_m, self._announced = 0.0, 0.0, False
         in_doubt = bool(self._jump_m) and not (changed or unturned)
         if in_doubt != self.ends.in_doubt:

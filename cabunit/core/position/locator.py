@@ -3,7 +3,7 @@
 import math
 
 from cabunit.core.position.drift import Kinks
-from cabunit.core.position.facing import Facing
+from cabunit.core.position.facing import UNDER_WAY_MPS, Facing
 from cabunit.core.position.heading import Heading
 from cabunit.core.position.limits import LOST_S, WHEEL_ERROR
 from cabunit.core.position.matcher import Matcher
@@ -311,7 +311,8 @@ class Locator:
     def _watch_ends(self, true_s: float, verdict: Verdict, path: Path, last: Foot | None) -> None:
         facing, foot, speeds = self._facing, self._matcher.foot, self._speeds
         gauge = speeds.receiver if speeds.measured else speeds.derived
-        if verdict is Verdict.JUMPED and gauge.standing and foot and last:
+        # A jump takes three fixes to confirm, and the train may have set off meanwhile.
+        if verdict is Verdict.JUMPED and gauge.speed_mps < UNDER_WAY_MPS and foot and last:
             drifted_m = (path.velocity / foot.tangent).real * (path.at_s - path.began_s + 1)
             facing.jumped(foot.along_m - last.along_m - drifted_m)
         elif verdict is Verdict.RESUMED and foot and self._reckoning:

@@ -87,7 +87,8 @@ class Bearings:
         proving = self._proves(position, place, motion, sense)
         surely_moving = motion is not None and motion.speed_mps > motion.error_mps
         self._set_off = surely_moving and (proving or self._set_off)
-        if way and turning and position.facing and self.belief is not Belief.PROVED:
+        settled = self.belief is Belief.PROVED and position.facing is self.facing
+        if way and turning and position.facing and not settled:
             self.facing, self.belief = position.facing, Belief.PROVED
         elif way and (proving or self.facing is None):
             # Without the wheels only the selector tells the facing, and a train may roll anyway.

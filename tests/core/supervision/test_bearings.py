@@ -98,6 +98,15 @@ def test_after_data_entry_a_run_back_downhill_is_a_roll_until_it_is_100_m_long(w
     assert train.run(back, 120) == (back, Belief.PROVED)
 
 
+def test_wheels_and_course_overturn_even_a_proved_facing_while_the_place_is_doubted():
+    train = Train()
+    train.run(UP, 20)
+    antenna = place(train.along_m, DOWN, trusted=False)
+    position = Position(GpsState.DOUBTFUL, moving(2), antenna, wheel_mps=2, facing=DOWN)
+    train.bearings.follow(position, moving(2), F)
+    assert (train.bearings.facing, train.bearings.sense) == (DOWN, 1)
+
+
 def test_in_neutral_the_cab_leads_until_the_train_has_rolled_15_m_back():
     train = Train()
     train.run(UP, 20)
