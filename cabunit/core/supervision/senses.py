@@ -7,6 +7,7 @@ from cabunit.core.braking.train import Train
 from cabunit.core.inputs import Button
 from cabunit.core.loco.interface import LocoInterface
 from cabunit.core.loco.protocol import EMERGENCY, Selector
+from cabunit.core.position.facing import UNDER_WAY_MPS
 from cabunit.core.position.locator import Locator
 from cabunit.core.position.model import Fix, GpsState
 from cabunit.core.position.nmea import NmeaReader
@@ -129,6 +130,8 @@ class Senses:
         report = self._loco.report
         selector = report.selector if report and mode in SUPERVISED else None
         if report and mode is Mode.DATA_ENTRY:  # no movement at all is allowed yet
+            if self.situation.speed_mps > UNDER_WAY_MPS:  # so a restart leaves no gap in the brake
+                return True
             selector = Selector.NEUTRAL
         situation, position = self.situation, self.position
         place, facing = position.place, self._bearings.facing_to_hold(position.place)
