@@ -244,7 +244,9 @@ class Supervisor:
             # Only a held button, or a unit that was not yet supervising, excuses a known stop.
             watched = self.mode in SUPERVISED and self.mode is not Mode.SHUNT
             authorised = not watched or (self._passing is not None and self._passing.covers(stop))
-            self._passed.add(stop, where.front.direction, authorised=authorised)
+            # Isolation answers for nothing that is still ahead when it ends.
+            isolated = self.mode in (Mode.TEMPORARY_ISOLATION, Mode.COMPLETE_ISOLATION)
+            self._passed.add(stop, where.front.direction, authorised=authorised and not isolated)
             if not watched or stop.passing is Passing.FREE:
                 continue
             if stop.assumed and not self._supervises(stop, on_track_data=on_track_data):
@@ -296,7 +298,7 @@ class Supervisor:
         self._awaits_order = bool(hold and hold[0] in _WAITS and not situation.speed_mps)
         hold = hold or (NO_AIR if self.air_hold.held else None)
         self.hold = self.holding.reason(situation, targets, speed_lost=speed_lost) or hold
-        if self.hold or Application.TRIP in self.applications:
+        if self.hold or self.link_out or Application.TRIP in self.applications:
             verdict = replace(verdict, permitted_mps=None, intervention_mps=None, penalty_s=None)
             if Application.TRIP in self.applications:
                 verdict = replace(verdict, shown=None)
