@@ -73,14 +73,14 @@ class Journal:
         self.add("target", speed_kmh=round(speed_kmh, 3), target_m=round(target_m, 1), cause=cause)
         self.chimes += 1
 
-    def commands(self, status: Status, brake: Brake, cause: str) -> None:
+    def commands(self, status: Status, brake: Brake, cause: str | None) -> None:
         if status is not self._status:
             self.chimes += self._status is Status.NORMAL
             self._status = status
             self.add("status", status=status.value)
         if brake is not self._brake:
             self._brake = brake
-            self.add("brake", demand=brake.value, cause=None if brake is Brake.NONE else cause)
+            self.add("brake", demand=brake.value, cause=cause)
 
     def alerts(self, raised: list[Raised]) -> None:
         if raised == self._raised:

@@ -195,7 +195,8 @@ class CabUnit:
         for action in actions:
             self._act(action, situation)
         found = [protection.findings(situation) for protection in self._protections]
-        findings = combined([*found, senses.findings(supervisor.mode)])
+        found.append(senses.findings(supervisor.mode))
+        findings = combined(found)
         supervisor.update(situation, findings)
 
         radio, brake, loco = self._transmit(now_s, findings), supervisor.brake, b""
@@ -205,7 +206,7 @@ class CabUnit:
         reading = reading_of(
             situation, senses.position, supervisor.verdict, findings.loop, senses.first_fix_s
         )
-        events = self._report(reading.t, situation, findings)
+        events = self._report(reading.t, situation, findings, brake)
         return Output(radio, loco, brake, events, verdicts, reading)
 
     def _take(self, now_s: float, inputs: Iterable[Input]) -> list[_Action]:
@@ -261,7 +262,9 @@ class CabUnit:
         self._journal.add("radio_tx", message=str(message), to=sent.device.name)
         return sent.frame
 
-    def _report(self, t: float, situation: Situation, findings: Findings) -> tuple[Event, ...]:
+    def _report(
+        self, t: float, situation: Situation, findings: Findings, brake: Brake
+    ) -> tuple[Event, ...]:
         journal, supervisor, where = self._journal, self.supervisor, situation.where
         while supervisor.entered:
             journal.mode(supervisor.entered.pop(0))
@@ -269,7 +272,7 @@ class CabUnit:
             supervisor,
             situation,
             findings,
-            self.checks,
+            self._start_up.checks,
             refused=self._modes.refused,
             advisory=self.loco is None,
         )
@@ -277,6 +280,7 @@ class CabUnit:
         journal.gps(position.gps)
         journal.happened(findings.happenings)
         journal.target(supervisor.verdict.shown, where.front.direction if where else 1)
-        journal.commands(supervisor.status, supervisor.brake, supervisor.brake_cause)
+        cause = None if brake is Brake.NONE else supervisor.brake_cause
+        journal.commands(supervisor.status, brake, cause)
         journal.alerts(self.raised)
         return journal.take(t, position.place.along_m if position.place else None)

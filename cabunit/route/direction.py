@@ -11,4 +11,4 @@ class Direction(IntEnum):
 
     @property
     def opposite(self) -> "Direction":
-        return Direction(-self)
+        return Direction.DECREASING if self > 0 else Direction.INCREASING

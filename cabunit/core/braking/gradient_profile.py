@@ -67,20 +67,30 @@ class Slope:
 
     def mean_permille(self, x_m: float) -> float:
         """Under an evenly loaded train whose front is here."""
-        rise_m = self._track(x_m)[0] - self._track(x_m - self._length_m)[0]
+        rise_m = self._rail_m(x_m) - self._rail_m(x_m - self._length_m)
         return 1000 * rise_m / self._length_m
 
     def height_m(self, x_m: float) -> float:
         """Of the centre of mass of that train."""
-        return (self._track(x_m)[1] - self._track(x_m - self._length_m)[1]) / self._length_m
+        return (self._area_m2(x_m) - self._area_m2(x_m - self._length_m)) / self._length_m
 
-    def _track(self, x_m: float) -> tuple[float, float]:
-        """The height of the track, and its integral, each from an arbitrary datum."""
+    def _rail_m(self, x_m: float) -> float:
+        """The height of the track, from an arbitrary datum."""
+        index = bisect_right(self._starts_m, x_m) - 1
+        datum_m, height_m, _ = (self._datums or self._survey())[index]
+        return height_m + (x_m - datum_m) * self._permilles[index] / 1000
+
+    def _area_m2(self, x_m: float) -> float:
+        """The integral of that height."""
         if not self._datums:
-            self._datums.append((self._starts_m[1] if self._starts_m[1:] else 0.0, 0.0, 0.0))
-            for index, start_m in enumerate(self._starts_m[1:]):
-                self._datums.append((start_m, *self._on_piece(index, start_m)))
-        return self._on_piece(bisect_right(self._starts_m, x_m) - 1, x_m)
+            self._survey()
+        return self._on_piece(bisect_right(self._starts_m, x_m) - 1, x_m)[1]
+
+    def _survey(self) -> list[tuple[float, float, float]]:
+        self._datums.append((self._starts_m[1] if self._starts_m[1:] else 0.0, 0.0, 0.0))
+        for index, start_m in enumerate(self._starts_m[1:]):
+            self._datums.append((start_m, *self._on_piece(index, start_m)))
+        return self._datums
 
     def _on_piece(self, index: int, x_m: float) -> tuple[float, float]:
         datum_m, height_m, area_m2 = self._datums[index]

@@ -30,4 +30,6 @@ def worst_speed_error_mps(speed_mps: float) -> float:
 
 
 def _ramp_kmh(kmh: float, low: float, up_to: float, high: float, above: float) -> float:
-    return low + (high - low) * min(max((kmh - up_to) / (above - up_to), 0), 1)
+    if kmh <= up_to:
+        return low
+    return high if kmh >= above else low + (high - low) * ((kmh - up_to) / (above - up_to))

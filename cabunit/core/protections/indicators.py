@@ -41,6 +41,10 @@ _SHOWN = {
 
 
 class Indicators(Protection):
+    @classmethod
+    def applies_to(cls, route: Route) -> bool:
+        return bool(route.points or route.indicators)
+
     def __init__(self, route: Route) -> None:
         super().__init__(route)
         self._reporting = {each.name: each for each in route.indicators if each.kind.reports}

@@ -49,7 +49,7 @@ class FedRestrictions(Protection):
         esrs: list[tuple[float, float]] = []
         if where := situation.where:  # with no place an ESR stays on display
             self._esr_shown = False
-            for told in dict.fromkeys(chain(*self._by_device.values())):
+            for told in dict.fromkeys(chain(*self._by_device.values())) if self._by_device else ():
                 from_m, to_m = span_of(where.front.direction, told.from_m, told.to_m)
                 touches = where.rear_m <= to_m and from_m <= where.front.max_m + where.horizon_m
                 if told.speed_mps is None:

@@ -93,10 +93,11 @@ class Bearings:
         elif way and (proving or self.facing is None):
             # Without the wheels only the selector tells the facing, and a train may roll anyway.
             sensed = bool(turning) or not self._linked
+            implied = way if sense > 0 else way.opposite
             if self.facing is None and not self._could_roll(place):
-                self.facing, self.belief = Direction(way * sense), Belief.PRESUMED
+                self.facing, self.belief = implied, Belief.PRESUMED
             elif sensed or self.facing is None or self._overturns(place, selector):
-                self.facing = Direction(way * sense)
+                self.facing = implied
             if sensed or (proving and way * self.facing == meant):
                 self.belief = Belief.PROVED
             self.sense = way * self.facing

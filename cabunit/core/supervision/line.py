@@ -17,14 +17,22 @@ class Spans(Generic[_Item]):
     """Things with an extent, found by place however long the route."""
 
     def __init__(self, spans: Iterable[tuple[float, float, _Item]]) -> None:
-        self._spans = sorted(spans, key=lambda span: span[0])
-        self._starts_m = [from_m for from_m, _, _ in self._spans]
-        self._reach_m = list(accumulate((to_m for _, to_m, _ in self._spans), max))
+        ordered = sorted(spans, key=lambda span: span[0])
+        self._starts_m = [from_m for from_m, _, _ in ordered]
+        self._ends_m = [to_m for _, to_m, _ in ordered]
+        self._items = [item for _, _, item in ordered]
+        self._reach_m = list(accumulate(self._ends_m, max))
+        self._nested = self._reach_m != self._ends_m  # one ends before an earlier one does
 
     def between(self, from_m: float, to_m: float) -> list[_Item]:
         """Those that touch the stretch, in order of their starts."""
-        near = self._spans[bisect_left(self._reach_m, from_m) : bisect_right(self._starts_m, to_m)]
-        return [item for _, end_m, item in near if end_m >= from_m] if near else []
+        first, last = bisect_left(self._reach_m, from_m), bisect_right(self._starts_m, to_m)
+        if self._nested:
+            return self._unended(range(first, last), from_m)
+        return self._items[first:last]
+
+    def _unended(self, indices: range, at_m: float) -> list[_Item]:
+        return [self._items[index] for index in indices if self._ends_m[index] >= at_m]
 
 
 def span_of(direction: Direction, from_m: float, to_m: float) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from cabunit.core.braking.reservoirs import Reservoirs
+from cabunit.core.braking.reservoirs import Air, Reservoirs
 from cabunit.core.braking.train import Train
 from cabunit.core.inputs import Button
 from cabunit.core.loco.interface import LocoInterface
@@ -12,7 +12,7 @@ from cabunit.core.position.locator import Locator
 from cabunit.core.position.model import Fix, GpsState
 from cabunit.core.position.nmea import NmeaReader
 from cabunit.core.supervision.bearings import Belief
-from cabunit.core.supervision.findings import Findings
+from cabunit.core.supervision.findings import NOTHING, Findings, Raised
 from cabunit.core.supervision.modes import SUPERVISED, Mode
 from cabunit.core.supervision.orientation import Orientation
 from cabunit.core.supervision.remembered import Remembered
@@ -21,6 +21,8 @@ from cabunit.core.supervision.sensor_faults import SensorFaults
 from cabunit.core.supervision.situation import Situation
 from cabunit.core.supervision.speed_bound import SpeedBound
 from cabunit.route.model import Route
+
+_UNGAUGED = Air()
 
 
 class Senses:
@@ -42,7 +44,9 @@ class Senses:
 
     def read(self, now_s: float, gps: bytes, fixes: list[Fix], loco: bytes) -> list[Button]:
         """Returns the presses of the locomotive's own buttons."""
-        timed = [*self._nmea.feed(now_s, gps), *((now_s, fix) for fix in fixes)]
+        timed = self._nmea.feed(now_s, gps)
+        if fixes:
+            timed += [(now_s, fix) for fix in fixes]
         for self.last_fix in timed:
             self._locator.add_fix(*self.last_fix)
             if self.first_fix_s is None:
@@ -109,7 +113,7 @@ class Senses:
             self._has_radio,
             self._loco is not None,
             bearings.sense < 0 or selector is Selector.REVERSE,
-            self._reservoirs.air,
+            self._reservoirs.air if self._loco else _UNGAUGED,
             position.ends.in_doubt,
             bearings.way_in_doubt,
             position.gps is GpsState.LOST,
@@ -119,10 +123,15 @@ class Senses:
     def findings(self, mode: Mode) -> Findings:
         loco_lost = self._loco is not None and self._loco.report is None
         faults = self._faults.present(self.position, self.situation, loco_lost=loco_lost)
-        messages = [(f"{field}_set_aside", "") for field in self.position.set_aside]
+        messages: list[Raised] = []
+        for field in self.position.set_aside:
+            messages.append((f"{field}_set_aside", ""))
         if self.position.ends.in_doubt:
             messages.append(("ends_in_doubt", ""))
-        return Findings(faults=faults, messages=messages, rolled_away=self._rolled_away(mode))
+        rolled_away = self._rolled_away(mode)
+        if not (faults or messages or rolled_away):
+            return NOTHING
+        return Findings(faults=faults, messages=messages, rolled_away=rolled_away)
 
     def _rolled_away(self, mode: Mode) -> bool:
         if self._loco is None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from msgspec import Struct
+from msgspec.structs import force_setattr
 
 from cabunit.core.braking.reservoirs import Air
 from cabunit.core.braking.train import Train
@@ -47,22 +48,18 @@ class Situation(Struct, frozen=True):
     way_in_doubt: bool = False  # no run has yet shown that the train goes the supervised way
     gps_lost: bool = False
     ordered_loops: Mapping[str, bool] | None = None  # by loop: whether the train's order takes it
+    # Never given, but worked out once from the above, since every rule reads them.
+    where: Whereabouts | None = None  # only while the place and the direction are both known
+    speed_mps: float = 0.0  # for sizing distances and windows only: an unknown one counts as none
+    standing: bool = False
 
-    @property
-    def where(self) -> Whereabouts | None:
-        """Only while both the place and the direction of travel are known."""
-        return self.outlooks[0] if len(self.outlooks) == 1 else None
+    def __post_init__(self) -> None:
+        motion = self.motion
+        force_setattr(self, "where", self.outlooks[0] if len(self.outlooks) == 1 else None)
+        force_setattr(self, "speed_mps", motion.speed_mps if motion else 0.0)
+        force_setattr(self, "standing", motion is not None and motion.standing)
 
     @property
     def unplaced(self) -> bool:
         """There is no place, or no direction and no way to find it."""
         return len(self.outlooks) != 1 and (self.gps_lost or not self.outlooks)
-
-    @property
-    def speed_mps(self) -> float:
-        """For sizing distances and windows only: an unknown speed counts as none."""
-        return self.motion.speed_mps if self.motion else 0.0
-
-    @property
-    def standing(self) -> bool:
-        return self.motion is not None and self.motion.standing

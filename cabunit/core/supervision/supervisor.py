@@ -69,8 +69,10 @@ class Supervisor:
         return ", ".join(self.unacknowledged)
 
     @property
-    def faults_shown(self) -> dict[Fault, str]:
+    def faults_shown(self) -> Mapping[Fault, str]:
         """Those present, and any that has gone but still holds the brake."""
+        if not self.unacknowledged:
+            return self.faults
         return {**dict.fromkeys(self.unacknowledged, ""), **self.faults}
 
     @property
@@ -213,8 +215,10 @@ class Supervisor:
         self.partial_reason = f"fault {min(self.faults)}" if self.faults else withheld
         self.fire(Trigger.NO_TRACK_DATA if self.partial_reason else Trigger.TRACK_DATA)
         self.on_track_data = bool(where and where.fitted) and not self._to_the_letter
-        targets = [each for each in track if self._supervises(each, on_track_data=True)]
-        targets += (each for each in wayside if self._supervises(each, on_track_data=False))
+        targets = [
+            *self._supervised(track, on_track_data=True),
+            *self._supervised(wayside, on_track_data=False),
+        ]
         self._supervise(
             situation,
             self._passing.lift(targets, front) if self._passing and front else targets,
@@ -226,14 +230,16 @@ class Supervisor:
         """WR1's Partial Supervision knows only the train's maximum."""
         return self._settings.partial_supervision == "wr1" and self.mode is Mode.PARTIAL_SUPERVISION
 
-    def _supervises(self, target: Target, *, on_track_data: bool) -> bool:
+    def _supervised(self, targets: list[Target], *, on_track_data: bool) -> list[Target]:
         if self.mode is Mode.SHUNT:  # it may pass a signal, but not hit the buffers
-            return isinstance(target, Limit) or not target.passable
+            return [each for each in targets if isinstance(each, Limit) or not each.passable]
         if self.mode is not Mode.PARTIAL_SUPERVISION:
-            return True
-        if on_track_data:
-            return not (target.assumed or self._to_the_letter)
-        return not (target.assumed and self.partial_reason == JOINING)
+            return targets
+        if on_track_data and self._to_the_letter:
+            return []
+        if on_track_data or self.partial_reason == JOINING:
+            return [each for each in targets if not each.assumed]
+        return targets
 
     def _ahead(
         self, targets: Sequence[Target], where: Whereabouts, *, on_track_data: bool
@@ -249,7 +255,7 @@ class Supervisor:
             self._passed.add(stop, where.front.direction, authorised=authorised and not isolated)
             if not watched or stop.passing is Passing.FREE:
                 continue
-            if stop.assumed and not self._supervises(stop, on_track_data=on_track_data):
+            if stop.assumed and not self._supervised([stop], on_track_data=on_track_data):
                 continue
             self._authority.withhold(stop, where)
             if stop.passing is Passing.TRIPS and not authorised:
@@ -307,13 +313,16 @@ class Supervisor:
     def _ceiling(self, situation: Situation) -> Ceiling:
         assert self.train
         settings = self._settings
-        ceilings = [(self.train.max_speed_mps, "train maximum")]
+        ceiling = Ceiling(self.train.max_speed_mps, "train maximum")
         if self.mode is Mode.SHUNT:
-            ceilings.append((settings.shunt_mps, "shunting speed"))
+            ceiling = _lower(ceiling, Ceiling(settings.shunt_mps, "shunting speed"))
         elif self.mode is Mode.PASS_STOP_SIGNAL:
-            ceilings.append((settings.pass_signal_mps, "passing a stop signal"))
+            ceiling = _lower(ceiling, Ceiling(settings.pass_signal_mps, "passing a stop signal"))
         if situation.reversing:
-            ceilings.append((settings.shunt_mps, "reversing"))
-        ceiling = Ceiling(*min(ceilings, key=lambda ceiling: ceiling[0]))
+            ceiling = _lower(ceiling, Ceiling(settings.shunt_mps, "reversing"))
         held = self.holding.ceiling(situation)
-        return held if held and held.speed_mps < ceiling.speed_mps else ceiling
+        return _lower(ceiling, held) if held else ceiling
+
+
+def _lower(first: Ceiling, second: Ceiling) -> Ceiling:
+    return second if second.speed_mps < first.speed_mps else first

@@ -11,7 +11,7 @@ from cabunit.core.protections.signals.watch import Watch
 from cabunit.core.screen.drawing import RANGE_M, Drawing
 from cabunit.core.screen.state import Feature, Level, Symbol
 from cabunit.core.supervision.faults import Fault
-from cabunit.core.supervision.findings import NOTHING, Findings
+from cabunit.core.supervision.findings import Findings
 from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.core.supervision.targets import JUST_BEHIND_M, Limit, Target
 from cabunit.route.model import Route
@@ -28,6 +28,10 @@ _SHOWN = {
 
 
 class Signals(Protection):
+    @classmethod
+    def applies_to(cls, route: Route) -> bool:
+        return bool(route.signals)
+
     def __init__(self, route: Route) -> None:
         super().__init__(route)
         self._signals = {signal.name: signal for signal in route.signals}
@@ -60,7 +64,7 @@ class Signals(Protection):
 
     def follow(self, situation: Situation) -> None:
         now_s, self._in_view = situation.now_s, []
-        for where in situation.outlooks if self._signals else ():
+        for where in situation.outlooks:
             front = where.front
             span = front.min_m - JUST_BEHIND_M, front.max_m + where.horizon_m
             for signal in where.line.signals.between(*span):
@@ -87,11 +91,9 @@ class Signals(Protection):
         }
 
     def findings(self, situation: Situation) -> Findings:
-        if not self._signals:
-            return NOTHING
         wants: list[Request] = []
         # A foot is still asked after, though a fast train has left it out of view.
-        owed = (w for w in self._watches.values() if w.due_s < inf and w not in self._in_view)
+        owed = [w for w in self._watches.values() if w.due_s < inf and w not in self._in_view]
         for watch in (*self._in_view, *owed):
             if want := watch.want(situation.now_s, nearest=not wants):
                 wants.append(want)

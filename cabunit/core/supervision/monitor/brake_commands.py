@@ -21,6 +21,7 @@ class Commands:
         self.service_to_a_stand = False
         self._braked_since_s = inf
         self.cause = ""
+        self.brake = Brake.NONE
 
     def update(
         self, now_s: float, excess: Excess, cause: str, *, cut_for: str | None, standing: bool
@@ -45,16 +46,17 @@ class Commands:
             self._spared_since_s = min(self._spared_since_s, now_s)
         if now_s - max(self._within_since_s, self._spared_since_s) >= _SETTLE_S:
             self.cut_for = None
+        self.brake = self._demand()
         self._braked_since_s = inf if self.brake is Brake.NONE else min(self._braked_since_s, now_s)
 
     def release(self) -> None:
         self._held = Excess.NONE
+        self.brake = self._demand()
 
     def braked_s(self, now_s: float) -> float:
         return max(now_s - self._braked_since_s, 0.0)
 
-    @property
-    def brake(self) -> Brake:
+    def _demand(self) -> Brake:
         if self.until_standstill or self._held is Excess.EMERGENCY:
             return Brake.EMERGENCY
         if self._held is Excess.SERVICE:

@@ -1,6 +1,7 @@
 """One monitor for every target: statuses, commands and what to display (SUBSET-026 3.13.10)."""
 
 from collections.abc import Mapping, Sequence
+from math import inf
 
 from cabunit.core.braking.decelerations import brakes_of, weakest_mps2
 from cabunit.core.braking.gradient_profile import Slope
@@ -49,6 +50,7 @@ class Monitor:
         self._direct = train.direct_release
         self._weakest_mps2 = weakest_mps2(brakes.safe, train.max_speed_mps)
         self._slopes = {line.direction: Slope(line.gradient_stretches, train) for line in lines}
+        self._holds_anywhere = all(self._holds(each, -inf, inf) for each in self._slopes.values())
         self._watches = Watches(train, brakes, settings, self._slopes)
         if_released = Watches(train, brakes, settings, self._slopes)
         self._release_check = ReleaseCheck(if_released, train.max_speed_mps)
@@ -61,10 +63,13 @@ class Monitor:
     def can_hold(self, where: Whereabouts) -> bool:
         """Whether the emergency brake surely slows the train everywhere within the horizon."""
         x_m, slope = where.front.x_m, self._slopes[where.front.direction]
+        return self._holds_anywhere or self._holds(slope, x_m, x_m + where.horizon_m)
+
+    def _holds(self, slope: Slope, from_m: float, to_m: float) -> bool:
         if table := self._brakes.table:  # beyond it, nothing is sure
-            permille = slope.worst_permille(x_m, x_m + where.horizon_m)
+            permille = slope.worst_permille(from_m, to_m)
             return min(permille, permille / self._brakes.share) >= table.steepest_permille
-        return self._weakest_mps2 + slope.worst_mps2(x_m, x_m + where.horizon_m) > 0
+        return self._weakest_mps2 + slope.worst_mps2(from_m, to_m) > 0
 
     def reset(self) -> None:
         """Supervision is switched out: nothing is held over."""
@@ -106,7 +111,7 @@ class Monitor:
         if front:
             slope, braked_s = self._slopes[front.direction], commands.braked_s(now_s)
             forecast = watches.forecaster.forecast(motion, slope, front.x_m, braked_s)
-            ahead = [each for each in targets if _lies_ahead(each, front, ceiling)]
+            ahead = _ahead(targets, front.max_m, ceiling.speed_mps)
             watches.watch(ahead, front.direction)
             found = watches.assess(front, motion, forecast, ceiling.speed_mps)
             if self._direct:
@@ -217,7 +222,8 @@ class Monitor:
     ) -> tuple[Excess, str]:
         """The greatest excess and its cause. Among equals, that is the slowest."""
         top_mps = motion.speed_mps + motion.error_mps + (forecast.warned_mps if forecast else 0.0)
-        if top_mps <= ceilings[-1].speed_mps and not any(each.excess for each in found):
+        exceeded = [each for each in found if each.excess] if found else ()
+        if top_mps <= ceilings[-1].speed_mps and not exceeded:
             return Excess.NONE, ceilings[-1].cause
         build_up_s = 0.0 if self._brakes.table else self._brakes.emergency_s * self._brakes.kto
         judged = []
@@ -229,9 +235,7 @@ class Monitor:
                 excess = max(excess, forecast.excess(ceiling.speed_mps, margins))
             excess = min(excess, most_for(ceiling.service_only, self._train))
             judged.append((excess, -ceiling.speed_mps, ceiling.cause))
-        judged += [
-            (each.excess, -each.speed_mps, each.target.cause) for each in found if each.excess
-        ]
+        judged += [(each.excess, -each.speed_mps, each.target.cause) for each in exceeded]
         excess, _, cause = max(judged, key=lambda each: each[:2])
         if excess is Excess.SERVICE and self._service_is_not_enough(motion, found, air):
             excess = Excess.EMERGENCY
@@ -253,9 +257,7 @@ class Monitor:
             ceiling = Ceiling(table.top_mps, "the brake table's top speed")
         if front is None:
             return [ceiling]
-        self._in_force = [
-            limit for limit in targets if isinstance(limit, Limit) and self._applies(limit, front)
-        ]
+        self._in_force = self._applying(targets, front)
         lowest = ceiling
         for limit in self._in_force:
             if limit.speed_mps < (lowest if limit.service_only else ceiling).speed_mps:
@@ -265,17 +267,23 @@ class Monitor:
                 ceiling = ceiling if limit.service_only else found
         return [ceiling] if lowest is ceiling else [ceiling, lowest]
 
-    def _applies(self, limit: Limit, front: Front) -> bool:
-        short_m = limit.from_m - front.max_m
-        if short_m > _JITTER_M or (short_m > 0 and limit not in self._in_force):
-            return False
-        return front.min_m - (self._train.length_m if limit.until_rear else 0) < limit.to_m
+    def _applying(self, targets: Sequence[Target], front: Front) -> list[Limit]:
+        limits = []
+        for limit in targets:
+            if isinstance(limit, Stop) or (short_m := limit.from_m - front.max_m) > _JITTER_M:
+                continue
+            last_m = front.min_m - (self._train.length_m if limit.until_rear else 0)
+            if last_m < limit.to_m and (short_m <= 0 or limit in self._in_force):
+                limits.append(limit)
+        return limits
 
 
-def _lies_ahead(target: Target, front: Front, ceiling: Ceiling) -> bool:
-    if isinstance(target, Stop):
-        return True
-    return target.from_m > front.max_m and target.speed_mps < ceiling.speed_mps
+def _ahead(targets: Sequence[Target], front_m: float, ceiling_mps: float) -> list[Target]:
+    return [
+        each
+        for each in targets
+        if isinstance(each, Stop) or (each.from_m > front_m and each.speed_mps < ceiling_mps)
+    ]
 
 
 def _brakes_for_a_stop(each: Assessment) -> bool:

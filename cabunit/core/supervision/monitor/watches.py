@@ -50,6 +50,8 @@ class Watches:
         self, front: Front, motion: Motion, forecast: Forecast | None, ceiling_mps: float
     ) -> list[Assessment]:
         """A target that is only assumed is not shown early, so it is left out until it is near."""
+        if not self.current:
+            return []
         fastest = Motion(ceiling_mps + _OVER_MPS, _OVER_MPS, _BRISK_MPS2, standing=False)
         ordinary = (
             motion.speed_mps <= fastest.speed_mps
