@@ -20,7 +20,8 @@ def say(message: str) -> None:
 
 def print_events(events: Iterable["Event"]) -> None:
     for event in events:
-        print(event.as_json(), flush=True)
+        sys.stdout.write(f"{event.as_json()}\n")
+        sys.stdout.flush()
 
 
 def print_report(t: float, report: Mapping[str, object]) -> None:

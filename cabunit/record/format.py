@@ -1,7 +1,7 @@
 """What a recording holds, and its hash chain. docs/recordings.md describes the same."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 import msgspec
@@ -86,7 +86,8 @@ class Block(Struct, frozen=True, array_like=True, gc=False):
 
 def mark_of(step: int, entry: Entry) -> Mark | None:
     """None for a step of which the journal has nothing to say."""
-    entered = tuple([item for item in entry.inputs if isinstance(item, EnterTrain)])
+    given = entry.inputs
+    entered = tuple([item for item in given if isinstance(item, EnterTrain)]) if given else ()
     if step and not (entry.reading or entry.lost or entered or entry.devices or entry.control):
         return None
     said = entry.reading, entry.events, entry.lost, entry.notes
@@ -129,6 +130,11 @@ def encode(value: object) -> bytes:
     except UnicodeEncodeError:  # a message that quotes a file name which is not UTF-8
         plain = msgspec.to_builtins(value, builtin_types=(bytes,), enc_hook=float)
         return _encoder.encode(_encodable(plain))
+
+
+def encode_each(items: Sequence[object]) -> bytes:
+    """Laid end to end: one array, without its header."""
+    return encode(items)[1 if len(items) < 16 else 3 if len(items) < 1 << 16 else 5 :]
 
 
 def _encodable(value: object) -> object:

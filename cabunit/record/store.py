@@ -57,7 +57,7 @@ class Store:
         numbered = enumerate(entries, self._stream_steps)
         marks = [mark for step, entry in numbered if (mark := form.mark_of(step, entry))]
         journal = _deflated(self._journal, form.encode(marks)) if marks else b""
-        data = _deflated(self._details, b"".join(map(self._detail, entries)))
+        data = _deflated(self._details, form.encode_each(list(map(self._detail, entries))))
         self._blocks += 1
         block = Block(self._blocks, int(not self._stream_steps), len(entries), journal, data, b"")
         self._stream_steps += len(entries)
@@ -65,12 +65,12 @@ class Store:
         self._held.append(replace(block, hash=self._hash))
         self._held_bytes += len(journal) + len(data)
 
-    def _detail(self, entry: Entry) -> bytes:
+    def _detail(self, entry: Entry) -> Detail:
         patch = None
         if entry.frame:
             last, self._frame = self._frame, parts_of(entry.frame)
             patch = patch_between(last, self._frame)
-        return form.encode(Detail(entry.now_s, patch, entry.inputs, entry.verdicts, entry.sent))
+        return Detail(entry.now_s, patch, entry.inputs, entry.verdicts, entry.sent)
 
     def commit(self, *, closing: bool = False) -> None:
         """Raises OSError or sqlite3.Error, after which it may be tried again."""

@@ -28,6 +28,7 @@ _QUEUED_STEPS = 30_000  # ten minutes of live running
 _STALLED_S = 5.0
 _TIDY_S = 600.0
 _CLOSE_S = 10.0
+_BY_THE_DRIVER = frozenset({Press, EnterTrain, EnterOrder})
 
 
 class Shot(Struct, frozen=True):
@@ -202,6 +203,4 @@ def _unrecordable(path: Path, setup: Setup) -> str:
 
 
 def _pressed(inputs: tuple[Input, ...]) -> bool:
-    return bool(inputs) and any(
-        isinstance(item, Press | EnterTrain | EnterOrder) for item in inputs
-    )
+    return bool(inputs) and not _BY_THE_DRIVER.isdisjoint(map(type, inputs))

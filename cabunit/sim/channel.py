@@ -71,9 +71,12 @@ class Channel:
             if burst.start_s > now_s:
                 break
             self._try_to_start(burst)
-        for burst in [burst for burst in self._on_air if burst.end_s <= now_s]:
-            self._on_air.remove(burst)
-            self._deliver(burst)
+        on_air, self._on_air = self._on_air, []
+        for burst in on_air:
+            if burst.end_s <= now_s:
+                self._deliver(burst)
+            else:
+                self._on_air.append(burst)
 
     def _try_to_start(self, burst: _Burst) -> None:
         others = [other for other in self._on_air if other.end_s > burst.start_s]

@@ -110,8 +110,10 @@ def address_of(device: Device) -> int:
 
 def signed_text(device: Device, ask_body: bytes, tell_body: bytes = b"") -> bytes:
     """What a tag covers. An answer's covers its question, so it can answer no other."""
-    parts = (_identity(device), ask_body, tell_body)
-    return _PROTOCOL + b"".join(len(part).to_bytes(4) + part for part in parts)
+    text = _PROTOCOL
+    for part in (_identity(device), ask_body, tell_body):
+        text += len(part).to_bytes(4) + part
+    return text
 
 
 def _identity(device: Device) -> bytes:

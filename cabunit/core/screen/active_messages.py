@@ -23,6 +23,7 @@ _APPLICATIONS = {
     Application.ESR: "esr_brake",
 }
 _BEFORE_DATA_ENTRY = {**_APPLICATIONS, Application.ROLL_AWAY: "no_train_brake"}
+_TOO_FAST = Status.OVERSPEED, Status.WARNING
 _MODES = {
     Mode.DATA_ENTRY: "enter_train",
     Mode.PASS_STOP_SIGNAL: "passing",
@@ -76,7 +77,7 @@ def _of_monitor(verdict: Verdict, no_room: str, *, advisory: bool, held: bool) -
         direct = verdict.to_a_stand and verdict.brake is Brake.SERVICE
         key = "service_held" if direct else verdict.brake.value
         raised.append(("brake_now" if advisory else key, verdict.cause))
-    elif verdict.status in (Status.OVERSPEED, Status.WARNING):
+    elif verdict.status in _TOO_FAST:
         raised.append((verdict.status.value, verdict.cause))
     elif verdict.keep_applied:
         raised.append(("keep_applied", verdict.keep_applied))
@@ -87,9 +88,9 @@ def _of_monitor(verdict: Verdict, no_room: str, *, advisory: bool, held: bool) -
 
 def _of_supervision(supervisor: Supervisor, *, advisory: bool) -> list[Raised]:
     mode, verdict = supervisor.mode, supervisor.verdict
-    keys = _BEFORE_DATA_ENTRY if mode is Mode.DATA_ENTRY else _APPLICATIONS
     raised: list[Raised] = []
     for kind, detail in supervisor.applications.items():
+        keys = _BEFORE_DATA_ENTRY if mode is Mode.DATA_ENTRY else _APPLICATIONS
         raised.append((keys[kind], detail))
     for fault, detail in supervisor.faults_shown.items():
         raised.append((fault.value, detail))

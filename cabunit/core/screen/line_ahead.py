@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import attrgetter
 
 from cabunit.core.braking.train import Train
 from cabunit.core.screen.drawing import RANGE_M, Drawing
-from cabunit.core.screen.state import Ahead, Stretch
+from cabunit.core.screen.state import Ahead, Feature, Stretch
 from cabunit.core.supervision.situation import Whereabouts
 from cabunit.core.supervision.targets import Limit, Stop, Target
 
@@ -18,11 +19,13 @@ def line_ahead(
     indication_m: float | None,
 ) -> Ahead:
     from_m = where.front.max_m
-    features = (feature for each in drawings for feature in each.features)
+    features: list[Feature] = []
     known = [target for target in supervised if not target.assumed]
-    known += (limit for each in drawings for limit in each.limits)
+    for each in drawings:
+        features += each.features
+        known += each.limits
     return Ahead(
-        tuple(sorted(features, key=lambda feature: feature.distance_m)),
+        tuple(sorted(features, key=attrgetter("distance_m"))),
         _speed_profile(where, known, train.max_speed_mps if train else float("inf")),
         tuple(
             Stretch(max(start_m - from_m, 0.0), end_m - from_m, permille)

@@ -28,7 +28,7 @@ class Front(Struct, frozen=True):
 
     def short_of_m(self, x_m: float) -> float:
         """From the safe front to a place, or 0 once that may be reached."""
-        return max(x_m - self.max_m, 0.0)
+        return 0.0 if x_m < self.max_m else x_m - self.max_m
 
 
 class Limit(Struct, frozen=True):

@@ -162,7 +162,7 @@ class LevelCrossing:
         present = on_island = False
         for front_m, rear_m in trains:
             sign = 1 if front_m >= rear_m else -1
-            if any(way == sign and way * (at_m - front_m) >= 0 for way, at_m in self.held):
+            if self.held and self._holds(sign, front_m):
                 continue
             past_m = sign * (rear_m - crossing.along_m)
             if past_m <= crossing.island_m:
@@ -176,12 +176,17 @@ class LevelCrossing:
             self._behind_m = behind_m
         return present or on_island or self._setting_back, on_island
 
+    def _holds(self, sign: int, front_m: float) -> bool:
+        return any(way == sign and way * (at_m - front_m) >= 0 for way, at_m in self.held)
+
     def _over(self, advance: _Advance, seen: bool) -> bool:
         if self._now_s - advance.heard_s > COMMUNICATION_S:
             return True
         return (advance.served or not seen) and self._now_s - advance.arrival_s > LAPSE_S
 
     def _find_failure(self) -> str | None:
+        if self._no_train_since_s is None and not self._faults:
+            return None
         no_train_s = self._elapsed_s(self._no_train_since_s)
         if no_train_s > NO_TRAIN_LONG_S:
             return "active for over 5 minutes with no train"

@@ -90,12 +90,10 @@ class Wayside:
                 machine.step(now_s, trains)
                 if machine.idle:
                     del self._busy[machine]
-        if not data:
-            return b""
-        return b"".join(
-            self._responder.answer(now_s, heard, self._answer(heard))
-            for heard in self._responder.receive(now_s, data, self._silent)
-        )
+        sent = b""
+        for heard in self._responder.receive(now_s, data, self._silent) if data else ():
+            sent += self._responder.answer(now_s, heard, self._answer(heard))
+        return sent
 
     def set_state(self, device_name: str, state: str) -> None:
         """Takes effect as of the last step."""
@@ -198,9 +196,10 @@ class Wayside:
             self._wake(crossing)
 
     def _wake_crossings(self) -> None:
-        for train in self._trains:
-            first = bisect_left(self._crossings_m, min(train) - self._reach_m)
-            last = bisect_right(self._crossings_m, max(train) + self._reach_m, first)
+        for front_m, rear_m in self._trains:
+            least_m, most_m = (rear_m, front_m) if rear_m < front_m else (front_m, rear_m)
+            first = bisect_left(self._crossings_m, least_m - self._reach_m)
+            last = bisect_right(self._crossings_m, most_m + self._reach_m, first)
             for crossing in self._in_order[first:last]:
                 self._busy[crossing] = None
 

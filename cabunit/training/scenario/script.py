@@ -61,7 +61,8 @@ class Script:
         """Obey the railway's triggers that are due, and return the driver's."""
         triggers, end = self._scenario.file.trigger, self._scenario.file.end
         train = (target.plant if isinstance(target, CrewedTrain) else target).dynamics
-        self.news += control_news(self._traffic, self._scenario.route)
+        if self._traffic.controller:
+            self.news += control_news(self._traffic, self._scenario.route)
         x_m = self._scenario.start.direction * train.front_m
         stopped = train in self._moved and not train.speed_mps
         for index in list(self._waiting):
@@ -70,11 +71,21 @@ class Script:
             if self._fires(index, elapsed_s, train, events):
                 self._waiting.remove(index)
                 self._due_s[index] = elapsed_s + triggers[index].delay_s
-        trains = (each.dynamics for each in self._traffic.plants.values())
-        moving = [each for each in trains if each.speed_mps]
-        self._moved.update(moving)
+        for plant in self._traffic.plants.values():
+            if plant.dynamics.speed_mps:
+                self._moved.add(plant.dynamics)
         if train.speed_mps or self._due_s:
             self._busy_s = elapsed_s
+        for_driver = self._obey_due(elapsed_s, target, train) if self._due_s else []
+        stood = end.standing_s is not None and elapsed_s - self._busy_s > end.standing_s
+        self.ended |= (stopped and stood) or x_m >= self._end_m or elapsed_s >= end.time_s
+        self.ended |= bool(self._traffic.crashes)
+        return for_driver
+
+    def _obey_due(
+        self, elapsed_s: float, target: CrewedTrain | Plant, train: Dynamics
+    ) -> list[Trigger]:
+        triggers = self._scenario.file.trigger
         due = sorted(
             index
             for index, due_s in self._due_s.items()
@@ -83,9 +94,6 @@ class Script:
         for index in due:
             del self._due_s[index]
             self._obey(index, target)
-        stood = end.standing_s is not None and elapsed_s - self._busy_s > end.standing_s
-        self.ended |= (stopped and stood) or x_m >= self._end_m or elapsed_s >= end.time_s
-        self.ended |= bool(self._traffic.crashes)
         return [triggers[index] for index in due if triggers[index].by_driver]
 
     def _waits(self, trigger: Trigger, own: Dynamics) -> bool:

@@ -16,8 +16,10 @@ from cabunit.core.protections.protection import Protection
 from cabunit.core.screen.drawing import RANGE_M, Drawing
 from cabunit.core.screen.state import Feature, Level, LoopView, Symbol
 from cabunit.core.supervision.findings import NOTHING, Findings, Happening, LoopInHand
+from cabunit.core.supervision.line import span_of
 from cabunit.core.supervision.situation import Situation, Whereabouts
-from cabunit.route.model import Route
+from cabunit.core.supervision.targets import Target
+from cabunit.route.model import Direction, Route
 
 _BEFORE_ZONE_M = 1000.0  # heard from here, so that the link's health is known on entering it
 _BEFORE_BRAKING_S = 30.0  # or from this long before a stop at the MLI would be announced
@@ -89,8 +91,7 @@ class Loops(Protection):
             self._meet(where, situation)
         self._in_view, on_panel = [], []
         for passage in self._passages.values():
-            way = passage.approach.direction
-            towards = next((w for w in situation.outlooks if w.front.direction is way), None)
+            towards = _looking(situation, passage.approach.direction)
             passage.update(situation, towards)
             if towards:
                 self._in_view.append(passage)
@@ -99,7 +100,9 @@ class Loops(Protection):
             turned = situation.where is not None and not situation.where.rear_leads
             if not passage.past_mli and (leading or (passage.requested and not turned)):
                 on_panel.append(passage)
-        self.current = min(on_panel, key=_claim_on_the_panel, default=None)
+        if len(on_panel) > 1:
+            on_panel.sort(key=_claim_on_the_panel)
+        self.current = on_panel[0] if on_panel else None
 
     def _meet(self, where: Whereabouts, situation: Situation) -> None:
         front, way = where.front, where.front.direction
@@ -115,7 +118,7 @@ class Loops(Protection):
                 self._passages[approach.label] = Passage(approach, far, loop, self._settings)
         for label, passage in list(self._passages.items()):
             along = passage.approach.direction
-            least_m, most_m = sorted((along * where.place.min_m, along * where.place.max_m))
+            least_m, most_m = span_of(along, where.place.min_m, where.place.max_m)
             slack_m = where.train_length_m + _FORGET_M
             first_m = min(passage.zone_start_m, passage.road.mli_m - where.horizon_m)
             if most_m < first_m - slack_m or least_m > passage.road.far_points_m + slack_m:
@@ -127,18 +130,22 @@ class Loops(Protection):
             self._text, happenings = text, [Happening("icaps", {"text": text}, bool(text))]
         elif not self._passages:
             return NOTHING
-        where, now_s = situation.where, situation.now_s
-        ahead = self._in_view if where else ()
+        targets: list[Target] = []
+        wants, messages = [], []
+        for outlook in situation.outlooks:
+            for passage in self._in_view:
+                if passage.approach.direction is outlook.front.direction:
+                    targets += passage.road.targets(outlook, requested=passage.requested)
+        for passage in self._in_view if situation.where else ():
+            if message := passage.message(situation):
+                messages.append(message)
+        for passage in self._passages.values():
+            if want := passage.want(situation.now_s):
+                wants.append(want)
         return Findings(
-            wayside_targets=[
-                target
-                for outlook in situation.outlooks
-                for passage in self._in_view
-                if passage.approach.direction is outlook.front.direction
-                for target in passage.road.targets(outlook, requested=passage.requested)
-            ],
-            wants=[want for passage in self._passages.values() if (want := passage.want(now_s))],
-            messages=[message for passage in ahead if (message := passage.message(situation))],
+            wayside_targets=targets,
+            wants=wants,
+            messages=messages,
             happenings=happenings,
             loop=LoopInHand(now.approach.label, now.phase.value, now.road.mli_m, now.release_ends_s)
             if now
@@ -181,6 +188,13 @@ class Loops(Protection):
                 yield Feature(Symbol.MLI, max(mli_m, 0.0), "MLI", state, *_SHOWN[shows])
             length_m = approach.loop_length_m or 0.0
             yield Feature(Symbol.LOOP, points_m, approach.name, length_m=length_m)
+
+
+def _looking(situation: Situation, way: Direction) -> Whereabouts | None:
+    for where in situation.outlooks:
+        if where.front.direction is way:
+            return where
+    return None
 
 
 def _claim_on_the_panel(passage: Passage) -> tuple[bool, bool, bool, float]:

@@ -39,6 +39,8 @@ class LoopTargets:
             between_m = self.far_points_m - self._points_m
             spare_m = between_m - (far.loop_length_m or between_m)
             self._clearance_m = self.far_points_m - max(spare_m / 2, _LEAST_CLEARANCE_M)
+        name = f"MLI {entry.label}"
+        self._mli = Stop(self.mli_m, self._points_m, name, name=name, passing=Passing.TRIPS)
         self._turnouts = [
             Limit(self._points_m, self._clearance_m, entry.turnout_mps, f"turnout {entry.label}")
         ]
@@ -125,9 +127,8 @@ class LoopTargets:
             yield from self._far_stops(self._far, front, road)
 
     def _entry_stops(self, front: Front, *, requested: bool) -> Iterator[Stop]:
-        status, name = self.status, f"MLI {self._entry.label}"
+        status, stop = self.status, self._mli
         shows = status.indicator if status else None
-        stop = Stop(self.mli_m, self._points_m, name, name=name, passing=Passing.TRIPS)
         if shows is Indicator.STOP:
             yield stop
         elif front.min_m <= self.mli_m and shows is not Indicator.LOOP:
