@@ -14,7 +14,7 @@ from cabunit.judge.findings import Excuse
 from cabunit.route.model import Approach, Crossing, Route, Signal
 from cabunit.units import KMH, MPH
 
-_CLEARANCE_M = 60.0  # from a loop's points to where a train is clear of the other track
+CLEARANCE_M = 60.0  # from a loop's points to where a train is clear of the other track
 _SIGNAL_REACH_M = 8000.0  # a signal announces the restrictions this far beyond it
 
 
@@ -159,7 +159,7 @@ def _of_signal(signal: Signal, route: Route) -> Iterator[Hazard]:
 def _of_loop_end(end: Approach) -> Iterator[Hazard]:
     way, name = int(end.direction), f"{end.name} {end.end}"
     mli_m, points_m = way * end.mli_m, way * end.points_m
-    clearance_m = -points_m - _CLEARANCE_M
+    clearance_m = -points_m - CLEARANCE_M
     for kind, met, states, from_m, to_m in (
         (Kind.INDICATOR, way, ("stop",), mli_m, points_m),
         (Kind.FAR_END, -way, (), clearance_m, clearance_m),

@@ -5,9 +5,9 @@ from math import inf
 from cabunit.judge.cab import NOT_READY, REACTION_S, Cab
 from cabunit.judge.evidence import Braking, RealTrain
 from cabunit.judge.findings import Charge, Findings
-from cabunit.judge.hazards import Kind
+from cabunit.judge.hazards import CLEARANCE_M, Kind
 from cabunit.judge.lookout import Lookout
-from cabunit.route.model import Route
+from cabunit.route.model import Approach, Route
 from cabunit.units import KMH
 
 _LINGERS_S = 60.0  # a heavy train takes this long to get over a surprise
@@ -21,6 +21,7 @@ class Needless:
     ) -> None:
         self._train, self._cab, self._lookout, self._found = train, cab, lookout, found
         self._steep = any(abs(row.permille) > _STEEP_PERMILLE for row in route.gradients)
+        self._loop_ends = route.approaches
         self._braking = cab.now.braking
         self._reason_s = self._no_hsok_s = -inf
         self._within_s = cab.now.now_s
@@ -52,9 +53,16 @@ class Needless:
         reason = not cab.oriented or cab.equipment.degraded
         reason |= self._steep and now.now_s - self._within_s > REACTION_S
         reason |= any(device.silent for device in lookout.devices.values())
+        reason |= any(map(self._failed_just_ahead, self._loop_ends))
         for hazard in lookout.news:
             if hazard.kind is Kind.NO_HSOK:
                 self._no_hsok_s = now.now_s
             else:
                 reason = True
         return reason or any(each.kind is Kind.EMERGENCY for each in lookout.applying[1])
+
+    def _failed_just_ahead(self, end: Approach) -> bool:
+        """Points that fail once the train is past their indicator are still worth a brake."""
+        now, lie = self._cab.now, self._lookout.devices[f"loop {end.name} {end.end}"].points
+        ahead_m = now.heading * end.points_m - now.ends(now.heading)[1]
+        return lie == "failed" and 0 < ahead_m <= max(abs(end.points_m - end.mli_m), CLEARANCE_M)

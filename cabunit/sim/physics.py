@@ -234,9 +234,10 @@ class Dynamics:
         """A run that starts at speed on a fall, with a driver, starts with the brake on."""
         if self._steps != 1 or self.speed_mps < 1:
             return
-        rise, dynamic_mps2 = self.rise(), self.vehicle.dynamic_mps2(self.speed_mps)
+        rise, dynamic_mps2 = self.rise(), 0.0
         fall_mps2 = max(-GRAVITY_MPS2 * rise, 0.0)
-        if self.vehicle.air:
+        if self.vehicle.air:  # only then does its driver use the dynamic brake
+            dynamic_mps2 = self.vehicle.dynamic_mps2(self.speed_mps)
             self.dynamic = fall_mps2 / dynamic_mps2 if fall_mps2 <= dynamic_mps2 else 0.7
         if fall_mps2 > dynamic_mps2:
             self.brake.settle(fall_mps2 - self.dynamic * dynamic_mps2, self.speed_mps, 1000 * rise)

@@ -16,12 +16,14 @@ class Facing:
     """A jump of a train's length at a stand is a move to the other cab, or an error of that size.
 
     A cab that then faces the other way proves the move. Until a run shows, the driver's word does.
+    If the cab's facing was never known no run can tell, so the jump must come during Data Entry.
     """
 
     def __init__(self) -> None:
         self.direction: Direction | None = None
         self.ends = Ends()
         self.between_cabs_m = 0.0
+        self.entering = False  # the driver is entering the train
         self.unseen_m = 0.0  # that the antenna may have been moved since the last fix
         self._votes = 0  # in a row for rising (+) or falling (-) along_m
         self._believed: Direction | None = None
@@ -30,6 +32,12 @@ class Facing:
         self._jump_m = 0.0
         self.accepted_m = 0.0  # of it, on the driver's word or until a run has settled it
         self._faced: Direction | None = None  # before the jump
+        self._credible = False  # the jump may yet be accepted
+
+    @property
+    def unaccepted_m(self) -> float:
+        """How far the antenna may have been moved, beyond what has been allowed for."""
+        return self._jump_m - self.accepted_m if self.ends.in_doubt or not self._credible else 0.0
 
     def vote(self, sign: float) -> None:
         """One contrary fix unsettles it."""
@@ -50,7 +58,7 @@ class Facing:
     def unsettle(self, presumed: Direction | None = None) -> None:
         """The antenna may have been carried to the other cab."""
         self.forget()
-        self.ends = Ends(self.ends.moves + 1, presumed, self.ends.in_doubt)
+        self.ends = replace(self.ends, moves=self.ends.moves + 1, presumed=presumed)
 
     def jumped(self, along_m: float) -> None:
         """The fixes have jumped this far while the train stood."""
@@ -65,6 +73,7 @@ class Facing:
 
     def suspect(self, along_m: float, faced: Direction | None) -> None:
         self._jump_m, self._faced = copysign(self.between_cabs_m, along_m), faced
+        self._credible = faced is not None or self.entering
         self.unsettle()
 
     def antenna_moved_m(self, speed_mps: float, *, apart: bool) -> float:
@@ -74,14 +83,16 @@ class Facing:
         jump_m = self._jump_m
         facing = self.direction or (self._believed if self._proved else None)
         unturned = facing is not None and facing * jump_m <= 0
-        changed = not unturned and bool(self._announced or (facing and self._faced))
+        shown = self._announced or (facing and self._faced)
+        changed = self._credible and not unturned and bool(shown)
         accepted_m = jump_m if changed else 0.0
         moved_m, self.accepted_m = accepted_m - self.accepted_m, accepted_m
         if moved_m and accepted_m and facing is None:
             self.unsettle(Direction(1 if jump_m > 0 else -1))
         if speed_mps > UNDER_WAY_MPS and (unturned or not jump_m or (changed and facing)):
             self._jump_m, self.accepted_m, self._announced = 0.0, 0.0, False
-        in_doubt = bool(self._jump_m) and not (changed or unturned)
-        if in_doubt != self.ends.in_doubt:
-            self.ends = replace(self.ends, in_doubt=in_doubt)
+        in_doubt = bool(self._jump_m) and self._credible and not (changed or unturned)
+        unproved_m = 0.0 if facing else abs(self.accepted_m)
+        if (in_doubt, unproved_m) != (self.ends.in_doubt, self.ends.unproved_m):
+            self.ends = replace(self.ends, in_doubt=in_doubt, unproved_m=unproved_m)
         return moved_m

@@ -64,9 +64,10 @@ class Locator:
         self._catch_up()
         self._facing.doubt()
 
-    def believe_facing(self, facing: Direction | None, *, proved: bool) -> None:
-        """As supervision has it, which knows the selector."""
+    def believe_facing(self, facing: Direction | None, *, proved: bool, entering: bool) -> None:
+        """As supervision has it, which knows the selector and whether Data Entry is open."""
         self._facing.believe(facing, proved=proved)
+        self._facing.entering = entering
 
     @property
     def wheels(self) -> Wheels:
@@ -78,7 +79,9 @@ class Locator:
         accepted_m, standing = self._facing.accepted_m, self._speeds.receiver.standing
         if abs(gap_m := self._gap_m + accepted_m) < _COARSE_M:
             return self._recalled
-        stood_m = _coarse(self._estimate_m - accepted_m) if standing else None
+        foot = self._matcher.foot
+        carried_m = foot.along_m - gap_m if foot else self._estimate_m - accepted_m
+        stood_m = _coarse(carried_m) if standing else None
         return KnownError(_coarse(gap_m), stood_m, self._facing.ends.in_doubt or bool(accepted_m))
 
     def recall(self, error: KnownError | None) -> None:
@@ -275,7 +278,9 @@ class Locator:
             if verdict is Verdict.CONTINUES:
                 self._kinks.add(path, foot.tangent if foot else None)
         elif foot:
-            sense = course or self._heading.direction or 0
+            heading = self._heading
+            crawl = 0 if heading.sure else _course(fix, foot, path, least_mps=0.0)
+            sense = course or crawl or heading.direction or 0
             speed_mps = receiver.speed_mps if sense and not receiver.standing else 0.0
             error_mps = 4 * max(receiver.trend.reading_noise_mps - _SMOOTH_MPS, 0.0)
             error_mps += receiver.speed_mps - speed_mps
@@ -388,13 +393,9 @@ class Locator:
             return
         half_m = doubt_m + self._half_bound_m(offset_m, quality_m, motion.speed_mps)
         min_m, max_m = along_m - half_m, along_m + half_m
-        for other_m, doubt_m in self._other_places():
+        for other_m, doubt_m in self._other_places(motion.speed_mps):
             min_m = min(min_m, other_m - doubt_m - _CHECKED_BOUND_M)
             max_m = max(max_m, other_m + doubt_m + _CHECKED_BOUND_M)
-        if odometer and foot:
-            carried_m, doubt_m = foot.along_m - odometer.gap_m, odometer.doubt_m
-            doubt_m += _CHECKED_BOUND_M + _RECEIVER_DELAY_S * motion.speed_mps
-            min_m, max_m = min(min_m, carried_m - doubt_m), max(max_m, carried_m + doubt_m)
         declared, self._left = self._reckoning or self._left, None
         if declared:
             # The estimate moves no further at once than the bound that was declared for it.
@@ -410,14 +411,16 @@ class Locator:
         if foot:
             self._footed = along_m, (max_m - min_m) / 2
         direction = self._heading.direction or 0
-        error_mps = motion.error_mps + (0.0 if direction else motion.speed_mps)
+        error_mps = motion.error_mps
+        if not self._heading.sure:
+            error_mps += (1 + abs(direction)) * motion.speed_mps
         if odometer:
             error_mps += abs(motion.speed_mps - self._speeds.receiver.speed_mps)
         self._reckoning = Reckoning(
             true_s, along_m, min_m, max_m, direction * motion.speed_mps, error_mps
         )
 
-    def _other_places(self) -> list[tuple[float, float]]:
+    def _other_places(self, speed_mps: float) -> list[tuple[float, float]]:
         """Where else the train may be, each with its own doubt."""
         places = [(rival.along_m, rival.doubt_m) for rival in self._matcher.rivals]
         if foot := self._matcher.foot:
@@ -425,6 +428,10 @@ class Locator:
             if drift := self._kinks.drift:
                 drift_m = (drift / foot.tangent).real
                 places += [(at_m - drift_m, doubt_m + abs(drift) / 4) for at_m, doubt_m in places]
+            if odometer := self._odometer:
+                carried_m = foot.along_m - odometer.gap_m
+                doubt_m = odometer.doubt_m + _RECEIVER_DELAY_S * speed_mps
+                places += [(carried_m, doubt_m), (carried_m + self._facing.unaccepted_m, doubt_m)]
         return places
 
     def _half_bound_m(self, offset_m: float, quality_m: float, speed_mps: float) -> float:

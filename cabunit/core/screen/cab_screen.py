@@ -18,7 +18,6 @@ from cabunit.core.screen.state import CabState, DataEntryView, IcapsView, Target
 from cabunit.core.supervision.data_entry import DataEntry, braking_of
 from cabunit.core.supervision.findings import Raised
 from cabunit.core.supervision.modes import Mode
-from cabunit.core.supervision.sensor_faults import bound_m
 from cabunit.core.supervision.situation import Situation
 from cabunit.core.supervision.supervisor import Supervisor
 from cabunit.route.model import Route
@@ -95,7 +94,7 @@ def cab_state(show: ToShow) -> CabState:
         has_loops=bool(route.approaches),
         orders=next((each.orders for each in drawings if each.orders), None),
         front_m=front_m,
-        place_bound_m=None if front_m is None else bound_m(show.position),
+        place_bound_m=None if front_m is None else top_bar.shown_bound_m(show.position),
     )
 
 

@@ -23,10 +23,16 @@ RADIO_NOTES = {
 }
 
 
+def shown_bound_m(position: Position) -> float:
+    """Supervision takes the driver's word for a change of ends. The screen waits for proof."""
+    return bound_m(position) + position.ends.unproved_m
+
+
 def gps_note(position: Position) -> Note:
     if position.gps is not GpsState.OK:
         return _GPS_NOTES[position.gps]
-    return Note(f"GPS ±{bound_m(position):.0f} m" if position.place else "GPS OK", Level.OK)
+    text = f"GPS ±{shown_bound_m(position):.0f} m" if position.place else "GPS OK"
+    return Note(text, Level.OK)
 
 
 def loco_note(loco: LocoInterface | None) -> Note:

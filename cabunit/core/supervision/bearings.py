@@ -128,7 +128,9 @@ class Bearings:
         elif motion and not standing and abs(moved_m) < _PROVING_M + motion.speed_mps:
             self._run_m += way * moved_m
         fast = motion is not None and motion.speed_mps >= PROVING_MPS
-        return bool(way and seen) and self._run_m >= (0.0 if fast else _PROVING_M)
+        # With no link nothing else can show a reversal, and a stop may be close that way.
+        turned = not self._linked and way is not self.facing
+        return bool(way and seen) and self._run_m >= (0.0 if fast or turned else _PROVING_M)
 
     def _watch_stand(self, along_m: float, *, standing: bool) -> None:
         """An antenna that is found at the other end of the train has changed ends."""

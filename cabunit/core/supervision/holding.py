@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from cabunit.core.braking.margins import margins_at
 from cabunit.core.supervision.bearings import PROVING_MPS
 from cabunit.core.supervision.findings import Raised
 from cabunit.core.supervision.line import Line
@@ -128,7 +129,7 @@ class Holding:
         return _NO_SPEED if situation.has_brake and situation.motion is None else None
 
     def reason(
-        self, situation: Situation, supervised: Sequence[Target], *, speed_lost: bool
+        self, situation: Situation, supervised: Sequence[Target], own: Ceiling, *, speed_lost: bool
     ) -> Raised | None:
         where = situation.where
         if where and self._too_close and self._too_close[0] == where.front.direction:
@@ -145,6 +146,7 @@ class Holding:
         lowest = self.lowest_known if situation.motion is None or situation.unplaced else None
         if lowest and not lowest[0]:
             return "held_blind", f"{lowest[1]} may be near"
-        if speed_lost and situation.has_brake:
-            return _NO_SPEED
-        return None
+        # A unit that only advises does not cry wolf in every tunnel.
+        limit_mps = min(own.speed_mps, lowest[0] if lowest else own.speed_mps)
+        too_fast = situation.top_mps > limit_mps + margins_at(limit_mps).emergency_mps
+        return _NO_SPEED if speed_lost and (situation.has_brake or too_fast) else None

@@ -23,6 +23,7 @@ from cabunit.core.supervision.speed_bound import SpeedBound
 from cabunit.route.model import Route
 
 _UNGAUGED = Air()
+_NOT_READY = (Mode.SELF_TEST, Mode.DATA_ENTRY)
 
 
 class Senses:
@@ -90,7 +91,7 @@ class Senses:
         wheels, error = self._locator.wheels.record, self._locator.known_error
         return replace(kept, stand=self._bearings.stand, wheels=wheels, gps_error=error)
 
-    def situate(self, now_s: float, train: Train | None) -> Situation:
+    def situate(self, now_s: float, train: Train | None, mode: Mode) -> Situation:
         position = self.position = self._locator.position(now_s)
         report = self._loco.report if self._loco else None
         lost = self._faults.too_wide(position)
@@ -103,7 +104,9 @@ class Senses:
         bearings, selector = self._bearings, report.selector if report else None
         bearings.follow(position, motion, selector)
         believed = None if bearings.belief is Belief.GUESSED else bearings.facing
-        self._locator.believe_facing(believed, proved=bearings.belief is Belief.PROVED)
+        self._locator.believe_facing(
+            believed, proved=bearings.belief is Belief.PROVED, entering=mode in _NOT_READY
+        )
         self.situation = Situation(
             now_s,
             motion,
@@ -117,6 +120,7 @@ class Senses:
             position.ends.in_doubt,
             bearings.way_in_doubt,
             position.gps is GpsState.LOST,
+            self._speed_bound.top_mps,
         )
         return self.situation
 

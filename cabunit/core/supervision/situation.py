@@ -47,6 +47,7 @@ class Situation(Struct, frozen=True):
     ends_in_doubt: bool = False  # the driver may have gone to the other cab, and not said so
     way_in_doubt: bool = False  # no run has yet shown that the train goes the supervised way
     gps_lost: bool = False
+    top_mps: float = 0.0  # the fastest that a train with no known speed can be going
     ordered_loops: Mapping[str, bool] | None = None  # by loop: whether the train's order takes it
     # Never given, but worked out once from the above, since every rule reads them.
     where: Whereabouts | None = None  # only while the place and the direction are both known

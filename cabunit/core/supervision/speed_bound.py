@@ -18,7 +18,8 @@ class SpeedBound:
     def __init__(self, steepest_permille: float) -> None:
         self._falling_mps2 = _GRAVITY_MPS2 * steepest_permille / 1000
         self._last: Motion | None = None
-        self._last_s = 0.0
+        self._last_s = self._top_s = 0.0
+        self.top_mps = 0.0  # the fastest that the train can be going, with a speed or without
 
     def motion(
         self, now_s: float, measured: Motion | None, train: Train | None, *, place_lost: bool
@@ -26,6 +27,13 @@ class SpeedBound:
         """With no measurement, a speed is kept only for as long as the place is."""
         last, elapsed_s, self._last_s = self._last, now_s - self._last_s, now_s
         self._last = measured
+        if measured:
+            self.top_mps = measured.stale.top_mps if measured.stale else measured.speed_mps
+            self._top_s = now_s - (measured.stale.age_s if measured.stale else 0.0)
+        elif train:
+            gain_mps2 = train.pulling_mps2(self.top_mps) + self._falling_mps2
+            self.top_mps += gain_mps2 * (now_s - self._top_s)
+            self._top_s = now_s
         if last is None or train is None or (measured is None and place_lost):
             return measured
         ordinary_mps = worst_speed_error_mps(last.speed_mps)

@@ -286,13 +286,10 @@ class Supervisor:
         where, self.targets = situation.where, targets
         front = where.front if where else None
         assert self.monitor  # no supervised mode can be reached without a train
+        own, held = self._ceiling(situation), self.holding.ceiling(situation)
+        ceiling = _lower(own, held) if held else own
         verdict = self.monitor.update(
-            situation.now_s,
-            situation.motion,
-            front,
-            self._ceiling(situation),
-            targets,
-            situation.air,
+            situation.now_s, situation.motion, front, ceiling, targets, situation.air
         )
         self.no_room = no_room(targets, front) if front else ""
         if verdict.too_close and front:
@@ -303,7 +300,7 @@ class Supervisor:
         self.air_hold.update(situation, verdict)
         self._awaits_order = bool(hold and hold[0] in _WAITS and not situation.speed_mps)
         hold = hold or (NO_AIR if self.air_hold.held else None)
-        self.hold = self.holding.reason(situation, targets, speed_lost=speed_lost) or hold
+        self.hold = self.holding.reason(situation, targets, own, speed_lost=speed_lost) or hold
         if self.hold or self.link_out or Application.TRIP in self.applications:
             verdict = replace(verdict, permitted_mps=None, intervention_mps=None, penalty_s=None)
             if Application.TRIP in self.applications:
@@ -320,8 +317,7 @@ class Supervisor:
             ceiling = _lower(ceiling, Ceiling(settings.pass_signal_mps, "passing a stop signal"))
         if situation.reversing:
             ceiling = _lower(ceiling, Ceiling(settings.shunt_mps, "reversing"))
-        held = self.holding.ceiling(situation)
-        return _lower(ceiling, held) if held else ceiling
+        return ceiling
 
 
 def _lower(first: Ceiling, second: Ceiling) -> Ceiling:

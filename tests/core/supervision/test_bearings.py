@@ -151,11 +151,12 @@ def test_after_a_restart_the_facing_depends_on_where_the_antenna_is_found(found_
 
 
 @both_ways
-def test_with_no_link_every_start_is_in_doubt_and_15_m_turn_the_train_round(way, back):
+def test_with_no_link_every_start_is_in_doubt_and_any_run_back_turns_the_train_round(way, back):
     train = Train(linked=False)
     train.run(way, 20)
     assert not train.bearings.way_in_doubt
-    assert train.stand() == train.run(back, 14) == (way, Belief.PROVED)
+    assert train.stand() == (way, Belief.PROVED)
     assert train.bearings.way_in_doubt
-    assert train.run(back, 15) == (back, Belief.PROVED)
+    assert train.run(back, 3) == (back, Belief.PROVED)
+    train.run(back, 15)
     assert not train.bearings.way_in_doubt

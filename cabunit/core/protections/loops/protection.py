@@ -30,7 +30,15 @@ _SHOWN = {
     Indicator.STOP: ("stop", Level.ALARM),
     Indicator.LOOP: ("loop", Level.CAUTION),
 }
-_Kept = dict[str, tuple[list[LoopStatus], Track | None]]
+
+
+class _KeptLoop(msgspec.Struct, array_like=True, omit_defaults=True):
+    statuses: list[LoopStatus]
+    track: Track | None
+    met_at_stop: list[str] = []
+
+
+_Kept = dict[str, _KeptLoop]
 
 
 class Loops(Protection):
@@ -55,14 +63,16 @@ class Loops(Protection):
                 if name in near or each.indicator is not Indicator.MAIN
             ]
             if statuses or (name in near and loop.road):
-                kept[name] = statuses, loop.road.track if loop.road else None
+                track = loop.road.track if loop.road else None
+                kept[name] = _KeptLoop(statuses, track, sorted(loop.met_at_stop))
         return msgspec.json.decode(msgspec.json.encode(kept))
 
     def recall(self, facts: Any) -> None:
-        for name, (statuses, track) in msgspec.convert(facts, _Kept).items():
+        for name, kept in msgspec.convert(facts, _Kept).items():
             if loop := self._loops.get(name):
-                loop.statuses = {status.end: status for status in statuses}
-                loop.road = Road(track)  # the train may have been moved since
+                loop.statuses = {status.end: status for status in kept.statuses}
+                loop.met_at_stop = set(kept.met_at_stop)
+                loop.road = Road(kept.track)  # the train may have been moved since
 
     def hear(self, now_s: float, reply: Reply) -> None:
         if reply.device.kind is Kind.LOOP and (loop := self._loops.get(reply.device.name)):

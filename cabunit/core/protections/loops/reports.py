@@ -34,6 +34,7 @@ class LoopFacts:
         self.statuses: dict[str, LoopStatus] = {}
         self.heard_s = -inf
         self.road: Road | None = None
+        self.met_at_stop: set[str] = set()  # ends whose MLI was red when last ahead of the train
 
     def hear(self, reply: Reply) -> None:
         for status in reply.answer.statuses:

@@ -74,6 +74,10 @@ class LoopTargets:
             and told.indicator is Indicator.STOP
         )
         self._told, self._told_s = last if own_doing else told, asked_s
+        if told.indicator is Indicator.STOP and not own_doing:
+            self._loop.met_at_stop.add(told.end)
+        else:
+            self._loop.met_at_stop.discard(told.end)
 
     def follow(self, front: Front, situation: Situation) -> None:
         self._heard_lately = self._loop.fresh(situation.now_s)
@@ -137,7 +141,8 @@ class LoopTargets:
                 yield self._released(stop, self._entry)
         now = self._loop.statuses.get(self._entry.end)
         # After a restart only a fresh report can show that a red is this train's own doing.
-        passed_red = shows is Indicator.STOP or not (self._told or self._heard_lately)
+        passed_red = self._entry.end in self._loop.met_at_stop
+        passed_red |= not (self._told or self._heard_lately)
         still_red = passed_red and now is not None and now.indicator is Indicator.STOP
         if self.mli_m < front.x_m and (still_red or lie_of(now) is Lie.UNDETECTED):
             yield from self._short_of_points(stop, self._points_m, self._entry, front)

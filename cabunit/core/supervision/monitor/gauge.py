@@ -1,17 +1,20 @@
 """The marks on the gauge, from the ceiling and all the targets."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from math import inf
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from cabunit.core.braking.margins import Margins
 from cabunit.core.position.model import Motion
+from cabunit.core.supervision.monitor.forecast import Forecast
 from cabunit.core.supervision.monitor.target_watch import Assessment, Watch
 from cabunit.core.supervision.monitor.verdict import Ceiling, Verdict
-from cabunit.core.supervision.targets import Front
+from cabunit.core.supervision.targets import Front, Target
 
 _GAUGE_MPS = 0.05  # finer than the gauge can show
+_HELD_MPS2 = 0.1
 
 
 class Marks(Struct, frozen=True):
@@ -40,6 +43,33 @@ def marks_of(ceiling: Ceiling, margins: Margins, motion: Motion, found: list[Ass
         to_indication_m if to_indication_m < inf else None,
         to_intervention_m / motion.speed_mps if motion.speed_mps else inf,
     )
+
+
+def if_let_run(
+    marks: Marks,
+    watches: Mapping[Target, Watch],
+    found: list[Assessment],
+    front: Front,
+    motion: Motion,
+    forecast: Forecast,
+) -> Marks:
+    """The marks for a train that is held back on a fall, as they would be if it were let run.
+
+    Otherwise they would invite a release, and then drop faster than its driver could brake again.
+    This never changes which side of the needle the gauge is.
+    """
+    speed_mps = motion.speed_mps
+    held_mps2 = forecast.free_mps2 - max(motion.acceleration_mps2, 0.0)
+    if held_mps2 < _HELD_MPS2 or marks.permitted_mps <= speed_mps:
+        return marks
+    free = Motion(speed_mps, motion.error_mps, forecast.free_mps2, standing=False)
+    permitted_mps, to_permitted_m = marks.permitted_mps, marks.to_permitted_m
+    for each in found:
+        if speed_mps >= each.speed_mps:
+            let_run = watches[each.target].assess(front, free)
+            permitted_mps = min(permitted_mps, max(let_run.permitted_mps, speed_mps))
+            to_permitted_m = min(to_permitted_m, max(let_run.to_permitted_m, 0.0))
+    return replace(marks, permitted_mps=permitted_mps, to_permitted_m=to_permitted_m)
 
 
 def steadied_mps(

@@ -23,7 +23,7 @@ from cabunit.core.supervision.monitor.displayed_target import Choice
 from cabunit.core.supervision.monitor.early_traction_cut import Overshoot
 from cabunit.core.supervision.monitor.excess import Excess, excess_of, most_for, speed_gain_mps
 from cabunit.core.supervision.monitor.forecast import Forecast
-from cabunit.core.supervision.monitor.gauge import Marks, marks_of, steadied_mps
+from cabunit.core.supervision.monitor.gauge import Marks, if_let_run, marks_of, steadied_mps
 from cabunit.core.supervision.monitor.target_watch import Assessment, Watch
 from cabunit.core.supervision.monitor.verdict import Ceiling, Verdict
 from cabunit.core.supervision.monitor.watches import Watches
@@ -123,6 +123,8 @@ class Monitor:
             self._objection = None
         marks = marks_of(ceiling, margins_at(ceiling.speed_mps, self._profile), motion, found)
         monitored = self._choice.monitored(found, watches.current, marks.permitted_mps)
+        if front and forecast and found:
+            marks = if_let_run(marks, watches.current, found, front, motion, forecast)
 
         excess, cause = self._worst(motion, ceilings, found, forecast, air)
         cut_for = cut_for or self._overshoot.threatened(
