@@ -120,6 +120,8 @@ class Speeds:
         if not wheels.sound:  # alone it is no speed, but if it is the higher it may be right
             if gps is None or wheel_mps <= gps.speed_mps + gps.error_mps:
                 return gps
+            if gps.standing and now_s - source.at_s >= LOST_S:
+                return None  # the stand has ended, and nothing says at what speed
             if gps.standing or source is self.derived:
                 return wheels.motion(now_s)
             return _covering(gps, wheel_mps)
