@@ -94,11 +94,12 @@ class CabLink:
         chosen = None
         command_waits = False
         for want in wants:
-            peer = self._peer(now_s, want.device)
+            peer = self._peers.get(want.device) or self._meet(now_s, want.device)
             peer.note_want(now_s, want.question)
-            due_s, rank = peer.due_s(want), peer.rank(want, self._after_silence)
+            due_s = peer.due_s(want)
             if due_s > now_s or self._too_late(want.question):
                 continue
+            rank = peer.rank(want, self._after_silence)
             if rank == HURRIED and self._alone(now_s):
                 # Taking turns, so that one dead device does not cost the others their telegrams.
                 place = rank, float(peer.failures), due_s
@@ -125,14 +126,13 @@ class CabLink:
         body = codec.encode(Ask(self._address, 0, 0, question))
         return not question.valid_s >= self._air_s(codec.frame_bytes(body))
 
-    def _peer(self, now_s: float, device: Device) -> Peer:
-        if device not in self._peers:
-            self._peers = {
-                known: peer
-                for known, peer in self._peers.items()
-                if now_s - peer.wanted_s <= CHALLENGE_LIFE_S
-            }
-            self._peers[device] = Peer()
+    def _meet(self, now_s: float, device: Device) -> Peer:
+        self._peers = {
+            known: peer
+            for known, peer in self._peers.items()
+            if now_s - peer.wanted_s <= CHALLENGE_LIFE_S
+        }
+        self._peers[device] = Peer()
         return self._peers[device]
 
     def _send(self, now_s: float, want: Request) -> Sent:

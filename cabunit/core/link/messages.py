@@ -16,7 +16,7 @@ class Kind(StrEnum):
     POINTS = "points"  # of a siding or a junction. They have no radio
 
 
-class Device(Struct, frozen=True):
+class Device(Struct, frozen=True, cache_hash=True):
     """Named as in the route's tables. A loop is one device for both its ends."""
 
     kind: Kind

@@ -73,6 +73,7 @@ class Epoch:
         self.closed = False
         self.addresses: list[bytes] = []  # talker and type of each sentence, once
         self._position: tuple[float, float] | None = None
+        self._place: Fields = []  # that it was read from
         self._speed_mps: float | None = None
         self._track_deg: float | None = None
         self._sigma_m: float | None = None
@@ -103,11 +104,13 @@ class Epoch:
         self._vote(kind, good)
         if not good:
             return False
+        if place == self._place:  # as it usually is in an epoch's second sentence
+            return True
         lat = _degrees(place[0], place[1], (b"N", b"S"), 90)
         lon = _degrees(place[2], place[3], (b"E", b"W"), 180)
         if lat is None or lon is None or lat == lon == 0:
             return False
-        self._position = lat, lon
+        self._position, self._place = (lat, lon), place
         return True
 
     def _move(self, speed: bytes, unit_mps: float, track: bytes) -> None:

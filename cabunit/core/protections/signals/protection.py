@@ -97,13 +97,18 @@ class Signals(Protection):
         for watch in (*self._in_view, *owed):
             if want := watch.want(situation.now_s, nearest=not wants):
                 wants.append(want)
-        targets: list[Target] = [watch.stop for watch in self._in_view if watch.stop]
-        for where in situation.outlooks:
+        targets: list[Target] = []
+        waiting = False
+        for watch in self._in_view:
+            waiting |= watch.waiting
+            if watch.stop:
+                targets.append(watch.stop)
+        for where in situation.outlooks if self._restrictive else ():
             targets += self._turnouts(where)
         return Findings(
             targets,
             faults={Fault.BEACON_MISSED: self._missed} if self._missed else {},
-            waiting=any(watch.waiting for watch in self._in_view),
+            waiting=waiting,
             wants=wants,
         )
 

@@ -17,6 +17,7 @@ _FOOT_M, _FOOT_S = 10.0, 2.0
 _FRESH_AT_FOOT_S = 2.5  # an older telegram does not show what the signal was passed at
 _NOT_ASKED_AT_FOOT_S = 5.0
 _NEXT_EVERY_S, _OTHERS_EVERY_S = 2.0, 5.0
+_POLL = Poll()
 
 
 class Watch:
@@ -81,7 +82,10 @@ class Watch:
         self._beacons_behind = behind
         at_foot = self.x_m - front.max_m < _FOOT_M + _FOOT_S * situation.speed_mps
         listening = at_foot or front.x_m >= self._loop_from_m or self.unread
-        self._listening_since_s = min(self._listening_since_s, now_s) if listening else inf
+        if not listening:
+            self._listening_since_s = inf
+        elif self._listening_since_s == inf:
+            self._listening_since_s = now_s
         silent_s = now_s - max(self._heard_s, self._listening_since_s)
         oldest_s = self._settings.telegram_age_s
         self._hurried = (at_foot and not situation.standing) or silent_s > oldest_s / 2
@@ -97,15 +101,15 @@ class Watch:
 
     def want(self, now_s: float, *, nearest: bool) -> Request | None:
         if self.due_s < inf:
-            return Request(self._device, Poll(), 0.0, hurried=True)
+            return Request(self._device, _POLL, 0.0, hurried=True)
         if self._listening_since_s == inf:
             return None
         if self.aspect not in (None, Aspect.DANGER) and now_s - self._heard_s < self._unasked_s:
             return None
         if self._hurried or self.unread:
-            return Request(self._device, Poll(), 0.5, hurried=True)
+            return Request(self._device, _POLL, 0.5, hurried=True)
         every_s = _NEXT_EVERY_S if nearest else _OTHERS_EVERY_S
-        return Request(self._device, Poll(), every_s, urgent=self.aspect is None)
+        return Request(self._device, _POLL, every_s, urgent=self.aspect is None)
 
     def _show(self, aspect: Aspect | None) -> None:
         if aspect is not self.aspect:
