@@ -84,7 +84,9 @@ class Bearings:
             self._watch_stand(place.along_m, standing=standing)
         meant = _SENSES.get(selector or Selector.NEUTRAL) if self.belief < Belief.PROVED else None
         sense, way = turning or meant or self.sense, place.direction
-        proving = self._proves(position, place, motion, sense)
+        # A roll in neutral says nothing of the way that the selector would take the train.
+        driven = None if selector is Selector.NEUTRAL and not turning else motion
+        proving = self._proves(position, place, driven, sense)
         surely_moving = motion is not None and motion.speed_mps > motion.error_mps
         self._set_off = surely_moving and (proving or self._set_off)
         settled = self.belief is Belief.PROVED and position.facing is self.facing
