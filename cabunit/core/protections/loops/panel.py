@@ -87,7 +87,7 @@ def _release_speed(
         return []
     speed_mps = distance_m / left_s
     limits = situation.where.line.limits.between(situation.where.front.x_m, passage.road.mli_m)
-    line_mps = max((limit.speed_mps for limit in limits), default=train.max_speed_mps)
-    if not _SLOWEST_ADVISED_MPS <= speed_mps < min(train.max_speed_mps, line_mps):
+    allowed_mps = min([train.max_speed_mps, *(limit.speed_mps for limit in limits)])
+    if not _SLOWEST_ADVISED_MPS <= speed_mps < allowed_mps:
         return []
     return [Note(texts.MEET_RELEASE_NOTE.format(speed=route.units.speed_text(speed_mps)))]
