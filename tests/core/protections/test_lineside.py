@@ -1,4 +1,4 @@
-"""Signals and radio-fed restrictions by themselves, at the exact limits of docs/atp.md."""
+"""Signals, restrictions and buffer stops by themselves, at the exact limits of docs/atp.md."""
 
 import pytest
 from msgspec.structs import replace
@@ -6,11 +6,12 @@ from support.lines import DOWN, KMH, MPH, UP, line
 from support.situations import HORIZON_M, TICK, reply, situation
 
 from cabunit.core.link.messages import CONTROL, Aspect, Device, Kind, Restriction, SignalStatus
+from cabunit.core.protections.line_speeds import LineSpeeds
 from cabunit.core.protections.restrictions import FedRestrictions
 from cabunit.core.protections.signals.protection import Signals
 from cabunit.core.supervision.faults import Fault
 from cabunit.core.supervision.targets import Limit, Passing, Stop
-from cabunit.route.model import Signal
+from cabunit.route.model import BufferStop, Signal
 
 DANGER, PROCEED, DIVERGING, OCCUPIED = Aspect
 AT_DANGER = Stop(10_000, 10_180, "signal A at danger", name="signal A", passing=Passing.TRIPS)
@@ -260,6 +261,56 @@ def test_a_proceed_aspect_is_for_one_approach_only():
     assert run.at(200, 20_000).at(300, 9000).targets == [NO_STATUS]
 
 
+def test_signals_are_watched_only_on_a_route_that_has_them():
+    assert (Signals.applies_to(Run().route), Signals.applies_to(line())) == (True, False)
+
+
+def test_a_turnout_is_a_target_from_the_horizon_until_a_proceed_aspect():
+    run = Run().told(DIVERGING)
+    assert (len(run.at(101, 2000).targets), run.at(101, 2000 - TICK).targets) == (1, [])
+    assert (run.told(PROCEED).targets, run.signals.remembered()) == ([], {})
+
+
+def test_a_train_first_placed_at_a_signal_must_hear_from_it():
+    run = Run().at(100, 10_010, bound_m=10)
+    assert (run.targets, run.wants) == ([NO_STATUS], OWED)
+    assert run.at(108, 10_100).missed == "A"
+
+
+def test_danger_that_is_recalled_is_asked_about_before_its_first_beacon():
+    run = Run(beacons_m=(500,))
+    run.signals.recall({"A": "danger"})
+    assert run.at(0, 9000).wants == HURRIED
+
+
+@pytest.mark.parametrize(
+    ("heard_s", "aspect", "missed"), [(90, DANGER, "A"), (90, PROCEED, ""), (100, DANGER, "")]
+)
+def test_danger_asked_for_too_late_is_a_fault_if_the_signal_was_passed_on_old_news(
+    heard_s, aspect, missed
+):
+    run = Run().at(heard_s, 9900).hear(PROCEED).at(100, 10_000).at(101, 10_010).hear(aspect)
+    assert (run.missed, run.targets, run.wants) == (missed, [], [])
+
+
+@pytest.mark.parametrize(("along_m", "for_s"), [(9995, 5), (10_000, 15)])
+def test_a_proceed_aspect_stands_unasked_for_5_s_at_the_foot_and_15_s_going_by(along_m, for_s):
+    run = Run().at(100, 9900).hear(PROCEED).at(100, along_m, 1, bound_m=10)
+    assert run.at(100 + for_s - TICK, along_m, 1, bound_m=10).wants == []
+    assert run.at(100 + for_s, along_m, 1, bound_m=10).wants == HURRIED
+
+
+def test_a_missed_beacon_is_not_made_good_by_a_beacon_s_signal_answering_out_of_turn():
+    run = missing_a(Signal("B", 11_000, UP, beacons_m=(500,)))
+    assert run.at(40, 9400).hear(PROCEED, "B").missed == "A"
+
+
+def test_the_strip_has_a_signal_s_distance_and_no_aspect_beyond_the_horizon():
+    run = Run().told(PROCEED).at(101, 1000, bound_m=10)
+    (feature,) = run.signals.drawing(run.now).features
+    assert (feature.distance_m, feature.state) == (8990, "unknown")
+
+
 TSR, ESR = Restriction(10_000, 10_500, 5), Restriction(10_000, 10_500, None)
 POST = Device(Kind.SIGNAL, "post")
 
@@ -309,7 +360,7 @@ def test_no_number_of_other_announcers_or_a_restart_ends_a_restriction():
 
 def test_the_driver_is_told_when_control_is_a_minute_overdue():
     fed = Fed(settings={"control_poll_s": 10})
-    for now_s, messages in ((0, []), (70, []), (70 + TICK, [("control_silent", "")])):
+    for now_s, messages in ((100, []), (170, []), (170 + TICK, [("control_silent", "")])):
         fed.at(9000, now_s)
         assert fed.messages == messages
 
@@ -344,3 +395,28 @@ def test_an_esr_is_announced_in_either_direction_and_afresh_on_another_approach(
     fed = Fed(ESR)
     assert [fed.at(10_200), fed.at(10_200, way=DOWN), fed.at(10_200)] == [True] * 3
     assert [fed.at(m) for m in (8000, 10_711, 8000, 9000)] == [True, False, False, True]
+
+
+def test_only_a_signal_or_control_announces_restrictions_and_none_is_shown_until_it_does():
+    fed = Fed()
+    assert (fed.at(None), fed.emergency_shown) == (False, False)
+    fed.hear(0, reply(Device(Kind.CROSSING, "X"), 0, TSR))
+    assert (fed.at(9000), fed.limits) == (False, [])
+
+
+def test_an_esr_lasts_until_the_rear_is_certainly_clear_though_its_signal_ends_the_warning():
+    fed = Fed(ESR, signals=(Signal("A", 10_600, UP),))
+    assert (fed.at(10_610), fed.emergency_shown) == (True, False)
+    assert (fed.at(10_710), fed.at(10_710 + TICK), Fed(ESR).at(10_710)) == (True, False, True)
+
+
+def test_the_buffers_are_a_stop_and_take_the_place_of_the_end_of_the_track_data():
+    def drawn(route, along_m):
+        found = LineSpeeds(route).drawing(situation(route, 0, along_m)).features
+        return [each.symbol for each in found]
+
+    route = line(buffer_stops=(BufferStop("END", 59_000, UP),))
+    _, stop = LineSpeeds(route).findings(situation(route, 0, 55_000)).track_targets
+    assert stop == Stop(59_000, 59_000, "buffer stop END", passable=False)
+    assert drawn(route, 55_000) == ["buffer_stop"]
+    assert (drawn(line(), 28_000), drawn(line(), 28_001)) == ([], ["end_of_data"])

@@ -59,8 +59,6 @@ class Passage:
 
     @property
     def phase(self) -> Phase:
-        if self.past_mli:
-            return Phase.BLANK
         if self.first_press_s is not None:
             return Phase.CONFIRM
         if self._outcome is None:

@@ -73,7 +73,7 @@ class Watch:
         if self._reached and not was_reached and stale and not situation.standing:
             self.due_s = min(self.due_s, now_s)
         if front.min_m > self.x_m:
-            self._listening_since_s, self._hurried, self.unread = inf, False, False
+            self._listening_since_s, self.unread = inf, False
             return
         self._short_until_s = now_s
         behind = bisect_right(self._beacons_m, front.x_m)

@@ -1,15 +1,10 @@
-"""The procedure step by step, at the exact limits of docs/icaps.md.
-
-ALPHA's WEST end has its zone from 3 to 5 km, its MLI at 10 km and its points 50 m on. The EAST end
-is the mirror image, so every test runs both ways with places given as for the WEST end.
-"""
-
-from functools import cache
+"""The procedure step by step, at the exact limits of docs/icaps.md."""
 
 import pytest
 from msgspec.structs import replace
-from support.lines import DOWN, KMH, UP, line, loop_line, track
-from support.situations import TICK, TRAIN, reply, situation
+from support.lines import DOWN, KMH, UP, line, loop_line, speeds
+from support.loop_cab import ALPHA, LOOP, MAIN, POLL, ROUTE, STOP, Run, picture
+from support.situations import TICK, TRAIN
 
 from cabunit.core.inputs import Button
 from cabunit.core.link.messages import (
@@ -17,106 +12,15 @@ from cabunit.core.link.messages import (
     Indicator,
     Kind,
     Lie,
-    LoopStatus,
     Poll,
     Refusal,
     Request,
     Sent,
     SetLoop,
 )
-from cabunit.core.protections.loops.panel import panel, panel_text
-from cabunit.core.protections.loops.protection import Loops
-from cabunit.core.screen.state import Countdown, IcapsView
-from cabunit.core.supervision.targets import Limit, Passing, Stop
-
-MAIN, STOP, LOOP = Indicator
-ALPHA = Device(Kind.LOOP, "ALPHA")
-POLL = Request(ALPHA, Poll(), 3, hurried=True)  # of a loop that has not been heard lately
-MIRROR_M = 22_100
-ROUTE = cache(loop_line)
-
-
-class Run:
-    def __init__(self, way=UP, route=None):
-        self.way, self.end = way, "WEST" if way is UP else "EAST"
-        self.route = route or ROUTE()
-        self.icaps = Loops(self.route)
-        self.now = situation(self.route, 0, None, 0)
-        self.label = f"ALPHA {self.end} END"
-        mli_m = 10_000 if way is UP else 10_000 - MIRROR_M
-        self.far_end = "EAST" if way is UP else "WEST"
-        mli, far = f"MLI {self.label}", f"ALPHA {self.far_end} END"
-        self.stop = Stop(mli_m, mli_m + 50, mli, name=mli, passing=Passing.TRIPS)
-        self.released = replace(self.stop, release_mps=25 * KMH, passing=Passing.FREE)
-        clear_m, far_m = mli_m + 1990, mli_m + 2050  # 60 m short of the far points, and at them
-        self.turnouts = [
-            Limit(mli_m + 50, clear_m, 25 * KMH, f"turnout {self.label}"),
-            Limit(clear_m, far_m, 25 * KMH, f"turnout {far}"),
-        ]
-        name = f"points {far}"
-        self.far_stop = Stop(clear_m, clear_m, name, name=name, passing=Passing.TRIPS)
-        self.far_released = Stop(clear_m, far_m, name, 25 * KMH, name=name)
-        self.into_loop = [*self.turnouts, self.far_released]
-
-    def at(self, now_s, west_m, speed_mps=10, back=False, stray=False, **options):
-        along_m = west_m if self.way is UP or west_m is None else MIRROR_M - west_m
-        lon_lat = (
-            (0, 0) if stray or west_m is None or along_m < 0 else track().point_at(along_m)[:2]
-        )
-        way = type(UP)(-self.way) if back else self.way
-        self.now = situation(
-            self.route, now_s, along_m, speed_mps, way=way, lon_lat=lon_lat, **options
-        )
-        self.icaps.follow(self.now)
-        return self
-
-    def press(self):
-        return self.icaps.press(Button.SET_FOR_LOOP, self.now)
-
-    def request(self, now_s=100):
-        assert self.at(now_s - 5, 4000).press()
-        assert self.at(now_s, 4000).press()
-        self.command = self.wants()[0].question
-        return self
-
-    def hear(self, *status, end=None, device=ALPHA, lie=None, **options):
-        statuses = [LoopStatus(end or self.end, *status, lie=lie)] if status else []
-        self.icaps.hear(0, reply(device, self.now.now_s, *statuses, **options))
-        self.icaps.follow(self.now)
-        return self
-
-    def acknowledged(self):
-        return self.request().hear(question=self.command)
-
-    def view(self, train=TRAIN, has_radio=True):
-        return panel(self.icaps.current, self.now, self.route, train, has_radio=has_radio)
-
-    def notes(self, **options):
-        return [note.text for note in self.view(**options).notes]
-
-    @property
-    def phase(self):
-        return self.icaps.current and self.icaps.current.phase
-
-    @property
-    def targets(self):
-        return self.icaps.findings(self.now).wayside_targets
-
-    @property
-    def stops(self):
-        return [each for each in self.targets if isinstance(each, Stop)]
-
-    @property
-    def shows(self):
-        status = self.icaps.current.road.status
-        return status and status.indicator
-
-    @property
-    def messages(self):
-        return self.icaps.findings(self.now).messages
-
-    def wants(self):
-        return list(self.icaps.findings(self.now).wants)
+from cabunit.core.protections.loops.panel import panel_text
+from cabunit.core.screen.state import Countdown, Feature, IcapsView, Level, Symbol
+from cabunit.core.supervision.targets import Stop
 
 
 @pytest.fixture(params=[UP, DOWN])
@@ -260,6 +164,13 @@ def test_no_speed_is_given_that_the_line_does_not_allow(run):
     run = Run(run.way, loop_line(speed_kmh=80)).acknowledged().at(130, 6000).hear(STOP, 50)
     assert run.at(130, 8800).notes() == []  # 1,200 m in 50 s is 86 km/h
     assert run.at(130, 9000).notes()[0].startswith("72 km/h")
+
+
+def test_no_speed_is_given_that_a_lower_limit_on_the_way_does_not_allow():
+    run = Run(route=loop_line(speeds=speeds((0, 110), (9300, 60), (9400, 110)))).acknowledged()
+    assert run.at(130, 6000).hear(STOP, 50).at(130, 9000).notes() == []  # 72 km/h
+    assert run.at(155, 9500).notes()[0].startswith("72 km/h")
+    assert run.at(179.5, 9990).notes()[0].startswith("72 km/h")
 
 
 def test_the_panel_has_room_for_the_two_most_pressing_notes(run):
@@ -449,10 +360,6 @@ def test_a_train_first_placed_at_the_edge_of_the_zone_gets_no_offer_yet(run):
     assert run.at(0, 3005, bound_m=10).phase == "blank"
 
 
-def picture(run):
-    return run.icaps.drawing(run.now).panel.loop
-
-
 def test_the_drawing_shows_the_lie_as_reported_and_forgets_stale_good_news(run):
     assert picture(run.at(0, 2500)) is None
     assert picture(run.acknowledged()).entry_lie == "unknown"
@@ -471,3 +378,53 @@ def test_the_drawing_follows_the_train_through_the_loop_until_it_is_clear(run):
 
 def test_a_request_alone_does_not_draw_the_train_in_the_loop(run):
     assert picture(run.acknowledged().at(300, 9900).at(400, 11_050)).track == "unknown"
+
+
+def test_no_other_button_is_taken_for_set_for_loop(run):
+    assert run.at(0, 4000).icaps.press(Button.ACKNOWLEDGE, run.now) is False
+    assert run.phase == "offer"
+
+
+def test_a_loop_is_heard_from_30_s_before_a_stop_at_its_mli_would_be_announced(run):
+    for west_m, wants in ((790 - TICK, []), (790, [POLL])):  # 8 km and 30 s at 40 m/s
+        assert run.at(0, west_m, 40, bound_m=10).but(indication_m=8000).wants() == wants
+
+
+def test_silence_is_counted_from_the_first_question(run):
+    assert run.at(100, 4000).at(115, 4000).messages == []
+
+
+def test_a_request_stays_on_the_panel_while_setting_back_but_not_after_a_change_of_ends(run):
+    assert run.acknowledged().at(101, 4000, back=True).phase is None
+    assert (run.but(rear_leads=True).phase, picture(run)) == ("acknowledged", None)
+
+
+def test_of_two_loops_the_panel_shows_failed_points_first_and_a_request_before_the_nearer():
+    bravo = loop_line(zone_m=(6000, 7000), mli_m=15_000).approaches[0]
+    route = line(approaches=(ROUTE().approaches[0], replace(bravo, name="BRAVO")))
+    assert Run(route=route).acknowledged().at(101, 6500).phase == "offer"
+    failed = Run(route=route).acknowledged().hear(STOP, None, True)
+    assert failed.at(101, 6500).phase == "points_failed"
+    run = Run(route=route)
+    assert run.at(0, 6500).press()
+    assert run.at(5, 6500).press()
+    assert run.at(6, 7500).icaps.current.approach.name == "BRAVO"
+
+
+def test_the_strip_has_the_zone_the_mli_and_the_loop_until_each_is_passed(run):
+    def strip(west_m):
+        return run.at(0, west_m, bound_m=10).icaps.drawing(run.now).features
+
+    assert strip(1000) == [
+        Feature(Symbol.ZONE, 1990, run.label, length_m=2000),
+        Feature(Symbol.MLI, 8990, "MLI", "unknown", "no status", Level.OFF),
+        Feature(Symbol.LOOP, 9040, "ALPHA", length_m=2000),
+    ]
+    assert [len(strip(m)) for m in (4990 - TICK, 4990, 10_000, 10_000 + TICK)] == [3, 2, 2, 1]
+    run.at(0, 9000).hear(LOOP)
+    assert strip(10_000)[0] == Feature(Symbol.MLI, 0, "MLI", "loop", "loop", Level.CAUTION)
+
+
+def test_a_loop_of_unknown_length_is_drawn_with_none():
+    run = Run(route=line(approaches=(replace(ROUTE().approaches[0], loop_length_m=None),)))
+    assert run.at(0, 9000).icaps.drawing(run.now).features[-1].length_m == 0
