@@ -81,7 +81,7 @@ class CarefulDriver:
         if verdict.ceiling and verdict.permitted_mps is not None:
             limit_mps = min(verdict.ceiling.speed_mps, self.top_mps)
         handling.hold(limit_mps - self._under_mps, is_limit=True)
-        if verdict.early and verdict.permitted_mps:
+        if verdict.permitted_mps:  # a fall brings the gauge down, whatever target is shown
             handling.heed(verdict.permitted_mps)
         if (shown := verdict.shown) and shown.speed_mps:
             handling.arrive_at(shown.speed_mps - self._under_mps, shown.to_permitted_m)
