@@ -3,7 +3,7 @@
 import csv
 import random
 from itertools import groupby
-from math import inf
+from math import ceil, inf
 
 import pytest
 from msgspec.structs import replace
@@ -67,23 +67,29 @@ def published(shared_data):
     }
 
 
-def check_against(train, stops):
+def check_against(train, stops, close_from_kmh=0):
     top_kmh = max(stop.speed_kmh for stop in train.table_brake.stops)
     for stop in stops:
         found_m = intervention_m(train, stop.speed_kmh, stop.gradient_permille)
         assert found_m >= stop.distance_m - 1e-6, stop
-        if abs(stop.gradient_permille) <= 10 and stop.speed_kmh <= top_kmh:
+        if abs(stop.gradient_permille) <= 10 and close_from_kmh <= stop.speed_kmh <= top_kmh:
             assert found_m <= 1.15 * stop.distance_m + 50, stop
 
 
-@pytest.mark.parametrize("falls", [(10, 30.3), (5, 10), (16.67, 30.3)])
-def test_a_thinned_table_is_never_short_of_the_published_one_nor_far_beyond_it(published, falls):
+def thinned(stops, from_kmh, falls):
+    return train_of(
+        s for s in stops if s.speed_kmh % 20 == from_kmh and abs(s.gradient_permille) in (0, *falls)
+    )
+
+
+@pytest.mark.parametrize("from_kmh", [0, 10])
+@pytest.mark.parametrize("falls", [(10, 30.3), (5, 10), (16.67, 30.3), (5, 30.3), (25, 30.3)])
+def test_a_thinned_table_is_never_short_of_the_published_one_nor_far_beyond_it(
+    published, from_kmh, falls
+):
     assert published.keys() == SHIPPED.keys()
     for stops in published.values():
-        kept = [
-            s for s in stops if not s.speed_kmh % 20 and abs(s.gradient_permille) in (0, *falls)
-        ]
-        check_against(train_of(kept), stops)
+        check_against(thinned(stops, from_kmh, falls), stops)
 
 
 def test_each_shipped_train_agrees_with_its_whole_published_table(published):
@@ -168,9 +174,27 @@ def test_a_blank_cell_on_a_rise_does_not_lengthen_the_cells_that_are_given(blank
     assert found_m == pytest.approx([s.distance_m for s in kept])
 
 
-def test_a_table_rounded_up_to_10_m_is_not_short_between_its_gradients():
-    def rounded(kmh, permille):
-        return StoppingDistance(kmh, permille, -10 * (-stepped_m(kmh, lambda _: permille) // 10))
+MODELS = {
+    "slow air brake": lambda kmh, permille: stepped_m(kmh, lambda _: permille),
+    "wait, then brake": lambda kmh, p: 4 * kmh * KMH + (kmh * KMH) ** 2 / (1.4 + 0.019 * p),
+    "a rule of thumb": lambda kmh, permille: (kmh + kmh**2 / 9) * (1 - 0.018 * permille),
+}
 
-    train = train_of(rounded(kmh, p) for kmh in (20, 40, 60) for p in (-10, 0, 10))
-    check_against(train, [rounded(kmh, p) for kmh in (20, 40, 60) for p in range(-10, 11)])
+
+@pytest.mark.parametrize("rounded", [ceil, round])
+@pytest.mark.parametrize("step_m", [1, 5, 10, 50 * 0.3048, 25])
+@pytest.mark.parametrize("model", MODELS)
+def test_a_rounded_table_is_not_short_of_its_withheld_cells(model, step_m, rounded):
+    stops = [
+        StoppingDistance(kmh, p, step_m * max(rounded(MODELS[model](kmh, p) / step_m), 1))
+        for kmh in range(10, 101, 5)
+        for p in (-20, -15, -10, -8, -5, -1, 0, 2, 5, 10, 20)
+    ]
+    # Below its lowest speed, so coarse a table leaves two or three steps in doubt.
+    check_against(thinned(stops, 0, (10, 20)), stops, 20 if step_m == 25 else 0)
+
+
+def test_a_train_with_a_coarse_table_can_still_draw_up_to_a_stop():
+    train = train_of(replace(s, distance_m=25 * ceil(s.distance_m / 25)) for s in THIN)
+    assert intervention_m(train, 0, 3) == 0
+    assert intervention_m(train, 2, 3) < 30
