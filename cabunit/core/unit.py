@@ -123,7 +123,7 @@ class CabUnit:
 
     def _recall(self, kept: Remembered) -> None:
         self._senses.recall(kept)
-        self.supervisor.holding.recall(kept.lowest, kept.slowest)
+        self.supervisor.holding.recall(kept)
         if self.loco and kept.direct_release and kept.lowest and not kept.lowest[0]:
             self.supervisor.air_hold.held = True
         for protection in self._protections:
@@ -138,6 +138,7 @@ class CabUnit:
             route_mark(self.setup.route),
             lowest=self.supervisor.holding.lowest_known,
             slowest=self.supervisor.holding.slowest,
+            blind_m=self.supervisor.holding.blind_m,
             facts={name: kept for name, kept in facts.items() if kept},
             direct_release=train.direct_release if train else self.supervisor.air_hold.held,
         )
@@ -197,6 +198,8 @@ class CabUnit:
         found = [protection.findings(situation) for protection in self._protections]
         found.append(senses.findings(supervisor.mode))
         findings = combined(found)
+        if findings.rolled_away or supervisor.holding.rolled:
+            supervisor.holding.barred = [it for each in self._protections for it in each.barred()]
         supervisor.update(situation, findings)
 
         radio, brake, loco = self._transmit(now_s, findings), supervisor.brake, b""

@@ -9,8 +9,24 @@ from msgspec import Struct
 from cabunit.core.link import codec
 from cabunit.core.link.auth import Signer
 from cabunit.core.link.codec import Ask, Packet, Tell
-from cabunit.core.link.freshness import ANSWER_LIFE_S, CHALLENGE_LIFE_S, Rejection, scatter
-from cabunit.core.link.messages import Device, Poll, Question, Reply, Request, Sent, SetLoop
+from cabunit.core.link.freshness import (
+    ANSWER_LIFE_S,
+    BAD_NEWS_LIFE_S,
+    CHALLENGE_LIFE_S,
+    Rejection,
+    scatter,
+)
+from cabunit.core.link.messages import (
+    Answer,
+    Device,
+    Poll,
+    Question,
+    Reply,
+    Request,
+    Sent,
+    SetLoop,
+    is_bad_news,
+)
 from cabunit.core.link.peer import COMMAND, HURRIED, HURRIED_TRIES, PATIENCE, URGENT, Peer
 
 _TURNAROUND_S = 0.7  # for both ends to notice a frame and get on the air
@@ -142,11 +158,9 @@ class CabLink:
         ticket = (self._first_ticket + self.sent) % codec.TICKETS
         ask = Ask(self._address, codec.address_of(device), ticket, question, stamp or 0)
         body = codec.encode(ask)
-        self._recent = {
-            sequence: asked
-            for sequence, asked in self._recent.items()
-            if now_s - asked.at_s <= ANSWER_LIFE_S
-        }
+        recent = self._recent  # oldest first
+        while recent and now_s - recent[oldest := next(iter(recent))].at_s > BAD_NEWS_LIFE_S:
+            del recent[oldest]
         self._awaited = _Asked(self.sent, device, question, body, now_s)
         self._recent[ticket % codec.SEQUENCES] = self._awaited
         self._timeout_s = now_s + self._air_s(codec.frame_bytes(body)) + self._answer_wait_s
@@ -160,7 +174,7 @@ class CabLink:
 
     def _take(self, now_s: float, tell: Tell, packet: Packet) -> Reply | None:
         asked = self._recent.get(tell.sequence)
-        if asked is None or not 0 <= now_s - asked.at_s <= ANSWER_LIFE_S:
+        if asked is None or not 0 <= now_s - asked.at_s <= BAD_NEWS_LIFE_S:
             self.rejected[Rejection.STALE] += 1
             return None
         text = codec.signed_text(asked.device, asked.body, packet.body)
@@ -172,6 +186,10 @@ class CabLink:
             self.rejected[Rejection.OUT_OF_ORDER] += 1
             return None
         peer.newest = asked.number
+        if now_s - asked.at_s > ANSWER_LIFE_S:
+            self.rejected[Rejection.STALE] += 1
+            bad = tuple(filter(is_bad_news, tell.answer.statuses if tell.answer else ()))
+            return Reply(asked.device, Poll(), asked.at_s, Answer(bad), late=True) if bad else None
         self._round_trips_s.append(now_s - asked.at_s)
         peer.note_challenge(now_s, tell.stamp)
         if self._awaited is not None and self._awaited.number == asked.number:

@@ -155,9 +155,23 @@ class Sent(Struct, frozen=True):
 
 
 class Reply(Struct, frozen=True):
-    """An authentic, fresh answer."""
+    """An authentic answer."""
 
     device: Device
     question: Question
     asked_s: float  # on the cab's clock; the answer is no older than this
     answer: Answer
+    late: bool = False  # so only its bad news is here, and the device does not count as heard
+
+
+def is_bad_news(status: DeviceStatus) -> bool:
+    match status:
+        case LoopStatus():
+            return status.indicator is Indicator.STOP
+        case SignalStatus():
+            return status.aspect is Aspect.DANGER
+        case IndicatorStatus():
+            return status.showing not in (Showing.PROCEED, Showing.CAUTION)
+        case CrossingStatus():
+            return not status.healthy
+    return isinstance(status, Restriction)

@@ -50,7 +50,7 @@ class WaysideLink:
 
     def receive(self, now_s: float, data: bytes) -> list[Reply]:
         replies = self._link.receive(now_s, data)
-        if replies:
+        if any(not reply.late for reply in replies):
             self._answered_s, self._unanswered = now_s, 0
         return replies
 

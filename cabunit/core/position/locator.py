@@ -29,7 +29,9 @@ _SMOOTH_MPS = 0.08  # a speed that is rougher than this is not good enough to ad
 _WANDER_M = 10.0  # of the fixes of a standing train
 _SETTLING_M = 15.0  # the same, by a receiver's speed, as it settles after a stop
 _SETTLING_MPS = 2.0
-_COARSE_M = 25.0
+_COARSE_M = 10.0
+_SAME_PLACE_M = 25.0
+_WHEEL_LIE_MPS = 1.0
 
 
 class Locator:
@@ -131,6 +133,8 @@ class Locator:
             direction, trusted = self._heading.direction, gps is GpsState.OK
             place = Place(along_m, min_m, max_m, direction, trusted, self._lon, self._lat)
         facing, wrong = self._facing, wheels.fault.raised and wheels.gauge.at_s > -math.inf
+        # An error too small for a fault while GPS gave the speed is one when it is all there is.
+        wrong |= gps is GpsState.LOST and wheels.doubt * abs(wheel_mps or 0.0) > _WHEEL_LIE_MPS
         return Position(
             gps,
             motion,
@@ -300,8 +304,11 @@ class Locator:
                 odometer.grade = DOPPLER
             error, self._recalled = self._recalled, None
             # Fixes that are back where the train stood have been cured.
-            if error and (error.stood_m is None or abs(foot.along_m - error.stood_m) > _COARSE_M):
-                odometer.part(error.gap_m, _COARSE_M / 2)
+            if error and not (
+                error.stood_m is not None
+                and abs(foot.along_m - error.stood_m) < min(abs(error.gap_m) / 2, _SAME_PLACE_M)
+            ):
+                odometer.part(error.gap_m, _COARSE_M)
                 if error.like_ends:
                     self._facing.suspect(error.gap_m, Direction(-1 if error.gap_m > 0 else 1))
 

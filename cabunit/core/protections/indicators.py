@@ -16,7 +16,15 @@ from cabunit.core.screen.state import Feature, Level, Symbol
 from cabunit.core.supervision.findings import NOTHING, Findings, Raised
 from cabunit.core.supervision.line import Spans
 from cabunit.core.supervision.situation import Situation, Whereabouts
-from cabunit.core.supervision.targets import JUST_BEHIND_M, Front, Limit, Passing, Stop, Target
+from cabunit.core.supervision.targets import (
+    JUST_BEHIND_M,
+    Barred,
+    Front,
+    Limit,
+    Passing,
+    Stop,
+    Target,
+)
 from cabunit.route.indicators import LineIndicator, LinePoints, NextKind
 from cabunit.route.model import Direction, Route
 
@@ -63,12 +71,13 @@ class Indicators(Protection):
         self._reports = {name: reports[name] for name in reports if name in self._reporting}
 
     def hear(self, now_s: float, reply: Reply) -> None:
-        if reply.device.kind is Kind.LOOP:
+        if reply.device.kind is Kind.LOOP and not reply.late:
             self._heard_s[reply.device] = reply.asked_s
         for status in reply.answer.statuses:
             if isinstance(status, IndicatorStatus) and reply.device.name in self._reporting:
                 self._reports[reply.device.name] = status.showing
-                self._heard_s[reply.device] = reply.asked_s
+                if not reply.late:
+                    self._heard_s[reply.device] = reply.asked_s
 
     def follow(self, situation: Situation) -> None:
         if not self._reporting or not situation.outlooks:
@@ -163,6 +172,13 @@ class Indicators(Protection):
         """The driver must be able to pass what the unit cannot hear."""
         release_mps = min(self._settings.release_mps, self._settings.pass_signal_mps)
         return Stop(x_m, danger_m, f"{name}, no status", release_mps, name=name)
+
+    def barred(self) -> Iterator[Barred]:
+        for name, report in self._reports.items():
+            if report in _STOPS:
+                for way in Direction:
+                    guarded = self._reporting[name].guarded(way)
+                    yield from (Barred(at_m, at_m, what) for at_m, what in guarded)
 
     def drawing(self, situation: Situation) -> Drawing:
         if (where := situation.where) is None:

@@ -1,5 +1,6 @@
 """The face that every protection shows to the unit."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from cabunit.core.inputs import Button
@@ -7,6 +8,7 @@ from cabunit.core.link.messages import Reply, Sent
 from cabunit.core.screen.drawing import Drawing
 from cabunit.core.supervision.findings import Findings
 from cabunit.core.supervision.situation import Situation
+from cabunit.core.supervision.targets import Barred
 from cabunit.route.model import Route
 
 
@@ -40,6 +42,10 @@ class Protection:
     def findings(self, situation: Situation) -> Findings:
         """Its targets, radio wants and messages. They are restated at every step."""
         raise NotImplementedError
+
+    def barred(self) -> Iterable[Barred]:
+        """Track that is reported unfit to roll onto, whichever way the train is looking."""
+        return ()
 
     def sent(self, now_s: float, sent: Sent) -> None:
         """The radio has put somebody's want on the air."""

@@ -38,10 +38,11 @@ class FedRestrictions(Protection):
     def hear(self, now_s: float, reply: Reply) -> None:
         if reply.device.kind not in (Kind.SIGNAL, Kind.CONTROL):
             return
-        if reply.device == CONTROL:  # it speaks for the whole line
+        told = [each for each in reply.answer.statuses if isinstance(each, Restriction)]
+        if reply.device == CONTROL and not reply.late:  # it speaks for the whole line
             self._by_device, self._control_s = {}, now_s
-        self._by_device.pop(reply.device, None)
-        if told := [each for each in reply.answer.statuses if isinstance(each, Restriction)]:
+        before = self._by_device.pop(reply.device, [])
+        if told := list(dict.fromkeys(before + told)) if reply.late else told:
             self._by_device[reply.device] = told
 
     def findings(self, situation: Situation) -> Findings:

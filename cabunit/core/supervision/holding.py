@@ -1,20 +1,22 @@
 """Holding a train that no braking curve could protect. Acknowledge ends none of this."""
 
 from collections.abc import Sequence
+from math import ceil
 
 from cabunit.core.braking.margins import margins_at
 from cabunit.core.supervision.bearings import PROVING_MPS
 from cabunit.core.supervision.findings import Raised
-from cabunit.core.supervision.line import Line
+from cabunit.core.supervision.line import Line, span_of
 from cabunit.core.supervision.monitor.verdict import Ceiling
-from cabunit.core.supervision.remembered import KnownTarget
+from cabunit.core.supervision.remembered import KnownTarget, Remembered
 from cabunit.core.supervision.situation import Situation, Whereabouts
-from cabunit.core.supervision.targets import Front, Stop, Target, place_of, speed_of
+from cabunit.core.supervision.targets import Barred, Front, Stop, Target, place_of, speed_of
 from cabunit.route.direction import Direction
 from cabunit.units import KMH
 
 # A train can move this far from a stand before it is seen to move and is stopped again.
 _RESTART_M = 15.0
+_LONGEST_BLIND_M, _BLIND_STEP_M = 500.0, 100.0  # enough to leave a roof
 _NO_SPEED: Raised = "held_blind", "no speed to supervise"
 _NO_DATA: Raised = "held_no_data", "no train data"
 UNPROVED_MPS = 15 * KMH  # a run at this speed proves the direction
@@ -40,7 +42,9 @@ class Holding:
         self._way: Direction | None = None  # in which those lie
         self._elsewhere: Sequence[KnownTarget] = ()  # known before the train turned or restarted
         self._recalled: Lowest | None = None
-        self._rolled = False  # away, with a stop close behind
+        self._blind_m = 0.0  # run since a restart, with no place
+        self.rolled: Direction | None = None  # the way it was set to go, as it rolled away
+        self.barred: Sequence[Barred] = ()  # kept up only while that holds
         self.either_way: Sequence[Target] = ()  # since, with no direction
 
     @property
@@ -61,8 +65,17 @@ class Holding:
         known = KnownTarget(self._way, speed_of(first), place_of(first), first.cause)
         return *self._elsewhere, known
 
-    def recall(self, lowest: Lowest | None, slowest: Sequence[KnownTarget]) -> None:
-        self._recalled, self._elsewhere = lowest, slowest
+    @property
+    def blind_m(self) -> float:
+        """Coarse, since it is saved at each change."""
+        return ceil(self._blind_m / _BLIND_STEP_M) * _BLIND_STEP_M
+
+    def recall(self, kept: Remembered) -> None:
+        self._recalled, self._elsewhere, self._blind_m = kept.lowest, kept.slowest, kept.blind_m
+
+    def run_blind(self, run_m: float) -> None:
+        """What was known before a restart says nothing of the line further on."""
+        self._blind_m += run_m if self._recalled else 0.0
 
     def know(self, targets: Sequence[Target], where: Whereabouts) -> None:
         """Looking the other way ends no target: only running out of its reach does."""
@@ -72,6 +85,7 @@ class Holding:
                 each for each in before if each.way is not way and each.x_m + x_m < where.horizon_m
             ]
         self._known, self._way, self._recalled, self.either_way = targets, way, None, ()
+        self._blind_m = 0.0
 
     def ceiling(self, situation: Situation) -> Ceiling | None:
         """For a train whose targets cannot be supervised, or may lie the other way."""
@@ -81,12 +95,15 @@ class Holding:
         stop_known = lowest is not None and not lowest[0]
         if situation.unplaced:
             limits = [lowest] if lowest and not stop_known else []  # for a stop it is held
-            limits += [_UNPROVED] if situation.outlooks else []
+            limits += [_UNPROVED] if situation.outlooks or self._blind(situation) else []
             return Ceiling(*min(limits)) if limits else None
         if not (situation.way_in_doubt or (stop_known and situation.speed_mps < PROVING_MPS)):
             return None
         limit = _NO_ROOM_ONE_WAY if self._at_a_stop(situation) else _UNPROVED
         return Ceiling(*limit, lapses=not (stop_known or situation.gps_lost))
+
+    def _blind(self, situation: Situation) -> bool:
+        return self._recalled is not None and situation.gps_lost and not situation.outlooks
 
     def _at_a_stop(self, situation: Situation) -> bool:
         """With no direction: whether one of the two ways has no room."""
@@ -100,8 +117,8 @@ class Holding:
     def stopped_too_close(self, front: Front, cause: str) -> None:
         self._too_close = front.direction, cause
 
-    def rolled_away(self) -> None:
-        self._rolled = True
+    def rolled_away(self, where: Whereabouts | None) -> None:
+        self.rolled = where.front.direction if where else None
 
     def _close_behind(self, where: Whereabouts) -> str:
         """A stop that another roll backwards could carry the trailing end past."""
@@ -117,6 +134,10 @@ class Holding:
             for each in self._elsewhere
             if not each.speed_mps and -where.rear_max_m <= each.x_m <= rear_m + room_m
         )
+        for each in self.barred:
+            from_m, to_m = span_of(where.front.direction, each.from_m, each.to_m)
+            if from_m <= where.rear_max_m and where.rear_m - room_m <= to_m:
+                causes.append(each.cause)
         return causes[0] if causes else ""
 
     def before_data_entry(
@@ -137,15 +158,17 @@ class Holding:
             if no_room(supervised, where.front, 2 * _RESTART_M) == self._too_close[1]:
                 return "held_short", self._too_close[1]
             self._too_close = None
-        if where and self._rolled and not where.rear_leads:
+        if where and self.rolled is where.front.direction:
             if cause := self._close_behind(where):
                 return "held_rolling", cause
-            self._rolled = False
+            self.rolled = None
         if situation.ends_in_doubt and situation.reversing and situation.has_brake:
             return "held_ends", "which cab?"  # setting back could take the train either way
         lowest = self.lowest_known if situation.motion is None or situation.unplaced else None
         if lowest and not lowest[0]:
             return "held_blind", f"{lowest[1]} may be near"
+        if self._blind_m > _LONGEST_BLIND_M and self._blind(situation):
+            return "held_blind", "no position since the restart"
         # A unit that only advises does not cry wolf in every tunnel.
         limit_mps = min(own.speed_mps, lowest[0] if lowest else own.speed_mps)
         too_fast = situation.top_mps > limit_mps + margins_at(limit_mps).emergency_mps

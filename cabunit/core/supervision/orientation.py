@@ -42,12 +42,15 @@ class Orientation:
             )
         return self._indication_m.get(whole_mps, 0.0)
 
-    def outlooks(self, place: Place | None) -> tuple[Whereabouts, ...]:
-        """Ahead of the leading end; both ways while it is not known which way the cab faces."""
+    def outlooks(self, place: Place | None, *, gps_lost: bool = False) -> tuple[Whereabouts, ...]:
+        """Ahead of the leading end; both ways while it is not known which way the cab faces.
+
+        Without GPS no run can prove a facing that is only believed.
+        """
         facing, rear_leads = self.bearings.facing, self.bearings.sense < 0
         if place is None:
             return ()
-        if facing is None:
+        if facing is None or (gps_lost and self.bearings.belief is not Belief.PROVED):
             return tuple(self._look(place, way, rear_leads=False) for way in Direction)
         return (
             self._look(place, facing.opposite if rear_leads else facing, rear_leads=rear_leads),

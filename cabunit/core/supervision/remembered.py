@@ -32,6 +32,7 @@ class Remembered(Struct, frozen=True):
     direct_release: bool = False  # so the restart spends the air that a known stop needs
     gps_error: KnownError | None = None
     slowest: tuple[KnownTarget, ...] = ()  # each way
+    blind_m: float = 0.0  # run since those were known
 
 
 def route_mark(route: Route) -> str:

@@ -107,10 +107,11 @@ class Senses:
         self._locator.believe_facing(
             believed, proved=bearings.belief is Belief.PROVED, entering=mode in _NOT_READY
         )
+        gps_lost = position.gps in (GpsState.LOST, GpsState.SEARCHING)
         self.situation = Situation(
             now_s,
             motion,
-            self.orientation.outlooks(position.place),
+            self.orientation.outlooks(position.place, gps_lost=gps_lost),
             train,
             indication_m,
             self._has_radio,
@@ -119,7 +120,7 @@ class Senses:
             self._reservoirs.air if self._loco else _UNGAUGED,
             position.ends.in_doubt,
             bearings.way_in_doubt,
-            position.gps is GpsState.LOST,
+            gps_lost,
             self._speed_bound.top_mps,
         )
         return self.situation

@@ -15,7 +15,7 @@ class PassedStops:
     """
 
     def __init__(self) -> None:
-        self._passed: list[tuple[Direction, Stop, bool]] = []  # and whether with authority
+        self._passed: list[tuple[Direction, Stop]] = []
 
     def sort(self, targets: Sequence[Target], front: Front) -> tuple[list[Target], list[Stop]]:
         """The targets still to be met, and the stops that have just been passed."""
@@ -30,7 +30,7 @@ class PassedStops:
         for target in targets:
             if not (isinstance(target, Stop) and target.passable):
                 ahead.append(target)
-            elif self._passed and self._ended(target, front.direction):
+            elif self._passed and (front.direction, target) in self._passed:
                 continue
             elif target.x_m < front.min_m:
                 passed.append(target)
@@ -38,28 +38,25 @@ class PassedStops:
                 ahead.append(target)
         return ahead, passed
 
-    def add(self, stop: Stop, direction: Direction, *, authorised: bool) -> None:
-        self._passed.append((direction, stop, authorised))
-
-    def _ended(self, stop: Stop, direction: Direction) -> bool:
-        """Authority to pass an indicator also covers the points that it protects."""
-        return any(
-            way is direction and (stop == old or (authorised and stop.name == old.name))
-            for way, old, authorised in self._passed
-        )
+    def add(self, stop: Stop, direction: Direction) -> None:
+        self._passed.append((direction, stop))
 
 
 class PassStopSignal:
-    """Authority to pass the first stop, for a time and a distance."""
+    """Authority to pass the first stop and the points that it guards, for a time and a distance."""
 
     def __init__(self, until_s: float, left_m: float) -> None:
         self._until_s, self._left_m = until_s, left_m
         self.stop: Stop | None = None
         self._way: Direction | None = None
 
-    def over(self, now_s: float, run_m: float, front: Front | None) -> bool:
+    def over(
+        self, now_s: float, run_m: float, front: Front | None, ahead: Sequence[Target]
+    ) -> bool:
         self._left_m -= run_m
-        if self.stop and front and front.direction is self._way and front.min_m > self.stop.x_m:
+        stop = self.stop
+        passed = stop and front and front.direction is self._way and front.min_m > stop.x_m
+        if passed and not any(isinstance(each, Stop) and self.covers(each) for each in ahead):
             return True
         return self._left_m < 0 or now_s > self._until_s
 

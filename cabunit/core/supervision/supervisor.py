@@ -184,7 +184,9 @@ class Supervisor:
         self.link_out = Fault.LOCO_LINK_LOST in findings.faults and not cut_out
         if findings.rolled_away:
             self.applications[Application.ROLL_AWAY] = ""
-            self.holding.rolled_away()
+            self.holding.rolled_away(where)
+        if situation.gps_lost and not situation.outlooks:
+            self.holding.run_blind(run_m)
         track: list[Target] = []
         wayside: list[Target] = []
         if where:
@@ -205,7 +207,7 @@ class Supervisor:
         if where:
             self._meet_esrs(findings.esrs, where.front.direction)
         front = where.front if where else None
-        if self._passing and self._passing.over(situation.now_s, run_m, front):
+        if self._passing and self._passing.over(situation.now_s, run_m, front, [*track, *wayside]):
             self.fire(Trigger.PASS_ENDED)
         self._note_faults(findings.faults)
         waiting = findings.waiting and situation.has_radio
@@ -249,10 +251,8 @@ class Supervisor:
         for stop in passed:
             # Only a held button, or a unit that was not yet supervising, excuses a known stop.
             watched = self.mode in SUPERVISED and self.mode is not Mode.SHUNT
-            authorised = not watched or (self._passing is not None and self._passing.covers(stop))
-            # Isolation answers for nothing that is still ahead when it ends.
-            isolated = self.mode in (Mode.TEMPORARY_ISOLATION, Mode.COMPLETE_ISOLATION)
-            self._passed.add(stop, where.front.direction, authorised=authorised and not isolated)
+            authorised = self._passing is not None and self._passing.covers(stop)
+            self._passed.add(stop, where.front.direction)
             if not watched or stop.passing is Passing.FREE:
                 continue
             if stop.assumed and not self._supervised([stop], on_track_data=on_track_data):
@@ -261,7 +261,7 @@ class Supervisor:
             if stop.passing is Passing.TRIPS and not authorised:
                 self.applications.pop(Application.TOO_CLOSE, None)
                 self.applications[Application.TRIP] = stop.name
-        return self._passed.sort(ahead, where.front)[0] if passed else ahead
+        return ahead
 
     def _meet_esrs(self, esrs: Sequence[tuple[float, float]], way: int) -> None:
         """Each has its brake once for each approach, whenever supervision first meets it."""

@@ -63,3 +63,9 @@ def place_of(target: Target) -> float:
 
 def speed_of(target: Target) -> float:
     return target.speed_mps if isinstance(target, Limit) else 0.0
+
+
+class Barred(Struct, frozen=True):
+    from_m: float  # along_m, no higher than to_m
+    to_m: float
+    cause: str

@@ -58,6 +58,11 @@ class Passage:
         return self._outcome is not None
 
     @property
+    def may_be_set(self) -> bool:
+        """For the loop, by a request of this run of the unit or of the last."""
+        return self.requested or self.approach.end in self._loop.commanded_s
+
+    @property
     def phase(self) -> Phase:
         if self.first_press_s is not None:
             return Phase.CONFIRM
@@ -113,13 +118,14 @@ class Passage:
             self.past_mli = where.front.min_m > self.road.mli_m
             if where.rear_m > where.front.direction * self.approach.points_m:
                 self._outcome, self.release_ends_s = None, inf  # the wayside has dropped it too
+                self._loop.commanded_s.pop(self.approach.end, None)
             asking = where.front.min_m <= self.road.far_points_m
         self._asking_since_s = min(self._asking_since_s, now_s) if asking else inf
 
     def _choose_road(self, where: Whereabouts, situation: Situation) -> None:
         """Where detection does not say which track, the order does."""
         ordered = (situation.ordered_loops or {}).get(self.approach.name)
-        self.road.choose_road(where, situation, requested=self.requested or bool(ordered))
+        self.road.choose_road(where, situation, requested=self.may_be_set or bool(ordered))
         if ordered is not None and self._loop.road == Road():
             self._loop.road = Road(Track.LOOP if ordered else Track.MAIN)
 
@@ -172,6 +178,7 @@ class Passage:
 
     def command_sent(self, now_s: float) -> None:
         self._transmissions += 1
+        self._loop.commanded_s[self.approach.end] = now_s
         if self._transmissions == MOST_TRANSMISSIONS:
             self._give_up_s = min(self._give_up_s, now_s + _LAST_REPLY_S)
 

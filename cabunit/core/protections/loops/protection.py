@@ -1,16 +1,18 @@
 """The loops near the train: which one the panel is about, and their targets and radio wants."""
 
 from collections.abc import Iterator
+from math import inf
 from typing import Any
 
 import msgspec
 
 from cabunit.core.inputs import Button
-from cabunit.core.link.messages import Indicator, Kind, LoopStatus, Reply, Sent, SetLoop
+from cabunit.core.link.messages import Indicator, Kind, Lie, LoopStatus, Reply, Sent, SetLoop
 from cabunit.core.protections.loops.panel import panel, panel_text
 from cabunit.core.protections.loops.passage import Passage
 from cabunit.core.protections.loops.picture import loop_view
-from cabunit.core.protections.loops.reports import LoopFacts, Road, Track
+from cabunit.core.protections.loops.reports import TRACK_OF, LoopFacts, Road, Track, lie_of
+from cabunit.core.protections.loops.targets import LEAST_CLEARANCE_M
 from cabunit.core.protections.loops.texts import Phase
 from cabunit.core.protections.protection import Protection
 from cabunit.core.screen.drawing import RANGE_M, Drawing
@@ -18,7 +20,7 @@ from cabunit.core.screen.state import Feature, Level, LoopView, Symbol
 from cabunit.core.supervision.findings import NOTHING, Findings, Happening, LoopInHand
 from cabunit.core.supervision.line import span_of
 from cabunit.core.supervision.situation import Situation, Whereabouts
-from cabunit.core.supervision.targets import Target
+from cabunit.core.supervision.targets import Barred, Target
 from cabunit.route.model import Direction, Route
 
 _BEFORE_ZONE_M = 1000.0  # heard from here, so that the link's health is known on entering it
@@ -36,6 +38,7 @@ class _KeptLoop(msgspec.Struct, array_like=True, omit_defaults=True):
     statuses: list[LoopStatus]
     track: Track | None
     met_at_stop: list[str] = []
+    commanded: list[str] = []
 
 
 _Kept = dict[str, _KeptLoop]
@@ -48,12 +51,13 @@ class Loops(Protection):
         self._ends = {(each.name, each.direction): each for each in route.approaches}
         self._passages: dict[str, Passage] = {}
         self._in_view: list[Passage] = []
+        self._recalled: set[str] = set()  # these are near until a place says otherwise
         self._requests = 0
         self._text = ""
         self.current: Passage | None = None
 
     def remembered(self) -> Any:
-        near = {passage.approach.name for passage in self._passages.values()}
+        near = {passage.approach.name for passage in self._passages.values()} | self._recalled
         kept: _Kept = {}
         for name, loop in self._loops.items():
             # No countdown is kept: it would be wrong, and would have to be saved at every report.
@@ -62,9 +66,10 @@ class Loops(Protection):
                 for each in loop.statuses.values()
                 if name in near or each.indicator is not Indicator.MAIN
             ]
-            if statuses or (name in near and loop.road):
+            if statuses or loop.commanded_s or (name in near and loop.road):
                 track = loop.road.track if loop.road else None
-                kept[name] = _KeptLoop(statuses, track, sorted(loop.met_at_stop))
+                ends = sorted(loop.met_at_stop), sorted(loop.commanded_s)
+                kept[name] = _KeptLoop(statuses, track, *ends)
         return msgspec.json.decode(msgspec.json.encode(kept))
 
     def recall(self, facts: Any) -> None:
@@ -72,6 +77,8 @@ class Loops(Protection):
             if loop := self._loops.get(name):
                 loop.statuses = {status.end: status for status in kept.statuses}
                 loop.met_at_stop = set(kept.met_at_stop)
+                loop.commanded_s = dict.fromkeys(kept.commanded, -inf)
+                self._recalled.add(name)
                 loop.road = Road(kept.track)  # the train may have been moved since
 
     def hear(self, now_s: float, reply: Reply) -> None:
@@ -99,6 +106,7 @@ class Loops(Protection):
             return
         for where in situation.outlooks:
             self._meet(where, situation)
+            self._recalled.clear()
         self._in_view, on_panel = [], []
         for passage in self._passages.values():
             towards = _looking(situation, passage.approach.direction)
@@ -145,7 +153,7 @@ class Loops(Protection):
         for outlook in situation.outlooks:
             for passage in self._in_view:
                 if passage.approach.direction is outlook.front.direction:
-                    targets += passage.road.targets(outlook, requested=passage.requested)
+                    targets += passage.road.targets(outlook, requested=passage.may_be_set)
         for passage in self._in_view if situation.where else ():
             if message := passage.message(situation):
                 messages.append(message)
@@ -161,6 +169,14 @@ class Loops(Protection):
             if now
             else None,
         )
+
+    def barred(self) -> Iterator[Barred]:
+        for end in self._route.approaches:
+            loop = self._loops[end.name]
+            lie, track = lie_of(loop.statuses.get(end.end)), loop.road.track if loop.road else None
+            if lie is Lie.UNDETECTED or (lie and track and TRACK_OF[lie] is not track):
+                ends_m = end.points_m - LEAST_CLEARANCE_M, end.points_m + LEAST_CLEARANCE_M
+                yield Barred(*ends_m, f"points {end.label}")
 
     def drawing(self, situation: Situation) -> Drawing:
         now = self.current

@@ -6,7 +6,8 @@ from math import inf
 from msgspec import Struct
 from msgspec.structs import replace
 
-from cabunit.core.link.messages import Device, Kind, Lie, LoopStatus, Reply
+from cabunit.core.link.freshness import COMMAND_LIFE_S
+from cabunit.core.link.messages import Device, Indicator, Kind, Lie, LoopStatus, Reply
 from cabunit.core.link.messages import lie_of as lie_of
 
 FRESH_S = 20.0  # for how long good news counts. Bad news counts until there is other news
@@ -22,6 +23,7 @@ class Road(Struct, frozen=True):
 
     track: Track | None = None
     sure: bool = False
+    presumed: bool = False  # from silence, which is all that a wayside with no feed gives
 
 
 ON_THE_MAIN = Road(Track.MAIN, sure=True)
@@ -35,11 +37,18 @@ class LoopFacts:
         self.heard_s = -inf
         self.road: Road | None = None
         self.met_at_stop: set[str] = set()  # ends whose MLI was red when last ahead of the train
+        self.commanded_s: dict[str, float] = {}  # by end, until a report must show what came of it
 
     def hear(self, reply: Reply) -> None:
         for status in reply.answer.statuses:
             if isinstance(status, LoopStatus):
                 last = self.statuses.get(status.end)
+                if reply.late:  # it may worsen a red, but not explain one away
+                    if not (last and last.indicator is Indicator.STOP) or status.points_failed:
+                        self.statuses[status.end] = status
+                    continue
+                if reply.asked_s > self.commanded_s.get(status.end, inf) + COMMAND_LIFE_S:
+                    del self.commanded_s[status.end]
                 # Failed points that are tried again are mended only once they are detected.
                 retried = last and last.points_failed and status.lie is Lie.UNDETECTED
                 self.statuses[status.end] = (

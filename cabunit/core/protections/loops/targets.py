@@ -20,7 +20,7 @@ from cabunit.core.supervision.targets import JUST_BEHIND_M, Front, Limit, Passin
 from cabunit.route.model import Approach, Settings
 from cabunit.units import KMH
 
-_LEAST_CLEARANCE_M = 60.0  # from the points to where a train is clear of the other track
+LEAST_CLEARANCE_M = 60.0  # from the points to where a train is clear of the other track
 _TURNOUT_M = 100.0  # where the loop's length is not known
 _NO_TURNOUT_MPS = 20 * KMH  # so far over the turnout speed, a train can only be on the main
 
@@ -38,7 +38,7 @@ class LoopTargets:
             self.far_points_m = way * far.points_m
             between_m = self.far_points_m - self._points_m
             spare_m = between_m - (far.loop_length_m or between_m)
-            self._clearance_m = self.far_points_m - max(spare_m / 2, _LEAST_CLEARANCE_M)
+            self._clearance_m = self.far_points_m - max(spare_m / 2, LEAST_CLEARANCE_M)
         name = f"MLI {entry.label}"
         self._mli = Stop(self.mli_m, self._points_m, name, name=name, passing=Passing.TRIPS)
         self._turnouts = [
@@ -74,7 +74,7 @@ class LoopTargets:
             and told.indicator is Indicator.STOP
         )
         self._told, self._told_s = last if own_doing else told, asked_s
-        if told.indicator is Indicator.STOP and not own_doing:
+        if self._told and self._told.indicator is Indicator.STOP:
             self._loop.met_at_stop.add(told.end)
         else:
             self._loop.met_at_stop.discard(told.end)
@@ -98,8 +98,10 @@ class LoopTargets:
             if road is None:
                 fast = situation.speed_mps > self._entry.turnout_mps + _NO_TURNOUT_MPS
                 loop.road = ON_THE_MAIN if fast else Road()
-            elif not road.sure and track and fresh and where.rear_max_m < self._points_m:
+            elif track and fresh and where.rear_max_m < self._points_m:
                 loop.road = Road(track, sure=True)  # they are locked under the train
+            elif road.presumed and fresh and track is Track.LOOP:
+                loop.road = Road()
             elif road.track is None and fresh and where.rear_m < self._points_m:
                 loop.road = Road(track)
             return
@@ -108,12 +110,13 @@ class LoopTargets:
         elif requested:
             set_for = Road(Track.LOOP)
         elif status is None or status.indicator is Indicator.MAIN:
-            set_for = ON_THE_MAIN
+            set_for = replace(ON_THE_MAIN, presumed=True)
         else:
             set_for = Road(track)
         if road is None or front.max_m < self._points_m:
             loop.road = set_for
-        elif set_for != road:  # they changed, or fell silent, with the front perhaps on them
+        elif (set_for.track, set_for.sure) != (road.track, road.sure):
+            # They changed, or fell silent, with the front perhaps on them.
             short = front.x_m < self._points_m
             loop.road = Road((set_for.track if short else road.track) or road.track)
 
@@ -124,7 +127,8 @@ class LoopTargets:
         if front.min_m <= self._points_m + JUST_BEHIND_M:
             yield from self._entry_stops(front, requested=requested)
         if where.rear_m < self.far_points_m and (
-            road != ON_THE_MAIN or (at_stop and front.min_m <= self._points_m)
+            not (road.track is Track.MAIN and road.sure)
+            or (at_stop and front.min_m <= self._points_m)
         ):
             yield from self._turnouts
         if self._far and front.min_m <= self.far_points_m:
