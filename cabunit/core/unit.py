@@ -49,6 +49,7 @@ from cabunit.core.supervision.senses import Senses
 from cabunit.core.supervision.situation import Situation
 from cabunit.core.supervision.start_up import StartUp
 from cabunit.core.supervision.supervisor import Supervisor
+from cabunit.core.supervision.targets import Barred
 from cabunit.route.model import Route
 
 # Where two radio wants are equally pressing, the earlier protection's goes first.
@@ -109,7 +110,8 @@ class CabUnit:
             self._senses.expect_train(setup.trains[0])
         self._protections = [kind(route) for kind in PROTECTIONS if kind.applies_to(route)]
         self._orders = self.protection(Orders) if Orders.applies_to(route) else None
-        self.supervisor = Supervisor(settings, list(self._senses.orientation.lines.values()))
+        lines = list(self._senses.orientation.lines.values())
+        self.supervisor = Supervisor(settings, lines, self._barred)
         self.data_entry = DataEntry(setup.trains, route.units)
         self._start_up = StartUp(route, self.loco)
         confirmed = setup.trains[0] if setup.confirmed and setup.trains else None
@@ -198,8 +200,6 @@ class CabUnit:
         found = [protection.findings(situation) for protection in self._protections]
         found.append(senses.findings(supervisor.mode))
         findings = combined(found)
-        if findings.rolled_away or supervisor.holding.rolled:
-            supervisor.holding.barred = [it for each in self._protections for it in each.barred()]
         supervisor.update(situation, findings)
 
         radio, brake, loco = self._transmit(now_s, findings), supervisor.brake, b""
@@ -236,6 +236,9 @@ class CabUnit:
                 case EquipmentFault():
                     self.supervisor.fail(Fault.EQUIPMENT_FAILED, item.detail)
         return actions + self._senses.read(now_s, gps, fixes, loco)
+
+    def _barred(self) -> list[Barred]:
+        return [it for each in self._protections for it in each.barred()]
 
     def _hear(self, now_s: float, data: bytes) -> None:
         for reply in self.radio.receive(now_s, data) if self.radio else ():

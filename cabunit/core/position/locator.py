@@ -130,8 +130,8 @@ class Locator:
             along_m, min_m, max_m = self._reckoning.at(now_s)
             if self._facing.unseen_m and now_s - self._on_path_s > 1.5 * self._clock.interval_s:
                 min_m, max_m = min_m - self._facing.unseen_m, max_m + self._facing.unseen_m
-            direction, trusted = self._heading.direction, gps is GpsState.OK
-            place = Place(along_m, min_m, max_m, direction, trusted, self._lon, self._lat)
+            way, sure, trusted = self._heading.direction, self._heading.sure, gps is GpsState.OK
+            place = Place(along_m, min_m, max_m, way, trusted, self._lon, self._lat, sure)
         facing, wrong = self._facing, wheels.fault.raised and wheels.gauge.at_s > -math.inf
         # An error too small for a fault while GPS gave the speed is one when it is all there is.
         wrong |= gps is GpsState.LOST and wheels.doubt * abs(wheel_mps or 0.0) > _WHEEL_LIE_MPS

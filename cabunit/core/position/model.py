@@ -51,6 +51,7 @@ class Place(Struct, frozen=True):
     trusted: bool  # backed by recent consistent fixes; False in dead reckoning
     lon: float  # of the last fix that was believed
     lat: float
+    under_way: bool = False  # `direction` has been confirmed since the train last stood
 
 
 class Field(StrEnum):

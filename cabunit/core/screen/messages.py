@@ -66,6 +66,7 @@ MESSAGES = {
     "held_no_data": _caution("Held: {}", "The brake comes off once you confirm the train"),
     "held_short": _caution("Held short of {}", _NO_ROOM),
     "held_rolling": _caution("Held: rolled back near {}", "Isolate to draw forward"),
+    "held_either_way": _caution("Just behind the cab: {}", "Move only away from it"),
     "held_against_order": _caution("Held: against the order", "It allows only the other way"),
     "emergency": Message(
         "Too fast for {}", "The emergency brake comes off at a stand", Level.ALARM, Sound.TONE

@@ -1,6 +1,6 @@
 """Holding a train that no braking curve could protect. Acknowledge ends none of this."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import ceil
 
 from cabunit.core.braking.margins import margins_at
@@ -35,16 +35,15 @@ def no_room(targets: Sequence[Target], front: Front, room_m: float = _RESTART_M)
 
 
 class Holding:
-    def __init__(self, lines: Sequence[Line]) -> None:
-        self._lines = lines
+    def __init__(self, lines: Sequence[Line], barred: Callable[[], Iterable[Barred]]) -> None:
+        self._lines, self._barred = lines, barred
         self._too_close: tuple[int, str] | None = None  # the way, and the stop's cause
         self._known: Sequence[Target] = ()  # when the train could last be placed
         self._way: Direction | None = None  # in which those lie
         self._elsewhere: Sequence[KnownTarget] = ()  # known before the train turned or restarted
         self._recalled: Lowest | None = None
         self._blind_m = 0.0  # run since a restart, with no place
-        self.rolled: Direction | None = None  # the way it was set to go, as it rolled away
-        self.barred: Sequence[Barred] = ()  # kept up only while that holds
+        self._rolled: Direction | None = None  # away, this way
         self.either_way: Sequence[Target] = ()  # since, with no direction
 
     @property
@@ -118,27 +117,40 @@ class Holding:
         self._too_close = front.direction, cause
 
     def rolled_away(self, where: Whereabouts | None) -> None:
-        self.rolled = where.front.direction if where else None
+        self._rolled = where.place.direction if where else None
 
-    def _close_behind(self, where: Whereabouts) -> str:
-        """A stop that another roll backwards could carry the trailing end past."""
-        rear_m, room_m = -where.rear_m, 2 * _RESTART_M
+    def _close_behind(self, way: Direction, from_m: float, to_m: float) -> str:
+        """A stop between these places, for a train that looks this way and moves the other."""
         causes = [
             stop.cause
             for line in self._lines
-            if line.direction is not where.front.direction
-            for stop in line.buffer_stops.between(-where.rear_max_m, rear_m + room_m)
+            if line.direction is not way
+            for stop in line.buffer_stops.between(-to_m, -from_m)
         ]
         causes += (
             each.cause
             for each in self._elsewhere
-            if not each.speed_mps and -where.rear_max_m <= each.x_m <= rear_m + room_m
+            if not each.speed_mps and from_m <= -each.x_m <= to_m
         )
-        for each in self.barred:
-            from_m, to_m = span_of(where.front.direction, each.from_m, each.to_m)
-            if from_m <= where.rear_max_m and where.rear_m - room_m <= to_m:
+        for each in self._barred():
+            low_m, high_m = span_of(way, each.from_m, each.to_m)
+            if low_m <= to_m and from_m <= high_m:
                 causes.append(each.cause)
         return causes[0] if causes else ""
+
+    def _for_a_move_back(self, situation: Situation, where: Whereabouts) -> Raised | None:
+        """One that nothing would stop in time: another roll, or any start with no link."""
+        front, way = where.front, where.front.direction
+        if self._rolled is way.opposite:
+            if cause := self._close_behind(way, where.rear_m - 2 * _RESTART_M, where.rear_max_m):
+                return "held_rolling", cause
+            self._rolled = None
+        elif situation.speed_mps > PROVING_MPS:
+            self._rolled = None
+        unseen = not (situation.has_brake or where.place.under_way)
+        if unseen and (cause := self._close_behind(way, front.min_m - _RESTART_M, front.max_m)):
+            return "held_either_way", cause
+        return None
 
     def before_data_entry(
         self, situation: Situation, held: Raised | None, *, at_risk: bool
@@ -158,10 +170,8 @@ class Holding:
             if no_room(supervised, where.front, 2 * _RESTART_M) == self._too_close[1]:
                 return "held_short", self._too_close[1]
             self._too_close = None
-        if where and self.rolled is where.front.direction:
-            if cause := self._close_behind(where):
-                return "held_rolling", cause
-            self.rolled = None
+        if where and (held := self._for_a_move_back(situation, where)):
+            return held
         if situation.ends_in_doubt and situation.reversing and situation.has_brake:
             return "held_ends", "which cab?"  # setting back could take the train either way
         lowest = self.lowest_known if situation.motion is None or situation.unplaced else None

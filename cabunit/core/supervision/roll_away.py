@@ -7,6 +7,7 @@ from cabunit.core.position.model import Motion, Place
 from cabunit.route.direction import Direction
 
 _BY_GPS_M = 10.0  # the least that GPS alone can be sure of
+_PLAIN_MPS = 0.7  # but above this the receiver's course is sure
 _CREEP_MPS = 3.0
 _SENSES = {Selector.FORWARD: 1, Selector.REVERSE: -1}
 
@@ -73,7 +74,8 @@ class RollAway:
         if place.direction is not self._came:
             # A train turns only at a stand, so it has crept this way whatever the fixes showed.
             run_m = max(run_m, self._crept_m)
-        if run_m <= max(_BY_GPS_M, self._allowed_m):
+        plain = place.under_way and motion and motion.speed_mps - motion.error_mps > _PLAIN_MPS
+        if run_m <= max(0.0 if plain else _BY_GPS_M, self._allowed_m):
             return None
         self._low_m = self._high_m = along_m
         if place.direction is not self._came:

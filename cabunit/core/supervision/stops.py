@@ -43,7 +43,7 @@ class PassedStops:
 
 
 class PassStopSignal:
-    """Authority to pass the first stop and the points that it guards, for a time and a distance."""
+    """Authority to pass the first stop, for a time and a distance, and then what it guards."""
 
     def __init__(self, until_s: float, left_m: float) -> None:
         self._until_s, self._left_m = until_s, left_m
@@ -54,10 +54,8 @@ class PassStopSignal:
         self, now_s: float, run_m: float, front: Front | None, ahead: Sequence[Target]
     ) -> bool:
         self._left_m -= run_m
-        stop = self.stop
-        passed = stop and front and front.direction is self._way and front.min_m > stop.x_m
-        if passed and not any(isinstance(each, Stop) and self.covers(each) for each in ahead):
-            return True
+        if self.stop and front and front.direction is self._way and front.min_m > self.stop.x_m:
+            return not any(isinstance(each, Stop) and self.covers(each) for each in ahead)
         return self._left_m < 0 or now_s > self._until_s
 
     def lift(self, targets: list[Target], front: Front) -> list[Target]:

@@ -1,6 +1,6 @@
 """The mode in force, what it supervises, and the brake demand that results."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import StrEnum
 
 from msgspec.structs import replace
@@ -21,7 +21,7 @@ from cabunit.core.supervision.monitor.monitor import Ceiling, Monitor, Verdict
 from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.core.supervision.status import Status
 from cabunit.core.supervision.stops import PassedStops, PassStopSignal
-from cabunit.core.supervision.targets import Limit, Passing, Target
+from cabunit.core.supervision.targets import Barred, Limit, Passing, Target
 from cabunit.route.model import Settings
 
 _WAITS = ("held_no_order", "held_blind")  # for an order, or for the position that it needs
@@ -37,7 +37,12 @@ class Application(StrEnum):
 
 
 class Supervisor:
-    def __init__(self, settings: Settings, lines: Sequence[Line]) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        lines: Sequence[Line],
+        barred: Callable[[], Iterable[Barred]] = tuple,
+    ) -> None:
         self._settings = settings
         self._lines = lines
         self._authority = Authority()
@@ -45,7 +50,7 @@ class Supervisor:
         self._passing: PassStopSignal | None = None
         self._last_s = 0.0
         self._esrs: set[tuple[int, float, float]] = set()  # those that have had their brake
-        self.holding = Holding(lines)
+        self.holding = Holding(lines, barred)
         self.air_hold = AirHold()
         self.link_out = False  # so the locomotive brakes by itself
         self.hold: Raised | None = None  # why the train is held; Acknowledge does not end it
@@ -249,7 +254,6 @@ class Supervisor:
         """Those still to be met. A stop that has just been passed is dealt with."""
         ahead, passed = self._passed.sort(targets, where.front)
         for stop in passed:
-            # Only a held button, or a unit that was not yet supervising, excuses a known stop.
             watched = self.mode in SUPERVISED and self.mode is not Mode.SHUNT
             authorised = self._passing is not None and self._passing.covers(stop)
             self._passed.add(stop, where.front.direction)

@@ -25,6 +25,10 @@ class Road(Struct, frozen=True):
     sure: bool = False
     presumed: bool = False  # from silence, which is all that a wayside with no feed gives
 
+    @property
+    def detected(self) -> bool:
+        return self.sure and not self.presumed
+
 
 ON_THE_MAIN = Road(Track.MAIN, sure=True)
 TRACK_OF = {Lie.NORMAL: Track.MAIN, Lie.REVERSE: Track.LOOP}

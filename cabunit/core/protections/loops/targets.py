@@ -98,9 +98,11 @@ class LoopTargets:
             if road is None:
                 fast = situation.speed_mps > self._entry.turnout_mps + _NO_TURNOUT_MPS
                 loop.road = ON_THE_MAIN if fast else Road()
+            elif road.detected:
+                return
             elif track and fresh and where.rear_max_m < self._points_m:
                 loop.road = Road(track, sure=True)  # they are locked under the train
-            elif road.presumed and fresh and track is Track.LOOP:
+            elif road.sure and fresh and track is Track.LOOP:
                 loop.road = Road()
             elif road.track is None and fresh and where.rear_m < self._points_m:
                 loop.road = Road(track)
