@@ -65,6 +65,8 @@ MESSAGES = {
     "held_ends": _caution("Held: {}", "Changed ends? Enter the train again. If not, wait for GPS"),
     "held_no_data": _caution("Held: {}", "The brake comes off once you confirm the train"),
     "held_short": _caution("Held short of {}", _NO_ROOM),
+    "held_unwarned": _caution("Held: {} may be ahead", "The brake comes off once it has warned"),
+    "held_unproved": _caution("Held: {} may be behind", "Draw forward first, or isolate"),
     "held_rolling": _caution("Held: rolled back near {}", "Isolate to draw forward"),
     "held_either_way": _caution("Just behind the cab: {}", "Move only away from it"),
     "held_against_order": _caution("Held: against the order", "It allows only the other way"),

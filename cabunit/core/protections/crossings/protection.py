@@ -5,6 +5,7 @@ from typing import Any
 import msgspec
 
 from cabunit.core.link.messages import CrossingStatus, Kind, Reply, Request, Sent
+from cabunit.core.protections.crossings.floor import Heading
 from cabunit.core.protections.crossings.watch import Standing, Watch
 from cabunit.core.protections.protection import Protection
 from cabunit.core.screen.drawing import RANGE_M, Drawing
@@ -31,6 +32,7 @@ class Crossings(Protection):
         self._unhealthy: dict[str, None] = {}  # outlives a reversal, a passage or a restart
         self._watches: dict[str, Watch] = {}
         self._in_view: dict[str, Watch] = {}  # nearest first
+        self._heading = Heading()
 
     def remembered(self) -> Any:
         return list(self._unhealthy)
@@ -53,13 +55,14 @@ class Crossings(Protection):
         if not self._route.crossings:
             return
         now_s, known, self._in_view = situation.now_s, situation.where, {}
+        self._heading.follow(situation)
         warned_m = (self._settings.crossing_warning_s + _NOTICE_S) * situation.speed_mps
         for where in situation.outlooks:
             span_m = where.front.min_m, where.front.max_m + max(where.horizon_m, warned_m)
             for crossing in where.line.crossings.between(*span_m):
                 if crossing.name not in self._in_view:
                     watch = self._watches.get(crossing.name) or self._meet(crossing, where)
-                    watch.follow(where, situation)
+                    watch.follow(where, situation, self._heading.since_s)
                     self._in_view[crossing.name] = watch
         for name in [name for name in self._watches if name not in self._in_view]:
             watch = self._watches[name]
@@ -78,7 +81,8 @@ class Crossings(Protection):
         return watch
 
     def findings(self, situation: Situation) -> Findings:
-        if not self._watches:
+        hold = self._heading.hold(situation)
+        if not (self._watches or hold):
             return NOTHING
         wants: list[Request] = [watch.want for watch in self._watches.values() if watch.want]
         targets: list[Target] = []
@@ -91,8 +95,10 @@ class Crossings(Protection):
                 if watch.standing in _TROUBLES:
                     troubles.append((watch.standing.value, name))
         if situation.where is None:
-            return Findings(waiting=waiting, wants=wants)
-        return Findings(wayside_targets=targets, waiting=waiting, wants=wants, messages=troubles)
+            return Findings(waiting=waiting, wants=wants, hold=hold)
+        return Findings(
+            wayside_targets=targets, waiting=waiting, wants=wants, messages=troubles, hold=hold
+        )
 
     def sent(self, now_s: float, sent: Sent) -> None:
         if sent.device.kind is Kind.CROSSING and (watch := self._watches.get(sent.device.name)):

@@ -9,7 +9,6 @@ from math import inf
 
 from msgspec.structs import replace
 
-from cabunit.core.braking.margins import margins_at
 from cabunit.core.braking.train import Train
 from cabunit.core.link.messages import (
     AdvanceStart,
@@ -22,6 +21,7 @@ from cabunit.core.link.messages import (
     Withdraw,
 )
 from cabunit.core.protections.crossings.advance_start import Advance, earliest_arrival_s
+from cabunit.core.protections.crossings.floor import Pace
 from cabunit.core.supervision.situation import Situation, Whereabouts
 from cabunit.core.supervision.targets import Limit, Stop, Target
 from cabunit.route.itcs import ADVANCE_START_MPS, NO_HSOK_MPS, UNHEALTHY_MPS
@@ -29,7 +29,6 @@ from cabunit.route.model import Crossing, Settings
 
 _WITHDRAW_MPS = 0.9 * ADVANCE_START_MPS  # a gap, so that a train at 20 mph does not flap the gates
 _NEEDS_HSOK_MPS = 0.9 * NO_HSOK_MPS  # a slower train has time to earn it as it gains speed
-_FORFEIT_MPS = NO_HSOK_MPS + 0.25  # clear of the noise in a speed
 _OVER_MAXIMUM_MPS = 5.0  # more than supervision tolerates
 _GRAVITY_MPS2 = 9.81
 _SPARE_S = 2.0  # asked for beyond the setting or the floor, against noise in the speed and place
@@ -84,8 +83,9 @@ class Watch:
             ],
         }
         self._unwarned = Stop(self._island_m, self._island_m, f"{name}, not yet warned", name=name)
-        self._forfeited = self._too_soon = False
-        self._came_with_hsok, self._setting_back_s = False, inf
+        self._pace = Pace(self._circuit_m, self._island_m, self._settings.margins)
+        self._warned_for_s = -inf  # the last heading whose warning was found long enough
+        self._too_soon = False
         from_m = self._circuit_m - where.horizon_m - where.train_length_m
         permilles = [permille for _, _, permille in where.line.gradients.between(from_m, x_m)]
         self._falling_mps2 = -_GRAVITY_MPS2 * min([0.0, *permilles]) / 1000
@@ -93,8 +93,7 @@ class Watch:
     @property
     def targets(self) -> list[Target]:
         limits = self._limits[self.standing]
-        if self._forfeited:  # the overspeed margin would come out of the warning
-            mps = NO_HSOK_MPS - margins_at(NO_HSOK_MPS, self._settings.margins).service_mps
+        if mps := self._pace.limit_mps:
             limits = [
                 replace(each, speed_mps=mps) if each.service_only else each for each in limits
             ]
@@ -113,8 +112,8 @@ class Watch:
         held = status.hsok and status.healthy
         self.advance.answered(now_s, reply.asked_s, reply.question, held=held)
 
-    def follow(self, where: Whereabouts, situation: Situation) -> None:
-        """The crossing lies ahead in this outlook."""
+    def follow(self, where: Whereabouts, situation: Situation, heading_s: float) -> None:
+        """The crossing lies ahead in this outlook, as it has since `heading_s`."""
         now_s, advance = situation.now_s, self.advance
         self.seen_s, speed_mps = now_s, situation.speed_mps
         if where.front.direction is not self.direction:
@@ -122,7 +121,7 @@ class Watch:
             self._face(where)
         to_circuit_m = self._circuit_m - where.front.max_m
         to_island_m = max(self._island_m - where.front.max_m, 0.0)
-        self._keep_the_floor(where, situation)
+        self._keep_the_floor(where, situation, heading_s)
         # A train with weak brakes must hear sooner than the warning time alone would need.
         in_reach = (
             advance.arrival_s is not None
@@ -150,21 +149,17 @@ class Watch:
         hurried = not covered and now_s < start_by_s and self._slowed(to_circuit_m, situation)
         self.want = self._want(now_s, hurried=hurried)
 
-    def _keep_the_floor(self, where: Whereabouts, situation: Situation) -> None:
+    def _keep_the_floor(self, where: Whereabouts, situation: Situation, heading_s: float) -> None:
         """Where the approach circuit alone would give less."""
-        now_s, front = situation.now_s, where.front
-        if where.rear_leads and not situation.standing:
-            self._setting_back_s = min(self._setting_back_s, now_s)
-        if front.max_m < self._circuit_m:
-            self._came_with_hsok, self._forfeited = self.standing is Standing.HSOK, False
-        elif not self._came_with_hsok:
-            self._forfeited |= situation.speed_mps > _FORFEIT_MPS
-        # A train that has passed is warned of only once it moves back.
-        self._too_soon = (
-            where.rear_leads
-            and self._circuit_m <= front.max_m < self._island_m
-            and now_s < self._setting_back_s + self._floor_s
-        )
+        front = where.front
+        self._pace.follow(situation, front, hsok=self.standing is Standing.HSOK)
+        self._too_soon = False
+        if heading_s != self._warned_for_s and front.min_m <= self._island_m:
+            earliest_s = self._earliest_s(front.short_of_m(self._island_m), situation)
+            arrival_s = situation.now_s + max(earliest_s - _SPARE_S, 0.0)
+            self._too_soon = arrival_s < min(heading_s, situation.now_s) + self._floor_s
+            if not self._too_soon and heading_s < inf:  # for good: noise must not bring a stop back
+                self._warned_for_s = heading_s
 
     def withdrawal(self, now_s: float) -> Request | None:
         if now_s < self.advance.withdraw_until_s:
