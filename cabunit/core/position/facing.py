@@ -60,9 +60,12 @@ class Facing:
         self.forget()
         self.ends = replace(self.ends, moves=self.ends.moves + 1, presumed=presumed)
 
+    def is_a_length(self, along_m: float) -> bool:
+        return abs(abs(along_m) - self.between_cabs_m) <= _SAME_LENGTH_M + self.between_cabs_m / 10
+
     def jumped(self, along_m: float) -> None:
         """The fixes have jumped this far while the train stood."""
-        if abs(abs(along_m) - self.between_cabs_m) > _SAME_LENGTH_M + self.between_cabs_m / 10:
+        if not self.is_a_length(along_m):
             return
         faced = self.direction or self._believed
         if self._jump_m * along_m < 0:

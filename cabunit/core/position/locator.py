@@ -303,14 +303,16 @@ class Locator:
             if fix.track_deg is not None:
                 odometer.grade = DOPPLER
             error, self._recalled = self._recalled, None
-            # Fixes that are back where the train stood have been cured.
-            if error and not (
-                error.stood_m is not None
-                and abs(foot.along_m - error.stood_m) < min(abs(error.gap_m) / 2, _SAME_PLACE_M)
-            ):
+            if error and not self._cured(error, foot.along_m):
                 odometer.part(error.gap_m, _COARSE_M)
                 if error.like_ends:
                     self._facing.suspect(error.gap_m, Direction(-1 if error.gap_m > 0 else 1))
+
+    def _cured(self, error: KnownError, along_m: float) -> bool:
+        """The fixes are back where the train stood, and no change of ends can have put them so."""
+        if error.stood_m is None or (self._facing.is_a_length(error.gap_m) and not error.like_ends):
+            return False
+        return abs(along_m - error.stood_m) < min(abs(error.gap_m) / 2, _SAME_PLACE_M)
 
     def _rolled(self, true_s: float) -> tuple[float, float] | None:
         """The reckoned run since the last fix on the path, and its error."""

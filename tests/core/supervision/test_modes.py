@@ -300,7 +300,7 @@ def test_with_no_wheel_speed_gps_catches_a_train_that_rolls_back(cab_on):
     top_m = front_m(cab)
     cab.wait(60)
     assert (cab.screen.alerts[0], cab.true_speed) == ("Rolling away", 0)
-    assert 10 < top_m - front_m(cab) < 30
+    assert 2 < top_m - front_m(cab) < 15
 
 
 def test_with_no_wheel_speed_a_move_in_reverse_is_no_roll_away(cab_on):
