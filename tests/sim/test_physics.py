@@ -23,3 +23,12 @@ def test_the_simulated_train_rolls_down_a_gradient():
     for _ in range(100):
         train.step(0.1, Controls())
     assert train.speed_mps == pytest.approx(-10 * (9.81 * 0.02 / 1.06 - 0.008), abs=0.01)
+
+
+def test_a_train_with_a_plain_brake_that_starts_at_speed_on_a_fall_starts_with_its_brake_on():
+    train = Dynamics(VEHICLE, Terrain([Gradient(0, 9000, -20)]), 5000, 1, 20)
+    train.step(0.05, Controls())
+    train.take_in_hand()
+    share = 9.81 * 0.02 / 1.06 / 0.5  # of full service, to balance the fall
+    train.step(0.05, Controls(brake=share))
+    assert train.acceleration_mps2 == pytest.approx(-(0.008 + 1.2e-5 * 20**2), abs=1e-3)
