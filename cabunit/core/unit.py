@@ -190,7 +190,7 @@ class CabUnit:
         senses, supervisor = self._senses, self.supervisor
         actions = self._take(now_s, inputs)
         self._modes.check_equipment(now_s)
-        situation = senses.situate(now_s, supervisor.train, supervisor.mode)
+        situation = senses.situate(now_s, supervisor.train)
         if self._orders:
             situation = replace(situation, ordered_loops=self._orders.tracks)
         for protection in self._protections:

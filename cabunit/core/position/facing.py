@@ -1,6 +1,6 @@
 """Which way the wheels show the cab to face, and whether the driver has changed ends."""
 
-from math import copysign
+from math import copysign, inf
 
 from msgspec.structs import replace
 
@@ -9,6 +9,8 @@ from cabunit.route.direction import Direction
 
 _VOTES = 3
 _SAME_LENGTH_M = 20.0
+_EXACT_M = 10.0
+_DOUBTED_S = 1800.0  # as long as the odometer would have doubted it
 UNDER_WAY_MPS = 3.0
 
 
@@ -16,14 +18,14 @@ class Facing:
     """A jump of a train's length at a stand is a move to the other cab, or an error of that size.
 
     A cab that then faces the other way proves the move. Until a run shows, the driver's word does.
-    If the cab's facing was never known no run can tell, so the jump must come during Data Entry.
+    If the cab's facing was never known no run can tell. Then the jump must be exact, the word
+    must come before the train leaves, and the screen goes on saying that it is unproved.
     """
 
     def __init__(self) -> None:
         self.direction: Direction | None = None
         self.ends = Ends()
         self.between_cabs_m = 0.0
-        self.entering = False  # the driver is entering the train
         self.unseen_m = 0.0  # that the antenna may have been moved since the last fix
         self._votes = 0  # in a row for rising (+) or falling (-) along_m
         self._believed: Direction | None = None
@@ -33,6 +35,7 @@ class Facing:
         self.accepted_m = 0.0  # of it, on the driver's word or until a run has settled it
         self._faced: Direction | None = None  # before the jump
         self._credible = False  # the jump may yet be accepted
+        self._unprovable = 0.0, -inf  # an accepted jump, and until when it is still doubted
 
     @property
     def unaccepted_m(self) -> float:
@@ -55,10 +58,10 @@ class Facing:
         self.forget()
         self._announced, self.unseen_m = True, self.between_cabs_m
 
-    def unsettle(self, presumed: Direction | None = None) -> None:
+    def unsettle(self, presumed: Direction | None = None, *, seen: bool = True) -> None:
         """The antenna may have been carried to the other cab."""
         self.forget()
-        self.ends = replace(self.ends, moves=self.ends.moves + 1, presumed=presumed)
+        self.ends = replace(self.ends, moves=self.ends.moves + 1, presumed=presumed, seen=seen)
 
     def is_a_length(self, along_m: float) -> bool:
         return abs(abs(along_m) - self.between_cabs_m) <= _SAME_LENGTH_M + self.between_cabs_m / 10
@@ -76,10 +79,11 @@ class Facing:
 
     def suspect(self, along_m: float, faced: Direction | None) -> None:
         self._jump_m, self._faced = copysign(self.between_cabs_m, along_m), faced
-        self._credible = faced is not None or self.entering
+        miss_m = abs(along_m - self._jump_m)
+        self._credible = faced is not None or miss_m <= _EXACT_M + self.between_cabs_m / 100
         self.unsettle()
 
-    def antenna_moved_m(self, speed_mps: float, *, apart: bool) -> float:
+    def antenna_moved_m(self, now_s: float, speed_mps: float, *, apart: bool) -> float:
         """Since this was last asked. `apart`: the fixes are away from the measured run."""
         if not (apart or self.accepted_m):
             self._jump_m = 0.0
@@ -92,10 +96,18 @@ class Facing:
         moved_m, self.accepted_m = accepted_m - self.accepted_m, accepted_m
         if moved_m and accepted_m and facing is None:
             self.unsettle(Direction(1 if jump_m > 0 else -1))
+        if accepted_m and not self._faced:
+            self._unprovable = abs(accepted_m), now_s + _DOUBTED_S
+        elif moved_m:
+            self._unprovable = 0.0, -inf
+        if speed_mps > UNDER_WAY_MPS and not (self._faced or changed):
+            self._credible = False
         if speed_mps > UNDER_WAY_MPS and (unturned or not jump_m or (changed and facing)):
             self._jump_m, self.accepted_m, self._announced = 0.0, 0.0, False
         in_doubt = bool(self._jump_m) and self._credible and not (changed or unturned)
         unproved_m = 0.0 if facing else abs(self.accepted_m)
+        if now_s < self._unprovable[1]:
+            unproved_m = self._unprovable[0]
         if (in_doubt, unproved_m) != (self.ends.in_doubt, self.ends.unproved_m):
             self.ends = replace(self.ends, in_doubt=in_doubt, unproved_m=unproved_m)
         return moved_m

@@ -66,10 +66,9 @@ class Locator:
         self._catch_up()
         self._facing.doubt()
 
-    def believe_facing(self, facing: Direction | None, *, proved: bool, entering: bool) -> None:
-        """As supervision has it, which knows the selector and whether Data Entry is open."""
+    def believe_facing(self, facing: Direction | None, *, proved: bool) -> None:
+        """As supervision has it, which knows the selector."""
         self._facing.believe(facing, proved=proved)
-        self._facing.entering = entering
 
     @property
     def wheels(self) -> Wheels:
@@ -332,11 +331,11 @@ class Locator:
         elif verdict is Verdict.RESUMED and foot and self._reckoning:
             along_m, min_m, max_m = self._reckoning.at(true_s)
             if max_m - min_m > facing.between_cabs_m or facing.unseen_m:
-                facing.unsettle()
+                facing.unsettle(seen=False)
             else:
                 facing.jumped(foot.along_m - along_m)
         apart = bool(self._matcher.rivals) or abs(self._gap_m) > _WANDER_M
-        moved_m = facing.antenna_moved_m(gauge.speed_mps, apart=apart)
+        moved_m = facing.antenna_moved_m(true_s, gauge.speed_mps, apart=apart)
         if moved_m or (facing.unseen_m and verdict is Verdict.RESUMED):
             self._matcher.rivals.clear()
             self._reckoning = None

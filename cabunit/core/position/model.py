@@ -75,6 +75,7 @@ class Ends(Struct, frozen=True):
     moves: int = 0  # how often the antenna may have been carried to the other cab
     presumed: Direction | None = None  # the facing after the last, if anything suggests one
     in_doubt: bool = False  # the fixes have jumped a train's length, and nothing says why
+    seen: bool = True  # the last showed as a jump, and was not just possible in an outage
     unproved_m: float = 0.0  # such a jump, taken on the driver's word until a run proves it
 
 

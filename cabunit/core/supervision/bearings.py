@@ -72,7 +72,7 @@ class Bearings:
         turning = 0 if abs(wheel_mps) <= _TURNING_MPS else 1 if wheel_mps > 0 else -1
         if position.ends.moves != self._moves:
             self._moves, self.facing = position.ends.moves, position.ends.presumed or self.facing
-            self.doubt(Belief.GUESSED)
+            self.doubt(Belief.GUESSED if position.ends.seen else Belief.PRESUMED)
         # Rolling back a little is roll-away protection's affair, and must not hide a signal.
         if turning and not (turning < 0 and selector is not Selector.REVERSE and self.facing):
             self.sense = turning

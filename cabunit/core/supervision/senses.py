@@ -23,7 +23,6 @@ from cabunit.core.supervision.speed_bound import SpeedBound
 from cabunit.route.model import Route
 
 _UNGAUGED = Air()
-_NOT_READY = (Mode.SELF_TEST, Mode.DATA_ENTRY)
 
 
 class Senses:
@@ -91,7 +90,7 @@ class Senses:
         wheels, error = self._locator.wheels.record, self._locator.known_error
         return replace(kept, stand=self._bearings.stand, wheels=wheels, gps_error=error)
 
-    def situate(self, now_s: float, train: Train | None, mode: Mode) -> Situation:
+    def situate(self, now_s: float, train: Train | None) -> Situation:
         position = self.position = self._locator.position(now_s)
         report = self._loco.report if self._loco else None
         lost = self._faults.too_wide(position)
@@ -104,9 +103,7 @@ class Senses:
         bearings, selector = self._bearings, report.selector if report else None
         bearings.follow(position, motion, selector)
         believed = None if bearings.belief is Belief.GUESSED else bearings.facing
-        self._locator.believe_facing(
-            believed, proved=bearings.belief is Belief.PROVED, entering=mode in _NOT_READY
-        )
+        self._locator.believe_facing(believed, proved=bearings.belief is Belief.PROVED)
         gps_lost = position.gps in (GpsState.LOST, GpsState.SEARCHING)
         self.situation = Situation(
             now_s,
