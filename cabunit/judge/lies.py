@@ -139,13 +139,13 @@ class Lies:
             and lookout.devices[each.device].points == "failed"
         ]
         nearest = min(failed)[1] if failed else ""
+        others = (f"{each.name} {each.end}" for each in self._route.approaches)
+        news = any(name in screen.panel and f"loop {name}" != nearest for name in others)
         if any(_ALARM in words for words in screen.messages):
-            self._alarm_for = nearest
+            self._alarm_for = "" if news else nearest  # it may be of points just reached
             return ""
         if nearest != self._alarm_for or not self._cab.supervising:
             self._alarm_for = ""
-        others = (f"{each.name} {each.end}" for each in self._route.approaches)
-        news = any(name in screen.panel and f"loop {name}" != nearest for name in others)
         return f"{screen.panel!r} hides {_ALARM}" if self._alarm_for and news else ""
 
 
