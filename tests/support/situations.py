@@ -41,5 +41,5 @@ def situation(route, now_s, along_m, speed_mps=10, error_mps=0, **options):
     return Situation(now_s, moving(speed_mps, error_mps), found)
 
 
-def reply(device, asked_s, *statuses, question=None, refusal=None):
-    return Reply(device, question or Poll(), asked_s, Answer(statuses, refusal))
+def reply(device, asked_s, *statuses, question=None, refusal=None, late=False):
+    return Reply(device, question or Poll(), asked_s, Answer(statuses, refusal), late)

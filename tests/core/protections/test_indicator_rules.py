@@ -11,7 +11,7 @@ from support.situations import HORIZON_M, TICK, reply, situation, where
 from cabunit.core.link.messages import Device, IndicatorStatus, Kind, Poll, Request, Showing
 from cabunit.core.protections.indicators import Indicators
 from cabunit.core.screen.state import Feature, Level, Symbol
-from cabunit.core.supervision.targets import Limit, Passing, Stop
+from cabunit.core.supervision.targets import Barred, Limit, Passing, Stop
 from cabunit.route.indicators import IndicatorKind, LineIndicator, LinePoints, Next, NextKind, Road
 
 STOP, PROCEED, CAUTION, TURNOUT, DARK = Showing
@@ -50,9 +50,9 @@ class Run:
         self.messages, self.drawn = list(found.messages), self.indicators.drawing(now).features
         return self
 
-    def hear(self, showing=None, device=A):
+    def hear(self, showing=None, device=A, **options):
         statuses = [IndicatorStatus(showing)] if showing else []
-        self.indicators.hear(self.now.now_s, reply(device, self.now.now_s, *statuses))
+        self.indicators.hear(self.now.now_s, reply(device, self.now.now_s, *statuses, **options))
         return self.given(self.now)
 
 
@@ -189,3 +189,28 @@ def test_the_strip_shows_good_news_for_20_s_and_bad_news_until_there_is_other(wa
     assert run.at(21, 9000).drawn[0].state == "unknown"
     assert run.hear(DARK).at(86_400, 9000).drawn[0].detail == "dark"
     assert run.at(86_400, 10_000 + TICK).drawn == []
+
+
+def test_indicators_are_watched_on_a_route_with_any_or_with_points():
+    route = Run(UP).route
+    routes = line(), line(points=route.points), line(indicators=route.indicators)
+    assert [Indicators.applies_to(each) for each in routes] == [False, True, True]
+
+
+def test_a_train_first_placed_beyond_a_red_is_not_tripped_but_kept_from_what_it_guards(way):
+    run = Run(way).at(0, 10_100).hear(STOP)
+    assert [each.cause for each in run.targets] == ["points P", "crossing R"]
+
+
+def test_a_late_answer_brings_its_bad_news_and_does_not_count_as_hearing(way):
+    run = Run(way).at(0, 9000).at(16, 9000).hear(STOP, late=True)
+    assert (run.targets[0].cause, run.messages) == ("indicator A at stop", UNHEARD)
+    run = Run(way, then=NextKind.LOOP).at(0, 9000).hear(CAUTION)
+    assert run.hear(None, Device(Kind.LOOP, "B"), late=True).targets
+
+
+def test_what_a_red_guards_is_barred_to_a_roll_from_either_side():
+    run = Run(UP).at(0, 9000)
+    assert not list(run.hear(PROCEED).indicators.barred())
+    places = (10_300, "points P"), (10_360, "points P"), (10_500, "crossing R")
+    assert set(run.hear(STOP).indicators.barred()) == {Barred(m, m, what) for m, what in places}

@@ -5,6 +5,7 @@ from msgspec.structs import replace
 from support.lines import DOWN, KMH, MPH, UP, line
 from support.situations import HORIZON_M, TICK, reply, situation
 
+from cabunit.core.inputs import Button
 from cabunit.core.link.messages import CONTROL, Aspect, Device, Kind, Restriction, SignalStatus
 from cabunit.core.protections.line_speeds import LineSpeeds
 from cabunit.core.protections.restrictions import FedRestrictions
@@ -309,6 +310,12 @@ def test_the_strip_has_a_signal_s_distance_and_no_aspect_beyond_the_horizon():
     run = Run().told(PROCEED).at(101, 1000, bound_m=10)
     (feature,) = run.signals.drawing(run.now).features
     assert (feature.distance_m, feature.state) == (8990, "unknown")
+    assert run.signals.drawing(run.at(102, None).now).features == ()
+
+
+def test_a_signal_that_is_certainly_behind_is_asked_no_more_and_takes_no_press():
+    run = Run().told(PROCEED, 9990).at(101, 10_001).at(200, 10_002)
+    assert (run.wants, run.signals.press(Button.ACKNOWLEDGE, run.now)) == ([], False)
 
 
 TSR, ESR = Restriction(10_000, 10_500, 5), Restriction(10_000, 10_500, None)
@@ -420,3 +427,11 @@ def test_the_buffers_are_a_stop_and_take_the_place_of_the_end_of_the_track_data(
     assert stop == Stop(59_000, 59_000, "buffer stop END", passable=False)
     assert drawn(route, 55_000) == ["buffer_stop"]
     assert (drawn(line(), 28_000), drawn(line(), 28_001)) == ([], ["end_of_data"])
+
+
+@pytest.mark.parametrize("device", [POST, CONTROL])
+def test_a_late_answer_adds_its_restrictions_and_lifts_none(device):
+    fed = Fed(TSR)
+    fed.hear(0, reply(device, 0, Restriction(9000, 9100, 6), late=True))
+    fed.at(9000)
+    assert [limit.speed_mps for limit in fed.limits] == [5, 6]

@@ -72,6 +72,41 @@ def test_by_gps_alone_a_roll_away_is_over_10_m_against_the_selector(selector, ot
     assert rolls(*first, *run(selector, back, 0, -20, facing=None)) == []
 
 
+def crept(selector, way, speed_mps, came=F):
+    """From a stand reached going up, with fixes that do not move."""
+    stood = came, None, moving(0), place(1000), UP
+    return rolls(stood, stood, *[(selector, None, moving(speed_mps), place(1000, way), UP)] * 28)
+
+
+def test_a_train_found_to_have_turned_has_rolled_all_that_it_crept_at_up_to_3_m_s():
+    assert crept(F, DOWN, 2) == crept(F, DOWN, 2, came=R) == [12]  # 11 m after 5.5 s
+    assert (crept(F, DOWN, 3), crept(F, DOWN, 3.1), crept(R, UP, 2)) == ([8], [], [])
+
+
+@pytest.mark.parametrize(
+    ("under_way", "motion", "expected"),
+    [
+        (True, moving(1, 0.25), [4]),
+        (True, moving(0.7), []),
+        (True, moving(1, 0.5), []),
+        (False, moving(1), []),
+    ],
+)
+def test_a_course_at_certainly_over_0_7_m_s_shows_a_roll_after_2_m(under_way, motion, expected):
+    places = (replace(place(1000 - n, DOWN), under_way=under_way) for n in range(6))
+    assert rolls(*[(F, None, motion, each, UP) for each in places]) == expected
+
+
+def test_a_railway_s_allowance_of_under_a_metre_holds_by_the_course_too():
+    watch = RollAway(0.5)
+    places = (replace(place(m, DOWN), under_way=True) for m in (1000, 1000, 999.25))
+    assert [watch.rolled(0, F, None, moving(1), each, UP) for each in places] == [0, 0, 1]
+
+
+def test_fixes_that_drift_at_a_stand_are_no_roll_away():
+    assert rolls(*[(F, None, moving(0), place(1000 - 20 * n, DOWN), UP) for n in range(4)]) == []
+
+
 def bounded(first, then, permille=0, train=TRAIN, place_lost=False):
     bound = SpeedBound(permille)
     assert bound.motion(100, first, train, place_lost=False) == first

@@ -3,14 +3,19 @@
 import pytest
 from msgspec.structs import replace
 from support.lines import DOWN, MPH, UP, line
-from support.situations import TICK, TRAIN, line_of, situation, where
+from support.situations import TICK, TRAIN, line_of, place, situation, where
 
+from cabunit.core.braking.reservoirs import Air
 from cabunit.core.supervision.authority import Authority
 from cabunit.core.supervision.faults import Fault
 from cabunit.core.supervision.findings import Findings
 from cabunit.core.supervision.modes import TRANSITIONS, Trigger, diagram
+from cabunit.core.supervision.monitor.verdict import Ceiling, Verdict
+from cabunit.core.supervision.remembered import Remembered
+from cabunit.core.supervision.stops import PassedStops
 from cabunit.core.supervision.supervisor import Supervisor
-from cabunit.core.supervision.targets import Limit, Passing, Stop
+from cabunit.core.supervision.targets import Barred, Limit, Passing, Stop
+from cabunit.formats.trains import load_train
 from cabunit.route.model import Signal
 
 ROUTE = line(
@@ -34,6 +39,8 @@ def test_full_supervision_needs_a_place_a_direction_and_track_data():
     assert withheld(Authority(), 0, proved=False) == "direction not proved"
     assert withheld(Authority(), 0, fitted=False) == "no track data"
     assert withheld(Authority(), 0) == ""
+    backing = replace(MOVING, outlooks=(replace(MOVING.where, rear_leads=True),))
+    assert Authority().withheld(backing, waiting=False) == "reversing"
 
 
 def test_a_train_that_joins_waits_4_s_at_most_for_the_wayside_and_only_once():
@@ -78,17 +85,17 @@ def test_a_reversal_ends_after_a_train_s_length_and_at_least_300_m(length_m, run
 
 
 class Unit(Supervisor):
-    def __init__(self, *selected, train=TRAIN, **settings):
-        super().__init__(replace(ROUTE.settings, **settings), [line_of(ROUTE, UP)])
+    def __init__(self, *selected, train=TRAIN, barred=(), **settings):
+        super().__init__(replace(ROUTE.settings, **settings), [line_of(ROUTE, UP)], lambda: barred)
         self.fire(Trigger.TEST_PASSED)
         self.confirm_train(train)
         self.step()
         for trigger in selected:
             self.select(trigger, 100)
 
-    def step(self, now_s=100, along_m=0, speed_mps=0, bound_m=0, **found):
+    def step(self, now_s=100, along_m=0, speed_mps=0, bound_m=0, given=None, **found):
         now = situation(ROUTE, now_s, along_m, speed_mps, bound_m=bound_m)
-        self.update(now, Findings(**found))
+        self.update(replace(now, **given or {}), Findings(**found))
         return self
 
     @property
@@ -217,7 +224,7 @@ def test_new_train_data_ends_what_a_passed_signal_withheld():
     unit = Unit().step(**PAST_OCCUPIED)
     unit.select(Trigger.DATA_ENTRY, 0)
     unit.confirm_train(TRAIN)
-    assert unit.step().mode == "full_supervision"
+    assert unit.step(along_m=1002).mode == "full_supervision"
 
 
 SIGNAL, MLI = Stop(5000, 5000, "signal"), Stop(6000, 6000, "MLI")
@@ -352,3 +359,129 @@ def test_a_train_is_confirmed_only_at_a_stand():
 
 def test_the_diagram_draws_every_transition():
     assert all(f"--> {row.result}: {row.trigger}" in diagram() for row in TRANSITIONS)
+
+
+def test_a_passed_signal_withholds_nothing_short_of_it_after_a_reversal_or_with_the_rear_leading():
+    authority = Authority()
+    authority.withhold(RED, replace(where(ROUTE, 1001), rear_leads=True))
+    assert withheld(authority, 1001) == ""
+    authority.withhold(RED, where(ROUTE, 1001))
+    assert [withheld(authority, m) for m in (999, 1000)] == ["", "passed signal A"]
+    assert [withheld(authority, m, way=DOWN) for m in (1100, 800)] == ["reversal", ""]
+    assert [withheld(authority, m) for m in (800, 1100)] == ["reversal", ""]
+
+
+def test_a_passed_stop_comes_back_with_the_train_and_is_forgotten_after_5_km():
+    def sort(along_m):
+        passed = PassedStops()
+        passed.add(RED, UP)
+        return passed.sort([RED], where(ROUTE, along_m).front)
+
+    found = [sort(m) for m in (1000, 1000 + TICK, 6000 - TICK, 6000)]
+    assert found == [([RED], []), ([], []), ([], []), ([], [RED])]
+
+
+def test_pass_stop_signal_lasts_until_the_front_is_certainly_over_all_that_the_signal_guards():
+    unit = Unit(Trigger.PASS_STOP_SIGNAL).step(along_m=990, track_targets=[RED])
+    assert unit.step(along_m=1010, bound_m=10).mode == "pass_stop_signal"
+    others = [Limit(1200, 1300, 5, ""), Stop(1100, 1100, "points", name=RED.name)]
+    assert (unit.step(along_m=1050, wayside_targets=others).targets) == others[:1]
+    assert unit.step(along_m=1101, wayside_targets=others).mode != "pass_stop_signal"
+
+
+def test_partial_supervision_is_tripped_by_a_silent_mli_but_leaves_a_silent_signal_to_the_driver():
+    for kind, brake in (("track_targets", "none"), ("wayside_targets", "emergency")):
+        unit = Unit().step(**PAST_OCCUPIED)
+        assert unit.step(along_m=1002, **{kind: [replace(RED, assumed=True)]}).brake == brake
+
+
+def test_traction_is_cut_with_any_brake_and_with_no_room_to_start():
+    assert (Unit().demand, Unit().traction_cut) == (("none", ""), False)
+    assert Unit().step(faults={E01: ""}).traction_cut
+    unit = Unit().step(wayside_targets=[Stop(14, 14, "MLI")])
+    assert (unit.brake, unit.traction_cut, unit.no_room) == ("none", True, "MLI")
+    unit.step(wayside_targets=[Stop(14, 14, "MLI")], hold=("held_astray", ""))
+    unit.select(Trigger.TEMPORARY_ISOLATION, 0)
+    assert (unit.brake, unit.traction_cut) == ("none", False)
+
+
+def test_a_lost_brake_link_is_named_before_any_other_fault():
+    assert Unit().step(faults={E01: "", Fault.LOCO_LINK_LOST: ""}).brake_cause == "fault E04"
+
+
+def test_a_wait_for_an_order_is_no_intervention_but_any_other_brake_is():
+    waits, astray = {"hold": ("held_no_order", "no order")}, {"hold": ("held_astray", "astray")}
+    assert (Unit().step(**waits).status, Unit().step(**waits).brake) == ("normal", "service")
+    for found in ({**waits, "speed_mps": 1}, {**waits, "faults": {E01: ""}}, astray):
+        assert Unit().step(**found).status == "intervention"
+
+
+def test_a_hold_shows_the_target_and_a_trip_does_not():
+    found = {"along_m": 1001, "wayside_targets": [Stop(1100, 1100, "MLI")]}
+    assert Unit().step(hold=("held_astray", ""), **found).verdict.shown
+    assert Unit().step(track_targets=[RED], **found).verdict.shown is None
+
+
+def test_the_rear_leads_at_20_mph():
+    reversing = {"given": {"reversing": True}}
+    assert Unit().step(**reversing).verdict.ceiling == Ceiling(20 * MPH, "reversing")
+    assert Unit(Trigger.SHUNT).step(**reversing).verdict.ceiling.cause == "shunting speed"
+
+
+def test_track_data_is_in_use_on_fitted_track_unless_wr1_s_partial_supervision_drops_it():
+    assert not Supervisor(ROUTE.settings, []).on_track_data
+    assert Unit().step(**PAST_OCCUPIED).on_track_data
+    assert not Unit(partial_supervision="wr1").step(**PAST_OCCUPIED).on_track_data
+    assert not Unit().step(given={"outlooks": (where(ROUTE, 0, fitted=False),)}).on_track_data
+
+
+def test_a_stop_found_with_no_direction_holds_a_train_that_then_loses_its_place():
+    either = {"outlooks": tuple(where(ROUTE, 0, way) for way in (UP, DOWN))}
+    unit = Unit().step(given=either, wayside_targets=[MLI])
+    assert unit.step(along_m=None).demand == ("service", "held MLI may be near")
+
+
+def test_a_roll_away_near_barred_track_is_still_held_once_it_is_acknowledged():
+    unit = Unit(barred=[Barred(-210, -210, "points")])
+    back = {"outlooks": (replace(where(ROUTE, 0), place=place(0, DOWN)),)}
+    unit.step(given=back, rolled_away=True).acknowledge(STANDING)
+    assert unit.step().demand == ("service", "held points")
+
+
+def test_only_a_run_with_no_gps_and_no_place_counts_as_blind():
+    unit = Unit()
+    unit.holding.recall(Remembered("", lowest=(20, "line speed")))
+    either = {"outlooks": tuple(where(ROUTE, 0, way) for way in (UP, DOWN)), "gps_lost": True}
+    unit.step(150, None, 2).step(200, None, 4, given=either)
+    assert unit.step(250, None, 2, given={"gps_lost": True}).holding.blind_m == 100
+
+
+@pytest.mark.parametrize("risk", ["none", "roll", "orders", "air"])
+def test_in_data_entry_a_roll_an_order_or_spent_air_holds_the_train(risk):
+    unit = Unit(Trigger.DATA_ENTRY)
+    unit.air_hold.update(STANDING, Verdict(keep_applied="red", would_run_away=True))
+    given = {"ordered_loops": {} if risk == "orders" else None, "air": Air(releasing=risk == "air")}
+    unit.step(given=given, rolled_away=risk == "roll")
+    assert unit.hold == (None if risk == "none" else ("held_no_data", "no train data"))
+
+
+def test_the_air_hold_outlasts_other_modes_and_ends_with_isolation_or_at_a_safe_stand():
+    def held(*triggers, **given):
+        unit = Unit()
+        unit.air_hold.held = True
+        for trigger in triggers:
+            unit.select(trigger, 100)
+        return unit.step(given=given).demand
+
+    assert held() == held(Trigger.SHUNT) == ("service", "held no air for the gradient")
+    assert held(*[Trigger.TEMPORARY_ISOLATION] * 2) == held(air=Air(demanded=True)) == ("none", "")
+
+
+def test_a_direct_release_brake_held_to_a_stand_is_released_by_acknowledge():
+    unit = Unit(train=load_train("gw16"))
+    found = {"given": {"air": Air(0, 1, demanded=True)}, "track_targets": [RED]}
+    unit.step(100, 700, 20, **found).step(120, 900, **found)
+    assert unit.step(125, 900, **found).brake != "none"
+    assert unit.can_acknowledge(STANDING)
+    unit.acknowledge(STANDING)
+    assert unit.step(126, 900, **found).brake == "none"

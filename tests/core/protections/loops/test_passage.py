@@ -20,6 +20,7 @@ from cabunit.core.link.messages import (
 )
 from cabunit.core.protections.loops.panel import panel_text
 from cabunit.core.screen.state import Countdown, Feature, IcapsView, Level, Symbol
+from cabunit.core.supervision.findings import Happening
 from cabunit.core.supervision.targets import Stop
 
 
@@ -373,7 +374,7 @@ def test_the_drawing_follows_the_train_through_the_loop_until_it_is_clear(run):
     run.acknowledged().at(300, 9900).hear(LOOP).at(310, 10_200)
     shown = picture(run.at(400, 11_050))
     assert (shown.length_m, shown.front_m, shown.rear_m, shown.track) == (2000, 1000, 800, "loop")
-    assert picture(run.at(600, 12_400)) is None
+    assert picture(run.at(600, 12_250)) is None
 
 
 def test_a_request_alone_does_not_draw_the_train_in_the_loop(run):
@@ -428,3 +429,9 @@ def test_the_strip_has_the_zone_the_mli_and_the_loop_until_each_is_passed(run):
 def test_a_loop_of_unknown_length_is_drawn_with_none():
     run = Run(route=line(approaches=(replace(ROUTE().approaches[0], loop_length_m=None),)))
     assert run.at(0, 9000).icaps.drawing(run.now).features[-1].length_m == 0
+
+
+def test_each_change_of_the_panel_s_text_is_reported_once_and_chimes_unless_it_is_blank(run):
+    offer = Happening("icaps", {"text": f"{run.label}\nPOINT OPERATION AVAILABLE"}, chime=True)
+    found = [run.at(0, m).icaps.findings(run.now).happenings for m in (2500, 4000, 4001, 10_001)]
+    assert found == [[], [offer], [], [Happening("icaps", {"text": ""})]]

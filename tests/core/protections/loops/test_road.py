@@ -6,8 +6,8 @@ from support.lines import DOWN, UP, line
 from support.loop_cab import ALPHA, LOOP, MAIN, ROUTE, STOP, Run, picture
 from support.situations import TICK, reply
 
-from cabunit.core.link.messages import Lie, LoopStatus
-from cabunit.core.supervision.targets import Stop
+from cabunit.core.link.messages import Lie, LoopStatus, Sent
+from cabunit.core.supervision.targets import Barred, Stop
 
 UNKNOWN = [("track_unknown", "ALPHA")]
 
@@ -154,3 +154,56 @@ def test_of_a_distant_loop_only_bad_news_is_kept():
     assert kept(run) == {"ALPHA": ["main", "stop"]}
     assert kept(run.at(1, 30_000)) == {"ALPHA": ["stop"]}
     assert kept(run.hear(MAIN, end="EAST")) == {}
+
+
+def test_a_restart_with_no_place_loses_nothing_and_then_only_what_proves_to_be_distant(run):
+    kept = run.at(0, 9000).hear(MAIN).icaps.remembered()
+    run = run.restarted().at(0, None)
+    assert (run.icaps.remembered(), run.at(1, 30_000).icaps.remembered()) == (kept, {})
+
+
+def commanded(run):
+    run.request().icaps.sent(100, Sent(ALPHA, run.command, b""))
+    return run
+
+
+def test_a_command_outlasts_a_restart_until_the_rear_is_over_the_points(run):
+    assert commanded(Run(run.way)).at(101, 30_000).restarted().at(0, 9000).stops[0] == run.released
+    assert commanded(run).restarted().at(0, 9000).targets == [run.released, *run.into_loop]
+    assert run.at(200, 10_251).restarted().at(0, 9000).targets == []
+
+
+@pytest.mark.parametrize(("asked_s", "stop"), [(110, True), (110 + TICK, False)])
+def test_only_a_report_asked_for_after_a_command_s_life_shows_what_came_of_it(run, asked_s, stop):
+    run = commanded(run).at(asked_s, 4000).hear(MAIN).restarted()
+    assert (run.released in run.at(0, 9000).stops) is stop
+
+
+def test_any_report_after_a_restart_shows_what_came_of_a_command(run):
+    assert commanded(run).restarted().at(0, 9000).hear(MAIN).targets == []
+
+
+def test_a_late_red_replaces_good_news_and_can_only_worsen_a_red(run):
+    run.at(0, 9000).hear(MAIN).at(1, 9000).hear(STOP, lie=Lie.REVERSE, late=True)
+    assert (run.shows, picture(run.at(1, 10_000).at(1, 10_020)).entry_lie) == (STOP, "loop")
+    assert picture(run.hear(STOP, lie=Lie.NORMAL, late=True)).entry_lie == "loop"
+    assert picture(run.at(21, 10_020).hear(STOP, None, True, late=True)).entry_lie == "failed"
+    assert run.messages == [("points_unheard", "ALPHA")]
+
+
+@pytest.mark.parametrize(
+    ("first", "then", "doubted"), [(None, LOOP, True), (None, MAIN, False), (MAIN, LOOP, False)]
+)
+def test_a_main_line_presumed_from_silence_is_doubted_once_the_points_are_found_reversed(
+    run, first, then, doubted
+):
+    run.at(0, 9000).hear(*[first] if first else [])
+    assert run.at(1, 11_000).hear(then).targets == run.turnouts * doubted
+
+
+def test_points_that_have_failed_or_lie_for_the_other_track_are_barred_for_60_m_either_side():
+    run, west = Run(), Barred(9990, 10_110, "points ALPHA WEST END")
+    assert list(run.at(0, None).hear(LOOP).icaps.barred()) == []
+    assert list(run.hear(STOP, None, True).icaps.barred()) == [west]
+    assert list(run.at(1, 9000).hear(LOOP).at(2, 11_000).icaps.barred()) == []
+    assert list(run.hear(MAIN).icaps.barred()) == [west]

@@ -2,7 +2,7 @@
 
 import pytest
 from msgspec.structs import replace
-from support.lines import DOWN, UP
+from support.lines import DOWN, UP, line
 from support.order_cab import KARRI, Cab, mirrored_route
 from support.signed import signed_route
 from support.situations import TICK, TRAIN, reply
@@ -10,8 +10,10 @@ from support.situations import TICK, TRAIN, reply
 from cabunit.core.inputs import Button, EnterOrder
 from cabunit.core.link.messages import CONTROL, TRAIN_CONTROL
 from cabunit.core.link.orders import Instruction, Order, OrderState, Report, Sighting
-from cabunit.core.screen.state import OrderChoice, OrderView, SignView
+from cabunit.core.protections.orders.protection import Orders
+from cabunit.core.screen.state import OrderChoice, OrdersView, OrderView, SignView
 from cabunit.core.supervision.findings import Happening
+from cabunit.core.supervision.situation import Situation
 from cabunit.route.signs import Goal
 
 ACCEPT, COMPLETE = Button.ACCEPT_ORDER, Button.TRAIN_COMPLETE
@@ -201,12 +203,16 @@ def test_an_order_with_no_sign_to_pass_is_fulfilled_and_gives_back_nothing_more(
 def test_a_train_has_not_arrived_while_it_waits_in_the_last_yard_or_far_from_its_limit():
     signs = "location,sign,km,direction\n" + "".join(
         f"{name},yard_limit,{low},increasing\n{name},yard_limit,{high},decreasing\n"
-        for name, low, high in (("ASH", 5, 6), ("BAY", 6.3, 9))
+        for name, low, high in (("ALDER", 1, 2), ("ASH", 5, 6), ("BAY", 6.3, 9))
     )
     signs += "BAY,shunt_limit,6.5,decreasing\nBAY,shunt_limit,8.5,increasing\n"
-    for limit_m, goal, short_m in ((6300, Goal.YARD_LIMIT, 6000), (8500, Goal.MAIN, 7999)):
-        cab = Cab(route=signed_route(signs=signs, loops="")).at(5500)
-        cab.offer = Order(1, UP, 5300, limit_m, 1, goal)
+    for to, goal, limit_m, short_m in (
+        (0, Goal.YARD_LIMIT, 1000, 499),
+        (2, Goal.YARD_LIMIT, 6300, 6000),
+        (2, Goal.MAIN, 8500, 7999),
+    ):
+        cab = Cab(route=signed_route(signs=signs, loops="")).at(300)
+        cab.offer = Order(1, UP, 0, limit_m, to, goal)
         assert cab.hear(Instruction(1, cab.offer)).wait(1).press(ACCEPT)
         assert not cab.confirmed().at(short_m).shown.fulfils
         assert cab.at(short_m + 1).shown.fulfils
@@ -229,6 +235,11 @@ def test_track_behind_can_be_given_back_after_a_cancellation_which_stays_one(cab
 def test_a_new_order_does_not_take_back_track_given_up_since_its_offer(cab, offered_from_m, from_m):
     cab.given("KARRI").at(9000).accepted("ELM", from_m=offered_from_m, number=2).press(COMPLETE)
     assert cab.confirmed().report.from_m == cab.along(from_m)
+
+
+def test_an_order_to_the_very_sign_that_was_given_back_to_holds_no_track_behind_it(cab):
+    cab.given("KARRI").accepted("BOX", number=2).at(8200).press(COMPLETE)
+    assert cab.at(8000).confirmed().report.from_m == cab.along(8000)
 
 
 def test_the_rear_is_shown_against_the_clearance_post_and_told_at_a_stand(cab):
@@ -304,7 +315,8 @@ def test_a_written_order_is_to_a_limit_ahead_on_a_track_that_can_still_be_reache
     assert (
         write(cab, "KARRI", "loop").shown.problem == "The train is past the points for that track"
     )
-    assert write(cab, "KARRI", "main").wait(1).press(ACCEPT)
+    assert write(cab.at(14_000, has_radio=False), "KARRI", "loop").shown.problem == ""
+    assert write(cab.at(14_001, has_radio=False), "KARRI", "main").wait(1).press(ACCEPT)
     assert cab.report.written == cab.order("KARRI", "main", 13_801, 9, length_m=200)
 
 
@@ -355,4 +367,21 @@ def test_no_written_order_passes_a_stop_sign_and_six_places_are_offered():
     assert cab.at(23_000, has_radio=False).shown.choices == (
         OrderChoice("L8", ("yard_limit", "main")),
     )
-    assert [each.to for each in cab.at(24_501, has_radio=False).shown.choices] == ["L9", "L10"]
+    assert [each.to for each in cab.at(24_500, has_radio=False).shown.choices] == ["L9", "L10"]
+
+
+def test_a_shunt_order_at_a_siding_is_fulfilled_far_from_its_limits():
+    cab = Cab(route=signed_route()).at(22_000, has_radio=False)
+    assert write(cab, "SAL", "shunt").wait(1).press(ACCEPT)
+    assert cab.shown.fulfils
+
+
+def test_a_written_order_keeps_no_more_loops_than_a_frame_holds():
+    cab = Cab().at(7000, has_radio=False).given("KARRI", loops=(0, 0, 0, 1, 1, 1, 3, 3))
+    assert write(cab, "KARRI", "loop").wait(1).press(ACCEPT)
+    assert cab.report.written.loops == (0, 0, 1, 1, 1, 2, 3, 3)
+
+
+def test_orders_are_worked_only_among_signs_and_can_be_drawn_before_the_first_step():
+    assert (Orders.applies_to(mirrored_route()), Orders.applies_to(line())) == (True, False)
+    assert Orders(mirrored_route()).drawing(Situation(0, None, ())).orders == OrdersView()

@@ -95,6 +95,7 @@ def test_an_order_past_an_end_sign_ends_with_the_rear_and_is_none_for_the_next_t
     more = "GUM,begin_tow,28.3,increasing\nGUM,end_tow,28.3,decreasing\n"
     cab = Cab(route=mirrored_route(more)).at(25_000).given("FIR", "main")
     assert cab.stops == [cab.stop(28_300, "Begin sign")]
+    assert cab.at(1000).stops == [cab.stop(2000, "Begin sign")]
     assert [cab.at(m).hold for m in (28_250, 28_400, 28_400 + TICK)] == [None, None, NO_ORDER]
 
 
