@@ -141,6 +141,7 @@ class CabUnit:
             lowest=self.supervisor.holding.lowest_known,
             slowest=self.supervisor.holding.slowest,
             blind_m=self.supervisor.holding.blind_m,
+            rolled=tuple(sorted(self.supervisor.holding.rolled)),
             facts={name: kept for name, kept in facts.items() if kept},
             direct_release=train.direct_release if train else self.supervisor.air_hold.held,
         )

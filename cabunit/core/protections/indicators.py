@@ -178,7 +178,7 @@ class Indicators(Protection):
             if report in _STOPS:
                 for way in Direction:
                     guarded = self._reporting[name].guarded(way)
-                    yield from (Barred(at_m, at_m, what) for at_m, what in guarded)
+                    yield from (Barred(at_m, what) for at_m, what in guarded)
 
     def drawing(self, situation: Situation) -> Drawing:
         if (where := situation.where) is None:

@@ -56,6 +56,7 @@ def cab_state(show: ToShow) -> CabState:
     shown, where, drawings = verdict.shown, situation.where, show.drawings
     front_m = front_along_m(situation, show.position)
     sized_by = train or show.first_train
+    antenna_m = train.antenna_m if train and not where else 0.0  # it then stands for the front
     return CabState(
         units=route.units,
         mode=supervisor.mode,
@@ -94,7 +95,7 @@ def cab_state(show: ToShow) -> CabState:
         has_loops=bool(route.approaches),
         orders=next((each.orders for each in drawings if each.orders), None),
         front_m=front_m,
-        place_bound_m=None if front_m is None else top_bar.shown_bound_m(show.position),
+        place_bound_m=None if front_m is None else top_bar.shown_bound_m(show.position) + antenna_m,
     )
 
 

@@ -6,7 +6,7 @@ from math import ceil
 from cabunit.core.braking.margins import margins_at
 from cabunit.core.supervision.bearings import PROVING_MPS
 from cabunit.core.supervision.findings import Raised
-from cabunit.core.supervision.line import Line, span_of
+from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.monitor.verdict import Ceiling
 from cabunit.core.supervision.remembered import KnownTarget, Remembered
 from cabunit.core.supervision.situation import Situation, Whereabouts
@@ -16,6 +16,7 @@ from cabunit.units import KMH
 
 # A train can move this far from a stand before it is seen to move and is stopped again.
 _RESTART_M = 15.0
+_EITHER_WAY_M = 100.0  # kept from a stop that no curve is drawn to
 _LONGEST_BLIND_M, _BLIND_STEP_M = 500.0, 100.0  # enough to leave a roof
 _NO_SPEED: Raised = "held_blind", "no speed to supervise"
 _NO_DATA: Raised = "held_no_data", "no train data"
@@ -43,16 +44,19 @@ class Holding:
         self._elsewhere: Sequence[KnownTarget] = ()  # known before the train turned or restarted
         self._recalled: Lowest | None = None
         self._blind_m = 0.0  # run since a restart, with no place
-        self._rolled: Direction | None = None  # away, this way
+        self.rolled: set[Direction] = set()  # away; until there is room behind, looking that way
         self.either_way: Sequence[Target] = ()  # since, with no direction
 
     @property
     def lowest_known(self) -> Lowest | None:
         """What binds a train that cannot be placed at all: it may be anywhere among them."""
+        return min(self._all_known(), default=None)
+
+    def _all_known(self) -> list[Lowest]:
         targets = (*self._known, *self.either_way)
         known = [(speed_of(each), each.cause) for each in targets if not each.assumed]
         known += [(each.speed_mps, each.cause) for each in self._elsewhere]
-        return min([*known, self._recalled] if self._recalled else known, default=None)
+        return [*known, self._recalled] if self._recalled else known
 
     @property
     def slowest(self) -> tuple[KnownTarget, ...]:
@@ -71,6 +75,7 @@ class Holding:
 
     def recall(self, kept: Remembered) -> None:
         self._recalled, self._elsewhere, self._blind_m = kept.lowest, kept.slowest, kept.blind_m
+        self.rolled = set(kept.rolled)
 
     def run_blind(self, run_m: float) -> None:
         """What was known before a restart says nothing of the line further on."""
@@ -93,31 +98,35 @@ class Holding:
         lowest = self.lowest_known
         stop_known = lowest is not None and not lowest[0]
         if situation.unplaced:
-            limits = [lowest] if lowest and not stop_known else []  # for a stop it is held
+            limits = [each for each in self._all_known() if each[0]]  # for a stop it is held
             limits += [_UNPROVED] if situation.outlooks or self._blind(situation) else []
             return Ceiling(*min(limits)) if limits else None
         if not (situation.way_in_doubt or (stop_known and situation.speed_mps < PROVING_MPS)):
             return None
-        limit = _NO_ROOM_ONE_WAY if self._at_a_stop(situation) else _UNPROVED
+        limit = _NO_ROOM_ONE_WAY if self._stop_either_way(situation, _RESTART_M) else _UNPROVED
         return Ceiling(*limit, lapses=not (stop_known or situation.gps_lost))
 
     def _blind(self, situation: Situation) -> bool:
         return self._recalled is not None and situation.gps_lost and not situation.outlooks
 
-    def _at_a_stop(self, situation: Situation) -> bool:
-        """With no direction: whether one of the two ways has no room."""
-        return any(
-            where.front.min_m <= stop.danger_m < where.front.max_m + _RESTART_M
+    def _stop_either_way(self, situation: Situation, room_m: float) -> str:
+        """With no direction: one that is no further off than this."""
+        near = (
+            stop.cause
             for where in situation.outlooks
             for stop in self.either_way
-            if isinstance(stop, Stop) and not stop.assumed
+            if isinstance(stop, Stop)
+            and not stop.assumed
+            and where.front.min_m <= stop.danger_m
+            and stop.x_m < where.front.max_m + room_m
         )
+        return next(near, "")
 
     def stopped_too_close(self, front: Front, cause: str) -> None:
         self._too_close = front.direction, cause
 
-    def rolled_away(self, where: Whereabouts | None) -> None:
-        self._rolled = where.place.direction if where else None
+    def rolled_away(self) -> None:
+        self.rolled = set(Direction)
 
     def _close_behind(self, way: Direction, from_m: float, to_m: float) -> str:
         """A stop between these places, for a train that looks this way and moves the other."""
@@ -132,21 +141,22 @@ class Holding:
             for each in self._elsewhere
             if not each.speed_mps and from_m <= -each.x_m <= to_m
         )
-        for each in self._barred():
-            low_m, high_m = span_of(way, each.from_m, each.to_m)
-            if low_m <= to_m and from_m <= high_m:
-                causes.append(each.cause)
+        causes += (
+            each.cause
+            for each in self._barred()
+            if from_m - each.clear_m <= way * each.along_m <= to_m
+        )
         return causes[0] if causes else ""
 
     def _for_a_move_back(self, situation: Situation, where: Whereabouts) -> Raised | None:
         """One that nothing would stop in time: another roll, or any start with no link."""
         front, way = where.front, where.front.direction
-        if self._rolled is way.opposite:
+        if way in self.rolled:
             if cause := self._close_behind(way, where.rear_m - 2 * _RESTART_M, where.rear_max_m):
                 return "held_rolling", cause
-            self._rolled = None
+            self.rolled.remove(way)
         elif situation.speed_mps > PROVING_MPS:
-            self._rolled = None
+            self.rolled.clear()
         unseen = not (situation.has_brake or where.place.under_way)
         if unseen and (cause := self._close_behind(way, front.min_m - _RESTART_M, front.max_m)):
             return "held_either_way", cause
@@ -175,8 +185,11 @@ class Holding:
         if situation.ends_in_doubt and situation.reversing and situation.has_brake:
             return "held_ends", "which cab?"  # setting back could take the train either way
         lowest = self.lowest_known if situation.motion is None or situation.unplaced else None
-        if lowest and not lowest[0]:
-            return "held_blind", f"{lowest[1]} may be near"
+        near = lowest[1] if lowest and not lowest[0] else ""
+        if near and situation.motion and situation.outlooks:  # it has a place, though no direction
+            near = self._stop_either_way(situation, situation.indication_m + _EITHER_WAY_M)
+        if near:
+            return "held_blind", f"{near} may be near"
         if self._blind_m > _LONGEST_BLIND_M and self._blind(situation):
             return "held_blind", "no position since the restart"
         # A unit that only advises does not cry wolf in every tunnel.

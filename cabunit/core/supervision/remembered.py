@@ -33,6 +33,7 @@ class Remembered(Struct, frozen=True):
     gps_error: KnownError | None = None
     slowest: tuple[KnownTarget, ...] = ()  # each way
     blind_m: float = 0.0  # run since those were known
+    rolled: tuple[Direction, ...] = ()  # away, with no room yet seen behind a train that looks so
 
 
 def route_mark(route: Route) -> str:

@@ -45,8 +45,9 @@ class PassedStops:
 class PassStopSignal:
     """Authority to pass the first stop, for a time and a distance, and then what it guards."""
 
-    def __init__(self, until_s: float, left_m: float) -> None:
-        self._until_s, self._left_m = until_s, left_m
+    def __init__(self, now_s: float, longest_s: float, left_m: float) -> None:
+        self._longest_s, self._left_m = longest_s, left_m
+        self._since_s = self._short_s = now_s  # the second is when it was last short of the stop
         self.stop: Stop | None = None
         self._way: Direction | None = None
 
@@ -55,8 +56,10 @@ class PassStopSignal:
     ) -> bool:
         self._left_m -= run_m
         if self.stop and front and front.direction is self._way and front.min_m > self.stop.x_m:
-            return not any(isinstance(each, Stop) and self.covers(each) for each in ahead)
-        return self._left_m < 0 or now_s > self._until_s
+            guarding = any(isinstance(each, Stop) and self.covers(each) for each in ahead)
+            return not guarding or now_s > self._short_s + self._longest_s
+        self._short_s = now_s
+        return self._left_m < 0 or now_s > self._since_s + self._longest_s
 
     def lift(self, targets: list[Target], front: Front) -> list[Target]:
         if self.stop is None:

@@ -155,7 +155,7 @@ class Supervisor:
     def select(self, trigger: Trigger, now_s: float) -> None:
         if trigger is Trigger.PASS_STOP_SIGNAL:
             settings = self._settings
-            self._passing = PassStopSignal(now_s + settings.pass_signal_s, settings.pass_signal_m)
+            self._passing = PassStopSignal(now_s, settings.pass_signal_s, settings.pass_signal_m)
         self.fire(trigger)
         if self.mode in (Mode.TEMPORARY_ISOLATION, Mode.COMPLETE_ISOLATION):
             self.air_hold = AirHold()
@@ -189,7 +189,7 @@ class Supervisor:
         self.link_out = Fault.LOCO_LINK_LOST in findings.faults and not cut_out
         if findings.rolled_away:
             self.applications[Application.ROLL_AWAY] = ""
-            self.holding.rolled_away(where)
+            self.holding.rolled_away()
         if situation.gps_lost and not situation.outlooks:
             self.holding.run_blind(run_m)
         track: list[Target] = []

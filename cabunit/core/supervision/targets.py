@@ -66,6 +66,6 @@ def speed_of(target: Target) -> float:
 
 
 class Barred(Struct, frozen=True):
-    from_m: float  # along_m, no higher than to_m
-    to_m: float
+    along_m: float
     cause: str
+    clear_m: float = 0.0  # a train must stay this far from it

@@ -175,8 +175,7 @@ class Loops(Protection):
             loop = self._loops[end.name]
             lie, track = lie_of(loop.statuses.get(end.end)), loop.road.track if loop.road else None
             if lie is Lie.UNDETECTED or (lie and track and TRACK_OF[lie] is not track):
-                ends_m = end.points_m - LEAST_CLEARANCE_M, end.points_m + LEAST_CLEARANCE_M
-                yield Barred(*ends_m, f"points {end.label}")
+                yield Barred(end.points_m, f"points {end.label}", LEAST_CLEARANCE_M)
 
     def drawing(self, situation: Situation) -> Drawing:
         now = self.current

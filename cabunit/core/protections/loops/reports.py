@@ -38,7 +38,8 @@ class LoopFacts:
     def __init__(self, name: str) -> None:
         self.device = Device(Kind.LOOP, name)
         self.statuses: dict[str, LoopStatus] = {}
-        self.heard_s = -inf
+        self.asked_s: dict[str, float] = {}  # for each of those
+        self.heard_s = -inf  # in time, so that good news counted
         self.road: Road | None = None
         self.met_at_stop: set[str] = set()  # ends whose MLI was red when last ahead of the train
         self.commanded_s: dict[str, float] = {}  # by end, until a report must show what came of it
@@ -49,7 +50,7 @@ class LoopFacts:
                 last = self.statuses.get(status.end)
                 if reply.late:  # it may worsen a red, but not explain one away
                     if not (last and last.indicator is Indicator.STOP) or status.points_failed:
-                        self.statuses[status.end] = status
+                        self.statuses[status.end], self.asked_s[status.end] = status, reply.asked_s
                     continue
                 if reply.asked_s > self.commanded_s.get(status.end, inf) + COMMAND_LIFE_S:
                     del self.commanded_s[status.end]
@@ -58,7 +59,7 @@ class LoopFacts:
                 self.statuses[status.end] = (
                     replace(status, points_failed=True) if retried else status
                 )
-                self.heard_s = reply.asked_s
+                self.heard_s = self.asked_s[status.end] = reply.asked_s
 
     def fresh(self, now_s: float) -> bool:
         return now_s - self.heard_s <= FRESH_S

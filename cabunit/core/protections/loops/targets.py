@@ -60,7 +60,8 @@ class LoopTargets:
         return None if told and stale and told.indicator is not Indicator.STOP else told
 
     def note_report(self) -> None:
-        told, asked_s = self._loop.statuses.get(self._entry.end), self._loop.heard_s
+        end = self._entry.end
+        told, asked_s = self._loop.statuses.get(end), self._loop.asked_s.get(end, -inf)
         if asked_s > self._short_until_s or told is None or told is self._told:
             return
         # A passing train puts the MLI to stop, with nothing else changed.

@@ -36,13 +36,15 @@ class Points:
         if name not in self._index or not statuses:
             return
         # An end at stop that tells no lie may have moved, so an older one is not kept.
-        self.lies[name] = {each.end: lie for each in statuses if (lie := lie_of(each))}
+        if not reply.late:
+            self.lies[name] = {each.end: lie for each in statuses if (lie := lie_of(each))}
         for each in statuses:
             label = f"{name} {each.end} END".upper()
-            self.failed = self.failed | {label} if each.points_failed else self.failed - {label}
+            if each.points_failed or not reply.late:
+                self.failed = self.failed | {label} if each.points_failed else self.failed - {label}
             if not each.points_failed and (each.release_left_s or each.lie is Lie.UNDETECTED):
                 self.unsettled.setdefault(label, reply.asked_s)
-            elif reply.asked_s >= self.unsettled.get(label, inf):
+            elif not reply.late and reply.asked_s >= self.unsettled.get(label, inf):
                 del self.unsettled[label]
 
     def note_request(self, now_s: float, loop: str, end: str) -> None:
