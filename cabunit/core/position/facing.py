@@ -35,6 +35,7 @@ class Facing:
         self.accepted_m = 0.0  # of it, on the driver's word or until a run has settled it
         self._faced: Direction | None = None  # before the jump
         self._credible = False  # the jump may yet be accepted
+        self._parted = False  # it took the fixes away, and did not only cancel an older error
         self._unprovable = 0.0, -inf  # an accepted jump, and until when it is still doubted
 
     @property
@@ -79,13 +80,14 @@ class Facing:
 
     def suspect(self, along_m: float, faced: Direction | None) -> None:
         self._jump_m, self._faced = copysign(self.between_cabs_m, along_m), faced
-        miss_m = abs(along_m - self._jump_m)
+        miss_m, self._parted = abs(along_m - self._jump_m), False
         self._credible = faced is not None or miss_m <= _EXACT_M + self.between_cabs_m / 100
         self.unsettle()
 
     def antenna_moved_m(self, now_s: float, speed_mps: float, *, apart: bool) -> float:
         """Since this was last asked. `apart`: the fixes are away from the measured run."""
-        if not (apart or self.accepted_m):
+        self._parted |= apart
+        if not (apart or self.accepted_m) and (self._parted or not self._credible):
             self._jump_m = 0.0
         jump_m = self._jump_m
         facing = self.direction or (self._believed if self._proved else None)

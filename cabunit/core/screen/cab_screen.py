@@ -56,6 +56,8 @@ def cab_state(show: ToShow) -> CabState:
     shown, where, drawings = verdict.shown, situation.where, show.drawings
     front_m = front_along_m(situation, show.position)
     sized_by = train or show.first_train
+    if show.position.speed_conflict and situation.gps_lost:
+        motion = None  # it is the wheels' alone, and they are wrong
     antenna_m = train.antenna_m if train and not where else 0.0  # it then stands for the front
     return CabState(
         units=route.units,

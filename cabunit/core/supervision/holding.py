@@ -16,7 +16,7 @@ from cabunit.units import KMH
 
 # A train can move this far from a stand before it is seen to move and is stopped again.
 _RESTART_M = 15.0
-_EITHER_WAY_M = 100.0  # kept from a stop that no curve is drawn to
+_EITHER_WAY_M = 500.0  # kept from a stop that no curve is drawn to
 _LONGEST_BLIND_M, _BLIND_STEP_M = 500.0, 100.0  # enough to leave a roof
 _NO_SPEED: Raised = "held_blind", "no speed to supervise"
 _NO_DATA: Raised = "held_no_data", "no train data"
@@ -187,7 +187,7 @@ class Holding:
         lowest = self.lowest_known if situation.motion is None or situation.unplaced else None
         near = lowest[1] if lowest and not lowest[0] else ""
         if near and situation.motion and situation.outlooks:  # it has a place, though no direction
-            near = self._stop_either_way(situation, situation.indication_m + _EITHER_WAY_M)
+            near = self._stop_either_way(situation, max(situation.indication_m, _EITHER_WAY_M))
         if near:
             return "held_blind", f"{near} may be near"
         if self._blind_m > _LONGEST_BLIND_M and self._blind(situation):

@@ -91,6 +91,18 @@ def test_points_that_go_wrong_beyond_their_indicator_are_a_stop_and_no_trip(play
     assert play(start, [trigger], [SHORT, f"{{ never = {TRIP} }}"], STANDS, "steady") == []
 
 
+def test_pass_stop_signal_lapses_beyond_the_indicator_too(play):
+    triggers = [
+        '{ fault = "indicator_dark", device = "WANDOO A" }',
+        '{ then = true, at_stand = true, delay_s = 2, press = "pass_stop_signal" }',
+        '{ then = true, delay_s = 9, stop_at = "50 m after WANDOO A" }',
+        WRONG.replace("{", "{ then = true, at_stand = true, delay_s = 190,"),
+        '{ then = true, delay_s = 15, driver = "careful" }',
+    ]
+    start = 'place = "150 m before WANDOO A", speed = 15'
+    assert play(start, triggers, ['{ passes = "WANDOO A" }', SHORT], "time_s = 480") == []
+
+
 def test_pass_stop_signal_covers_the_indicator_and_what_it_guards(play):
     triggers = ['{ fault = "indicator_dark" }', '{ at_stand = true, press = "pass_stop_signal" }']
     expects = ['{ passes = "MILL ROAD" }', f"{{ never = {TRIP} }}"]
