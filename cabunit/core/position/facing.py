@@ -84,6 +84,12 @@ class Facing:
         self._credible = faced is not None or miss_m <= _EXACT_M + self.between_cabs_m / 100
         self.unsettle()
 
+    def sets_off(self, facing: Direction) -> None:
+        """As a cab that faces this way would. That is no proof, but it outweighs the word."""
+        if self._announced and facing * self.accepted_m < 0:
+            self._announced = False
+            self.unsettle(facing)
+
     def antenna_moved_m(self, now_s: float, speed_mps: float, *, apart: bool) -> float:
         """Since this was last asked. `apart`: the fixes are away from the measured run."""
         self._parted |= apart

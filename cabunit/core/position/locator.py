@@ -70,6 +70,11 @@ class Locator:
         """As supervision has it, which knows the selector."""
         self._facing.believe(facing, proved=proved)
 
+    def select(self, sense: int) -> None:
+        """The way that the selector takes the train: 1 if the cab is to lead, -1 if the rear."""
+        if self._facing.accepted_m and self._heading.sure and (way := self._heading.direction):
+            self._facing.sets_off(Direction(way * sense))
+
     @property
     def wheels(self) -> Wheels:
         return self._speeds.wheels

@@ -104,6 +104,8 @@ class Senses:
         bearings.follow(position, motion, selector)
         believed = None if bearings.belief is Belief.GUESSED else bearings.facing
         self._locator.believe_facing(believed, proved=bearings.belief is Belief.PROVED)
+        if selector in (Selector.FORWARD, Selector.REVERSE):
+            self._locator.select(1 if selector is Selector.FORWARD else -1)
         gps_lost = position.gps in (GpsState.LOST, GpsState.SEARCHING)
         self.situation = Situation(
             now_s,
