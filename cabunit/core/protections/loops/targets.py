@@ -134,6 +134,10 @@ class LoopTargets:
             or (at_stop and front.min_m <= self._points_m)
         ):
             yield from self._turnouts
+        elif front.max_m > self._clearance_m and where.rear_m < self.far_points_m:
+            far = self._loop.statuses.get(self._far.end) if self._far else None
+            if lie_of(far) not in (None, Lie.NORMAL):  # an override may take the train over them
+                yield self._turnouts[-1]
         if self._far and front.min_m <= self.far_points_m:
             yield from self._far_stops(self._far, front, road)
 
