@@ -313,9 +313,10 @@ def test_the_strip_has_a_signal_s_distance_and_no_aspect_beyond_the_horizon():
     assert run.signals.drawing(run.at(102, None).now).features == ()
 
 
-def test_a_signal_that_is_certainly_behind_is_asked_no_more_and_takes_no_press():
+def test_a_signal_that_is_certainly_behind_is_asked_no_more_takes_no_press_and_bars_nothing():
     run = Run().told(PROCEED, 9990).at(101, 10_001).at(200, 10_002)
     assert (run.wants, run.signals.press(Button.ACKNOWLEDGE, run.now)) == ([], False)
+    assert list(run.signals.barred()) == []
 
 
 TSR, ESR = Restriction(10_000, 10_500, 5), Restriction(10_000, 10_500, None)

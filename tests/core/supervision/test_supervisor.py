@@ -485,3 +485,13 @@ def test_a_direct_release_brake_held_to_a_stand_is_released_by_acknowledge():
     assert unit.can_acknowledge(STANDING)
     unit.acknowledge(STANDING)
     assert unit.step(126, 900, **found).brake == "none"
+
+
+def test_a_fault_that_has_gone_is_shown_while_it_holds_the_brake_and_no_longer():
+    unit = Unit().step(faults={Fault.LOCO_LINK_LOST: "1 s"}).step()
+    assert unit.faults_shown == {Fault.LOCO_LINK_LOST: ""}
+    unit.acknowledge(STANDING)
+    assert (unit.step().mode, unit.faults_shown) == ("full_supervision", {})
+    unit.step(faults={E01: "A"}).acknowledge(STANDING)
+    assert unit.step(faults={E01: "A"}).faults_shown == {E01: "A"}
+    assert (unit.step().mode, unit.faults_shown) == ("full_supervision", {})

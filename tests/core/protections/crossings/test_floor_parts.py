@@ -24,8 +24,10 @@ UNWARNED, UNPROVED = ("held_unwarned", "crossing X"), ("held_unproved", "crossin
 
 
 class Train(Heading):
+    route = ROUTE
+
     def at(self, now_s, along_m=19_900, speed_mps=0, ways=(UP,), proved=True, rear=False, **more):
-        found = (where(ROUTE, along_m, way, 10, proved=proved) for way in ways)
+        found = (where(self.route, along_m, way, 10, proved=proved) for way in ways)
         outlooks = tuple(replace(each, rear_leads=rear) for each in found)
         more.setdefault("train", TRAIN)
         now = Situation(now_s, moving(speed_mps), outlooks, **more)
@@ -103,6 +105,12 @@ def test_until_its_direction_is_proved_a_train_near_a_crossing_waits_for_the_flo
     assert train.at(100, **here).held == (UNWARNED if held else None)
     assert train.at(100 + FLOOR_S - TICK, **here).held == (UNWARNED if held else None)
     assert train.at(100 + FLOOR_S, **here).held is None
+
+
+def test_a_train_waits_for_a_crossing_whose_short_circuit_it_has_not_reached():
+    train = Train()
+    train.route = line(crossings=(Crossing("X", 20_000, 100, 20),))
+    assert train.at(0, 19_600, proved=False).held == UNWARNED
 
 
 def test_no_train_waits_with_a_proved_direction_or_with_no_place_or_speed():

@@ -17,7 +17,7 @@ from cabunit.core.link.messages import (
     Withdraw,
 )
 from cabunit.core.protections.crossings.protection import Crossings
-from cabunit.core.supervision.targets import Limit
+from cabunit.core.supervision.targets import Limit, Stop
 from cabunit.route.model import Crossing, Gradient
 
 X = Crossing("X", 20_000, 1000, 20)
@@ -173,7 +173,8 @@ def test_crossings_are_heard_both_ways_but_not_started_while_the_direction_is_un
         ("X", Poll()),
         ("W", Poll()),
     ]
-    assert run.answer(FAILED).at(1, 19_000).standing == "unhealthy"
+    assert (run.answer(FAILED).targets, run.found.messages) == ([], ())
+    assert run.at(1, 19_000).standing == "unhealthy"
 
 
 def test_the_request_goes_10_s_before_the_warning_is_due_at_the_island():
@@ -242,3 +243,108 @@ def test_an_unhealthy_crossing_is_remembered_and_asked_from_afar_until_it_is_hea
     assert (run.found.messages, run.asks) == ([("unhealthy", "X")], [Poll])
     assert run.answer(IDLE).found.messages == []
     assert run.crossings.remembered() == []
+
+
+def test_an_unhealthy_crossing_outlasts_a_restart_and_is_drawn_from_the_safe_front():
+    run = Run()
+    run.crossings.recall(Run().at(0, 18_000).answer(FAILED).crossings.remembered())
+    (feature,) = run.crossings.drawing(run.at(0, 18_000, bound_m=10).situation).features
+    assert (feature.state, feature.distance_m) == ("unhealthy", 1990)
+
+
+def test_a_long_warning_brings_a_crossing_into_view_10_s_sooner_from_beyond_the_horizon():
+    edge_m = 19_000 - (160 + 10) * 50
+    found = [Run(crossing_warning_s=160).at(0, m).targets for m in (edge_m - 1, edge_m)]
+    assert [len(each) for each in found] == [0, 1]
+
+
+def test_time_with_no_place_does_not_count_towards_forgetting_a_crossing():
+    run = Run().at(0, 17_000).answer(HSOK).at(40, None).at(41, 20_100)
+    assert run.at(42, 19_990).standing == "hsok"
+
+
+@pytest.mark.parametrize(
+    ("speed_mps", "error_mps", "permille", "train", "mps2", "top_mps"),
+    [
+        (32, 0, 20, TRAIN, 20 / 32, 45),  # 20 W/kg, and 5 m/s over its maximum
+        (32, 1, -20, TRAIN, 20 / 32 + 9.81 * 0.02, 45),
+        (32, 0, 0, None, 1.5, 400 / 3.6 + 5),
+        (40, 0, 0, None, 50 / 40, 400 / 3.6 + 5),
+    ],
+)
+def test_a_fast_train_asks_for_a_start_that_full_power_could_not_beat(
+    speed_mps, error_mps, permille, train, mps2, top_mps
+):
+    run = Run(gradients=(Gradient(0, 19_000 - HORIZON_M - 200, permille),))
+    found = situation(run.route, 0, 19_980 - 7000, speed_mps, error_mps)
+    run.see(replace(found, train=train, indication_m=8000))
+    from_mps = speed_mps + error_mps
+    gaining_s = (top_mps - from_mps) / mps2
+    earliest_s = gaining_s + (7000 - gaining_s * (from_mps + top_mps) / 2) / top_mps
+    assert run.want.question.arrival_s == pytest.approx(earliest_s - FLOOR_S + 80 - 2)
+
+
+def test_a_train_under_71_mph_is_timed_on_its_speed_and_one_at_the_island_is_due_now():
+    run = Run().at(0, 19_980 - 7000, 71 * MPH, indication_m=8000)
+    assert run.want.question.arrival_s == pytest.approx(7000 / (71 * MPH) - 2)
+    assert run.at(1, 19_980).want.question == AdvanceStart(0)
+
+
+def test_with_no_speed_hsok_counts_only_if_the_train_s_top_speed_could_not_beat_it():
+    for spare_m, standing in ((1, "hsok"), (-1, "waiting")):
+        run = Run().at(0, 17_000).answer(HSOK)
+        assert run.at(0, 19_980 - 45 * FLOOR_S - spare_m, None).standing == standing
+
+
+def test_a_crossing_is_waited_for_until_it_answers_and_while_it_has_not_taken_the_start():
+    assert Run().at(0, 19_000, 5).found.waiting
+    assert not Run().at(0, 19_000, 5).answer(IDLE).found.waiting
+    assert Run().at(0, 17_000).answer(IDLE).found.waiting
+    too_late = Run().at(0, 19_500).answer(HSOK)
+    assert (too_late.standing, too_late.found.waiting) == ("waiting", False)
+
+
+def test_a_crossing_met_from_the_other_side_starts_afresh():
+    run = Run().at(0, 17_000).answer(HSOK).at(100, 20_900, 5, way=DOWN)
+    assert (run.asks, run.targets[0].from_m) == ([Withdraw], -21_000)
+
+
+def test_a_healthy_crossing_that_is_out_of_reach_has_no_hsok_yet():
+    run = Run().at(0, 19_600, 5).answer(IDLE).at(1, 15_000, 5)
+    assert (run.standing, run.asks) == ("waiting", [])
+
+
+def test_an_answer_is_hurried_from_10_s_before_the_train_must_brake_for_79_mph():
+    edge_m = 19_000 - 2000 * (1 - (79 * MPH / 50) ** 2) - 10 * 50
+    found = [Run().at(0, edge_m + m, indication_m=2000).want.hurried for m in (-0.1, 0.1)]
+    assert found == [False, True]
+
+
+UNWARNED = Stop(19_980, 19_980, "crossing X, not yet warned", name="crossing X")
+
+
+@pytest.mark.parametrize(
+    ("along_m", "spared_s"),
+    [(19_890, (2 * 80 / 1.2) ** 0.5 - 2), (19_990, 0)],  # 80 m at 1.2 m/s², less 2 s for noise
+)
+def test_a_train_that_starts_on_the_circuit_has_a_stop_until_it_could_not_beat_the_floor(
+    along_m, spared_s
+):
+    run, ends_s = Run(), 100 + FLOOR_S - spared_s
+    for now_s, stop in ((100, True), (ends_s - TICK, True), (ends_s + TICK, False)):
+        assert (UNWARNED in run.at(now_s, along_m, 0, bound_m=10).targets) is stop
+    assert UNWARNED not in run.at(ends_s + TICK, along_m, 20, bound_m=10).targets
+    assert UNWARNED not in Run().at(100, 19_980, 0).at(101, 19_990 + TICK, 0, bound_m=10).targets
+
+
+def test_a_train_about_to_set_back_has_that_stop_wherever_it_could_beat_the_floor():
+    run = Run()
+    for along_m, stop in ((19_400, False), (19_450, True)):  # 30.3 s at 1.2 m/s² is 551 m
+        outlook = replace(where(run.route, along_m), rear_leads=True)
+        run.see(replace(run.at(0, None, 0).situation, outlooks=(outlook,)))
+        assert (UNWARNED in run.targets) is stop
+
+
+def test_the_limit_on_the_circuit_drops_for_a_train_that_gains_on_79_mph():
+    (limit,) = Run().at(0, 19_100, 80 * MPH).targets
+    assert limit.speed_mps == pytest.approx(75.6 * MPH, abs=0.1 * MPH)  # 79.6 less 3.9

@@ -4,7 +4,7 @@ import pytest
 from msgspec.structs import replace
 from support.lines import DOWN, UP, line
 from support.loop_cab import ALPHA, LOOP, MAIN, ROUTE, STOP, Run, picture
-from support.situations import TICK, reply
+from support.situations import TICK, reply, where
 
 from cabunit.core.link.messages import Lie, LoopStatus, Sent
 from cabunit.core.supervision.targets import Barred, Stop
@@ -207,3 +207,10 @@ def test_points_that_have_failed_or_lie_for_the_other_track_are_barred_for_60_m_
     assert list(run.hear(STOP, None, True).icaps.barred()) == [west]
     assert list(run.at(1, 9000).hear(LOOP).at(2, 11_000).icaps.barred()) == []
     assert list(run.hear(MAIN).icaps.barred()) == [west]
+
+
+def test_no_loop_is_drawn_while_the_direction_is_not_known():
+    run = Run().at(0, 11_000)
+    either = tuple(where(run.route, 11_000, way) for way in (UP, DOWN))
+    run.now = replace(run.now, outlooks=either)
+    assert picture(run.but()) is None

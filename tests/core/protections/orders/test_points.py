@@ -223,3 +223,8 @@ def test_a_written_order_accounts_for_no_failed_points(cab):
     assert cab.wait(1).shown.offer.state == "offered"
     assert cab.press(Button.ACCEPT_ORDER)
     assert cab.report.points_failed
+
+
+def test_with_no_order_there_are_no_tracks_and_failed_points_are_not_reported(cab):
+    assert cab.points(cab.entry, *FAILED).orders.tracks == {}
+    assert (cab.report.points_failed, cab.found.wants[1:]) == (False, [])
