@@ -213,4 +213,4 @@ def test_what_a_red_guards_is_barred_to_a_roll_from_either_side():
     run = Run(UP).at(0, 9000)
     assert not list(run.hear(PROCEED).indicators.barred())
     places = (10_300, "points P"), (10_360, "points P"), (10_500, "crossing R")
-    assert set(run.hear(STOP).indicators.barred()) == {Barred(m, m, what) for m, what in places}
+    assert set(run.hear(STOP).indicators.barred()) == {Barred(*each) for each in places}

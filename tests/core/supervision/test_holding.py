@@ -116,7 +116,7 @@ BEHIND = pytest.mark.parametrize("behind", ["buffer stop END", "signal", "points
 
 def with_a_stop(behind):
     """It faces the other way. Also gives its place."""
-    holding = knowing(barred=[Barred(2000, 2000, "points")] * (behind == "points"))
+    holding = knowing(barred=[Barred(2000, "points")] * (behind == "points"))
     known = KnownTarget(DOWN, 0 if behind == "signal" else 5, -2000, "signal")
     holding.recall(Remembered("", slowest=(known,)))
     return holding, 500 if behind == "buffer stop END" else 2000
@@ -128,12 +128,31 @@ def test_a_roll_away_with_a_stop_within_30_m_of_the_rear_holds_the_train(behind,
     holding, stop_m = with_a_stop(behind)
     now = at(stop_m + gap_m + 210)
     assert reason(holding, now) is None
-    holding.rolled_away(at(5000, ways=(DOWN,)).where)
-    assert reason(holding, at(5000, 4, ways=(DOWN,))) is None
+    holding.rolled_away()
+    assert [reason(holding, at(5000, mps, (DOWN,))) for mps in (0, 4)] == [None, None]
     assert reason(holding, now) == (("held_rolling", behind) if held else None)
     assert reason(holding, at(5000)) is reason(holding, now) is None
-    holding.rolled_away(at(5000, ways=(DOWN,)).where)
-    assert reason(holding, at(5000, 4 + TICK, ways=(DOWN,))) is reason(holding, now) is None
+    holding.rolled_away()
+    assert [reason(holding, at(5000, mps, (DOWN,))) for mps in (0, 4 + TICK)] == [None, None]
+    assert reason(holding, now) is None  # it has since been driven away
+
+
+@pytest.mark.parametrize("way", EITHER)
+def test_a_roll_away_outlasts_a_restart_and_barred_points_have_their_clearance(way):
+    holding = knowing(barred=[Barred(2000, "points", 60)])
+    holding.recall(Remembered("", rolled=(way,)))
+    found = [reason(holding, at(2000 + way * (210 + m), ways=(way,))) for m in (90, 91)]
+    assert found == [("held_rolling", "points"), None]
+
+
+@pytest.mark.parametrize(("indication_m", "room_m"), [(0, 500), (900, 900)])
+def test_with_no_direction_or_gps_a_train_is_held_within_500_m_or_braking_distance_of_a_stop(
+    indication_m, room_m
+):
+    holding, lost = knowing(), {"gps_lost": True, "indication_m": indication_m}
+    holding.either_way = [RED]
+    found = [reason(holding, at(4990 - room_m + m, 1, EITHER, **lost)) for m in (0, TICK)]
+    assert found == [None, ("held_blind", "red may be near")]
 
 
 @BEHIND

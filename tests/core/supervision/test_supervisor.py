@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 from support.lines import DOWN, MPH, UP, line
-from support.situations import TICK, TRAIN, line_of, place, situation, where
+from support.situations import TICK, TRAIN, line_of, situation, where
 
 from cabunit.core.braking.reservoirs import Air
 from cabunit.core.supervision.authority import Authority
@@ -389,6 +389,13 @@ def test_pass_stop_signal_lasts_until_the_front_is_certainly_over_all_that_the_s
     assert unit.step(along_m=1101, wayside_targets=others).mode != "pass_stop_signal"
 
 
+def test_pass_stop_signal_covers_what_the_signal_guards_for_180_s_from_the_signal():
+    beyond = {"along_m": 1050, "wayside_targets": [Stop(1100, 1100, "points", name=RED.name)]}
+    unit = Unit(Trigger.PASS_STOP_SIGNAL).step(200, 990, track_targets=[RED])
+    assert unit.step(380, **beyond).mode == "pass_stop_signal"
+    assert unit.step(380 + TICK, **beyond).mode != "pass_stop_signal"
+
+
 def test_partial_supervision_is_tripped_by_a_silent_mli_but_leaves_a_silent_signal_to_the_driver():
     for kind, brake in (("track_targets", "none"), ("wayside_targets", "emergency")):
         unit = Unit().step(**PAST_OCCUPIED)
@@ -442,9 +449,8 @@ def test_a_stop_found_with_no_direction_holds_a_train_that_then_loses_its_place(
 
 
 def test_a_roll_away_near_barred_track_is_still_held_once_it_is_acknowledged():
-    unit = Unit(barred=[Barred(-210, -210, "points")])
-    back = {"outlooks": (replace(where(ROUTE, 0), place=place(0, DOWN)),)}
-    unit.step(given=back, rolled_away=True).acknowledge(STANDING)
+    unit = Unit(barred=[Barred(-210, "points")])
+    unit.step(rolled_away=True).acknowledge(STANDING)
     assert unit.step().demand == ("service", "held points")
 
 

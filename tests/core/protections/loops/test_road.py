@@ -114,6 +114,21 @@ def test_far_points_against_the_train_are_a_stop_of_their_own_beyond_the_clearan
         assert run.at(1, west_m, bound_m=10).stops == stops
 
 
+@pytest.mark.parametrize("lie", [None, *Lie])
+def test_on_the_main_far_points_not_set_for_it_have_the_turnout_speed_while_under_the_train(
+    run, lie
+):
+    run.at(0, 9000).hear(MAIN).hear(STOP, end=run.far_end, lie=lie)
+    slow = run.turnouts[1:] * (lie in (Lie.REVERSE, Lie.UNDETECTED))
+    for west_m, limits in ((11_980, []), (11_981, slow), (12_259, slow), (12_260, [])):
+        assert [t for t in run.at(1, west_m, bound_m=10).targets if t not in run.stops] == limits
+
+
+def test_a_track_that_was_detected_is_not_changed_by_the_points_moving_behind_the_front(run):
+    run.at(0, 9000).hear(MAIN).at(1, 10_100).hear(LOOP)
+    assert (picture(run).track, run.targets) == ("main", [])
+
+
 def test_silent_far_points_are_a_stop_until_the_front_is_certainly_beyond_the_clearance(run):
     run.at(0, 9000).hear(LOOP)
     assert (run.at(1, 11_990).stops, run.at(2, 11_990 + TICK).stops) == ([run.far_released], [])
@@ -202,7 +217,7 @@ def test_a_main_line_presumed_from_silence_is_doubted_once_the_points_are_found_
 
 
 def test_points_that_have_failed_or_lie_for_the_other_track_are_barred_for_60_m_either_side():
-    run, west = Run(), Barred(9990, 10_110, "points ALPHA WEST END")
+    run, west = Run(), Barred(10_050, "points ALPHA WEST END", 60)
     assert list(run.at(0, None).hear(LOOP).icaps.barred()) == []
     assert list(run.hear(STOP, None, True).icaps.barred()) == [west]
     assert list(run.at(1, 9000).hear(LOOP).at(2, 11_000).icaps.barred()) == []
