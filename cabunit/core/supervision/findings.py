@@ -43,6 +43,7 @@ class Findings(Struct, frozen=True):
     happenings: Sequence[Happening] = ()
     loop: LoopInHand | None = None
     hold: Raised | None = None  # why the train may not move at all
+    coast: str = ""  # why it may take no power
 
 
 NOTHING = Findings()
@@ -58,6 +59,7 @@ def combined(found: Sequence[Findings]) -> Findings:
     faults: dict[Fault, str] = {}
     waiting = rolled_away = False
     loop = hold = None
+    coast = ""
     for each in found:
         if each is not NOTHING:
             track += each.track_targets
@@ -71,6 +73,18 @@ def combined(found: Sequence[Findings]) -> Findings:
             happenings += each.happenings
             loop = loop or each.loop
             hold = hold or each.hold
+            coast = coast or each.coast
     return Findings(
-        track, wayside, faults, waiting, rolled_away, esrs, wants, messages, happenings, loop, hold
+        track,
+        wayside,
+        faults,
+        waiting,
+        rolled_away,
+        esrs,
+        wants,
+        messages,
+        happenings,
+        loop,
+        hold,
+        coast,
     )

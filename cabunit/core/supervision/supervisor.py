@@ -231,6 +231,8 @@ class Supervisor:
             self._passing.lift(targets, front) if self._passing and front else targets,
             findings.hold,
         )
+        if findings.coast and not self.verdict.traction_cut:
+            self.verdict = replace(self.verdict, traction_cut=True, cut_for=findings.coast)
 
     @property
     def _to_the_letter(self) -> bool:

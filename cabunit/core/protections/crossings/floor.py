@@ -18,6 +18,7 @@ _STAND_MPS = 1.0
 _OTHER_CAB_M = 25.0  # an antenna that moves this far at a stand has changed ends
 _PROVING_M = 200.0  # in which a train shows which way it goes, and is stopped again
 _NOISE_MPS, _NOISE_M = 0.25, 1.0  # in a speed, and in its sum over the circuit
+_LAST_S, _NOTICED_S = 18.0, 2.0  # earlier than the first, the brake wins back what power gains
 _SLOWEST_MPS = 0.9 * NO_HSOK_MPS
 
 
@@ -107,11 +108,12 @@ class Pace:
         self._lead_m = 0.0
         self._last_s = inf
         self.limit_mps: float | None = None  # while the train must lose time
+        self.coasts = False  # power taken now would beat the floor before a brake could act
 
     def follow(self, situation: Situation, front: Front, *, hsok: bool) -> None:
         step_s, self._last_s = max(situation.now_s - self._last_s, 0.0), situation.now_s
         if hsok or front.max_m < self._circuit_m:
-            self._lead_m, self.limit_mps = -inf if hsok else 0.0, None
+            self._lead_m, self.limit_mps, self.coasts = -inf if hsok else 0.0, None, False
             return
         if situation.motion is None:
             return
@@ -120,12 +122,20 @@ class Pace:
         if front.min_m < self._circuit_m:  # the warning may start only now
             self._lead_m = max(self._lead_m, 0.0)
         to_go_m = max(self._island_m - front.min_m, 1.0)
+        self.coasts = self._could_surge(situation, speed_mps, to_go_m)
         top_mps = max(speed_mps, NO_HSOK_MPS + self._margins.emergency_mps)
         gaining = speed_mps > NO_HSOK_MPS + _NOISE_MPS or self._lead_m > _NOISE_M
         if self._lead_m + to_go_m * (1 - NO_HSOK_MPS / top_mps) <= 0:
             self.limit_mps = None  # it has time in hand for all that the margin allows
         elif gaining or self.limit_mps:
             self.limit_mps = self._on_time_mps(to_go_m) - self._margins.service_mps
+
+    def _could_surge(self, situation: Situation, speed_mps: float, to_go_m: float) -> bool:
+        train, to_go_s = situation.train, to_go_m / NO_HSOK_MPS
+        if train is None or to_go_s > _LAST_S:
+            return False
+        surge_mps = train.pulling_mps2(speed_mps) * (train.traction_cut_off_s + _NOTICED_S)
+        return self._lead_m + (speed_mps + surge_mps - NO_HSOK_MPS) * to_go_s > -_NOISE_M
 
     def _on_time_mps(self, to_go_m: float) -> float:
         """Above this the train is braked. A small excess is left to the driver until half way."""

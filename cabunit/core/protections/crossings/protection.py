@@ -87,17 +87,23 @@ class Crossings(Protection):
         wants: list[Request] = [watch.want for watch in self._watches.values() if watch.want]
         targets: list[Target] = []
         troubles: list[Raised] = []
-        waiting = False
+        waiting, coast = False, ""
         for name, watch in self._in_view.items():
             if watch.standing is not Standing.HSOK:
                 targets += watch.targets
                 waiting |= watch.waiting
+                coast = coast or (f"crossing {name}" if watch.coasts else "")
                 if watch.standing in _TROUBLES:
                     troubles.append((watch.standing.value, name))
         if situation.where is None:
             return Findings(waiting=waiting, wants=wants, hold=hold)
         return Findings(
-            wayside_targets=targets, waiting=waiting, wants=wants, messages=troubles, hold=hold
+            wayside_targets=targets,
+            waiting=waiting,
+            wants=wants,
+            messages=troubles,
+            hold=hold,
+            coast=coast,
         )
 
     def sent(self, now_s: float, sent: Sent) -> None:

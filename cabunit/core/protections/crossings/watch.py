@@ -100,6 +100,10 @@ class Watch:
         return [*limits, self._unwarned] if self._too_soon else [*limits]
 
     @property
+    def coasts(self) -> bool:
+        return self._pace.coasts
+
+    @property
     def waiting(self) -> bool:
         """It is being asked, and has not answered."""
         if self.want is None or self.status is None:

@@ -120,6 +120,18 @@ def test_a_train_just_over_79_mph_is_made_to_lose_the_time(run, mph):
     assert "emergency" not in brakes(cab)
 
 
+@pytest.mark.parametrize("from_km", [9.6, 9.75, 9.9])
+def test_full_power_in_the_last_seconds_does_not_beat_the_floor(run, from_km):
+    cab = run(6500, 78.95, "steady")
+    cab.inject("radio_loss")
+    cab.drive_to(8.9)
+    entered_s = cab.elapsed_s + cab.distance_to(8.9) / (cab.true_speed * MPH)
+    cab.drive_to(from_km)
+    cab._world.driver = named_driver("reckless", 0)
+    cab.drive_to(9.98)
+    assert cab.elapsed_s + cab.distance_to(9.98) / (cab.true_speed * MPH) - entered_s >= FLOOR_S
+
+
 def test_a_driver_who_heeds_the_lower_speed_is_not_braked(run):
     cab = run(6500, 79.3, "steady")
     cab.inject("radio_loss")
