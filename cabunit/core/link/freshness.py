@@ -4,6 +4,7 @@ from enum import StrEnum
 
 ANSWER_LIFE_S = 8.0  # from the question, on the cab's clock
 BAD_NEWS_LIFE_S = 120.0  # likewise, for the part of an answer that can only restrict
+FRESH_S = 20.0  # for how long good news of points counts. Bad news counts until there is other news
 COMMAND_LIFE_S = 10.0  # from the command's stamp, on the device's clock
 CHALLENGE_LIFE_S = 300.0
 CLOCK_DRIFT = 0.001  # the most by which the cab's clock may outrun a device's

@@ -4,14 +4,13 @@ from cabunit.core.position.gauges import DerivedSpeed, Dispute, Gauge, MeasuredS
 from cabunit.core.position.limits import LOST_S
 from cabunit.core.position.model import Fix, Motion
 from cabunit.core.position.tracker import Path
-from cabunit.core.position.wheels import Wheels
+from cabunit.core.position.wheels import SPEED_ERROR, Wheels
 from cabunit.route.track import unit_vector
 from cabunit.units import KMH, KNOT, MPH
 
 _AT_SPEED_MPS = 3.0
 _CRAWL_MPS = 1.5
 _LEAST_NOISE_MPS = 0.2
-_WHEEL_ERROR = 0.02
 _MISTAKEN_UNITS = (KMH, KNOT, MPH)
 _LEAST_EXCESS_MPS = 7.0  # less could be a drift that began as the train set off
 _PLAUSIBLE_MPS = 60.0
@@ -135,9 +134,9 @@ class Speeds:
         crawling = gps.speed_mps < _CRAWL_MPS and wheel_mps < _CRAWL_MPS
         if crawling or gps.standing:
             return wheels.motion(now_s)
-        if wheel_mps <= gps.speed_mps + gps.error_mps + _WHEEL_ERROR * wheel_mps:
+        if wheel_mps <= gps.speed_mps + gps.error_mps + SPEED_ERROR * wheel_mps:
             return gps
-        return _covering(gps, wheel_mps) if wheels.doubt > _WHEEL_ERROR else wheels.motion(now_s)
+        return _covering(gps, wheel_mps) if wheels.doubt > SPEED_ERROR else wheels.motion(now_s)
 
 
 def _covering(motion: Motion, top_mps: float) -> Motion:

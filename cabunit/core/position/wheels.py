@@ -7,7 +7,7 @@ from cabunit.core.position.limits import TOP_ACCELERATION_MPS2, WHEEL_STALE_S
 from cabunit.core.position.model import Motion
 
 _INTERVAL_S = 0.2
-_SPEED_ERROR = 0.02
+SPEED_ERROR = 0.02
 _MOST_DOUBT = 0.25  # beyond this share a reading bounds nothing
 _SLIDE_S = 5.0  # the longest slip or slide that the wheels can end by themselves
 _LEAST_JOLT_MPS = 0.12
@@ -40,7 +40,7 @@ class Wheels:
         self.sound = self.doubt < _MOST_DOUBT and not suspect
         # Or contradicted by no more than a receiver's wander at a stand.
         self.believed = self.sound or (self._doubted_mps < _CRAWL_MPS and not suspect)
-        self.gauge.relative_error = _SPEED_ERROR + min(self.doubt, _MOST_DOUBT)
+        self.gauge.relative_error = SPEED_ERROR + min(self.doubt, _MOST_DOUBT)
 
     @property
     def record(self) -> tuple[float, bool]:
@@ -120,7 +120,7 @@ class Wheels:
             self._doubted_mps = max(self._doubted_mps, true_mps, gauge.speed_mps)
             self.doubt = left_mps / max(gauge.speed_mps, 0.01)
         elif at_speed:
-            self._doubted_mps, self.doubt = 0.0, max(left_mps / true_mps - _SPEED_ERROR, 0.0)
+            self._doubted_mps, self.doubt = 0.0, max(left_mps / true_mps - SPEED_ERROR, 0.0)
         elif self._doubted_mps < _CRAWL_MPS:
             self._doubted_mps = self.doubt = 0.0
         elif true_mps > noise_mps:

@@ -9,6 +9,7 @@ from typing import Any
 
 import msgspec
 
+from cabunit.core.link.freshness import FRESH_S
 from cabunit.core.link.messages import Device, IndicatorStatus, Kind, Poll, Reply, Request, Showing
 from cabunit.core.protections.protection import Protection
 from cabunit.core.screen.drawing import RANGE_M, Drawing
@@ -28,7 +29,6 @@ from cabunit.core.supervision.targets import (
 from cabunit.route.indicators import LineIndicator, LinePoints, NextKind
 from cabunit.route.model import Direction, Route
 
-_FRESH_S = 20.0  # for how long good news counts. Bad news counts until there is other news
 _POLL_S = 4.0
 _UNHEARD_S = 15.0  # of asking, before the driver is told
 _LEAST_REACH_M = 1500.0
@@ -135,7 +135,7 @@ class Indicators(Protection):
         ]
 
     def _fresh(self, name: str, now_s: float, kind: Kind = Kind.INDICATOR) -> bool:
-        return now_s - self._heard_s.get(Device(kind, name), -inf) <= _FRESH_S
+        return now_s - self._heard_s.get(Device(kind, name), -inf) <= FRESH_S
 
     def _targets(self, each: LineIndicator, front: Front, now_s: float) -> Iterator[Target]:
         way, name = front.direction, f"indicator {each.name}"

@@ -16,6 +16,7 @@ from cabunit.units import KMH
 
 # A train can move this far from a stand before it is seen to move and is stopped again.
 _RESTART_M = 15.0
+_ROLL_M = 5.0  # the same, if only gravity starts it
 _EITHER_WAY_M = 500.0  # kept from a stop that no curve is drawn to
 _LONGEST_BLIND_M, _BLIND_STEP_M = 500.0, 100.0  # enough to leave a roof
 _NO_SPEED: Raised = "held_blind", "no speed to supervise"
@@ -33,6 +34,11 @@ def no_room(targets: Sequence[Target], front: Front, room_m: float = _RESTART_M)
         if isinstance(stop, Stop) and not stop.release_mps and stop.danger_m - front.max_m < room_m:
             return stop.cause
     return ""
+
+
+def _falls(where: Whereabouts) -> bool:
+    under = where.line.gradients.between(where.rear_m, where.front.max_m)
+    return any(permille < 0 for _, _, permille in under)
 
 
 class Holding:
@@ -180,6 +186,8 @@ class Holding:
             if no_room(supervised, where.front, 2 * _RESTART_M) == self._too_close[1]:
                 return "held_short", self._too_close[1]
             self._too_close = None
+        if where and (cause := no_room(supervised, where.front, _ROLL_M)) and _falls(where):
+            return "held_short", cause  # cutting the power is not enough
         if where and (held := self._for_a_move_back(situation, where)):
             return held
         if situation.ends_in_doubt and situation.reversing and situation.has_brake:

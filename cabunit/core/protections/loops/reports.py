@@ -7,10 +7,9 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from cabunit.core.link.freshness import COMMAND_LIFE_S
+from cabunit.core.link.freshness import FRESH_S as FRESH_S
 from cabunit.core.link.messages import Device, Indicator, Kind, Lie, LoopStatus, Reply
 from cabunit.core.link.messages import lie_of as lie_of
-
-FRESH_S = 20.0  # for how long good news counts. Bad news counts until there is other news
 
 
 class Track(StrEnum):

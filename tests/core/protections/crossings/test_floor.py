@@ -120,16 +120,12 @@ def test_a_train_just_over_79_mph_is_made_to_lose_the_time(run, mph):
     assert "emergency" not in brakes(cab)
 
 
-@pytest.mark.parametrize("from_km", [9.6, 9.75, 9.9])
-def test_full_power_in_the_last_seconds_does_not_beat_the_floor(run, from_km):
-    cab = run(6500, 78.95, "steady")
+@pytest.mark.parametrize(("mph", "cut"), [(78.9, True), (76, False)])
+def test_power_is_cut_in_the_last_seconds_unless_there_is_time_in_hand(run, mph, cut):
+    cab = run(6500, mph, "steady")
     cab.inject("radio_loss")
-    cab.drive_to(8.9)
-    entered_s = cab.elapsed_s + cab.distance_to(8.9) / (cab.true_speed * MPH)
-    cab.drive_to(from_km)
-    cab._world.driver = named_driver("reckless", 0)
-    cab.drive_to(9.98)
-    assert cab.elapsed_s + cab.distance_to(9.98) / (cab.true_speed * MPH) - entered_s >= FLOOR_S
+    cab.drive_to(9.4)
+    assert ("Power cut off for crossing X" in cab.screen.alerts, brakes(cab)) == (cut, [])
 
 
 def test_a_driver_who_heeds_the_lower_speed_is_not_braked(run):
