@@ -31,7 +31,7 @@ class Facing:
         self._believed: Direction | None = None
         self._proved = False
         self._announced = False  # the driver has entered the train again
-        self._jump_m = 0.0
+        self._jump_m = self._seen_m = 0.0  # as a length between cabs, and as the fixes showed it
         self.accepted_m = 0.0  # of it, on the driver's word or until a run has settled it
         self._faced: Direction | None = None  # before the jump
         self._credible = False  # the jump may yet be accepted
@@ -67,12 +67,15 @@ class Facing:
     def is_a_length(self, along_m: float) -> bool:
         return abs(abs(along_m) - self.between_cabs_m) <= _SAME_LENGTH_M + self.between_cabs_m / 10
 
+    def _is_exact(self, miss_m: float) -> bool:
+        return abs(miss_m) <= _EXACT_M + self.between_cabs_m / 100
+
     def jumped(self, along_m: float) -> None:
         """The fixes have jumped this far while the train stood."""
         if not self.is_a_length(along_m):
             return
         faced = self.direction or self._believed
-        if self._jump_m * along_m < 0:
+        if self._jump_m and self._is_exact(along_m + self._seen_m):
             self._jump_m = 0.0
             self.unsettle(Direction(1 if along_m > 0 else -1) if self.accepted_m else self._faced)
         elif not (self._jump_m or (faced and faced * along_m > 0)):
@@ -80,8 +83,8 @@ class Facing:
 
     def suspect(self, along_m: float, faced: Direction | None) -> None:
         self._jump_m, self._faced = copysign(self.between_cabs_m, along_m), faced
-        miss_m, self._parted = abs(along_m - self._jump_m), False
-        self._credible = faced is not None or miss_m <= _EXACT_M + self.between_cabs_m / 100
+        self._seen_m, self._parted = along_m, False
+        self._credible = faced is not None or self._is_exact(along_m - self._jump_m)
         self.unsettle()
 
     def sets_off(self, facing: Direction) -> None:
@@ -90,10 +93,11 @@ class Facing:
             self._announced = False
             self.unsettle(facing)
 
-    def antenna_moved_m(self, now_s: float, speed_mps: float, *, apart: bool) -> float:
-        """Since this was last asked. `apart`: the fixes are away from the measured run."""
-        self._parted |= apart
-        if not (apart or self.accepted_m) and (self._parted or not self._credible):
+    def antenna_moved_m(self, now_s: float, speed_mps: float, apart_m: float) -> float:
+        """Since this was last asked. The fixes are `apart_m` from the measured run."""
+        self._parted |= apart_m > self.between_cabs_m / 2
+        back = self._is_exact(apart_m) and not self.accepted_m
+        if back and (self._parted or not self._credible):
             self._jump_m = 0.0
         jump_m = self._jump_m
         facing = self.direction or (self._believed if self._proved else None)

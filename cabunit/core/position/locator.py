@@ -339,8 +339,8 @@ class Locator:
                 facing.unsettle(seen=False)
             else:
                 facing.jumped(foot.along_m - along_m)
-        apart = bool(self._matcher.rivals) or abs(self._gap_m) > facing.between_cabs_m / 2
-        moved_m = facing.antenna_moved_m(true_s, gauge.speed_mps, apart=apart)
+        apart_m = math.inf if self._matcher.rivals else abs(self._gap_m)
+        moved_m = facing.antenna_moved_m(true_s, gauge.speed_mps, apart_m)
         if moved_m or (facing.unseen_m and verdict is Verdict.RESUMED):
             self._matcher.rivals.clear()
             self._reckoning = None
