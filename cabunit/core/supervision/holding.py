@@ -157,6 +157,8 @@ class Holding:
     def _for_a_move_back(self, situation: Situation, where: Whereabouts) -> Raised | None:
         """One that nothing would stop in time: another roll, or any start with no link."""
         front, way = where.front, where.front.direction
+        if self.rolled and situation.facing_guessed:  # the next roll would pass for a start
+            return "held_unsensed", "direction not known"
         if way in self.rolled:
             if cause := self._close_behind(way, where.rear_m - 2 * _RESTART_M, where.rear_max_m):
                 return "held_rolling", cause

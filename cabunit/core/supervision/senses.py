@@ -121,6 +121,7 @@ class Senses:
             bearings.way_in_doubt,
             gps_lost,
             self._speed_bound.top_mps,
+            bearings.belief is Belief.GUESSED and position.wheel_mps is None,
         )
         return self.situation
 

@@ -48,6 +48,7 @@ class Situation(Struct, frozen=True):
     way_in_doubt: bool = False  # no run has yet shown that the train goes the supervised way
     gps_lost: bool = False
     top_mps: float = 0.0  # the fastest that a train with no known speed can be going
+    facing_guessed: bool = False  # and no wheels can tell a roll from a start
     ordered_loops: Mapping[str, bool] | None = None  # by loop: whether the train's order takes it
     # Never given, but worked out once from the above, since every rule reads them.
     where: Whereabouts | None = None  # only while the place and the direction are both known
