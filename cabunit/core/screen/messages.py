@@ -67,7 +67,7 @@ MESSAGES = {
     "held_short": _caution("Held short of {}", _NO_ROOM),
     "held_unwarned": _caution("Held: {} may be ahead", "The brake comes off once it has warned"),
     "held_unproved": _caution("Held: {} may be behind", "Draw forward first, or isolate"),
-    "held_rolling": _caution("Held: rolled back near {}", "Isolate to draw forward"),
+    "held_rolling": _caution("Held: could roll onto {}", "Isolate to draw away"),
     "held_unsensed": _caution("Held: rolled, {}", "Isolate, and drive 15 m to show it"),
     "held_either_way": _caution("Just behind the cab: {}", "Move only away from it"),
     "held_against_order": _caution("Held: against the order", "It allows only the other way"),

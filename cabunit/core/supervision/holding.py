@@ -17,6 +17,7 @@ from cabunit.units import KMH
 # A train can move this far from a stand before it is seen to move and is stopped again.
 _RESTART_M = 15.0
 _ROLL_M = 5.0  # the same, if only gravity starts it
+_STEEP_PERMILLE = 10.0  # GPS alone would see a roll down this too late
 _EITHER_WAY_M = 500.0  # kept from a stop that no curve is drawn to
 _LONGEST_BLIND_M, _BLIND_STEP_M = 500.0, 100.0  # enough to leave a roof
 _NO_SPEED: Raised = "held_blind", "no speed to supervise"
@@ -36,9 +37,10 @@ def no_room(targets: Sequence[Target], front: Front, room_m: float = _RESTART_M)
     return ""
 
 
-def _falls(where: Whereabouts) -> bool:
-    under = where.line.gradients.between(where.rear_m, where.front.max_m)
-    return any(permille < 0 for _, _, permille in under)
+def _under(where: Whereabouts) -> list[float]:
+    """The gradients under the train, rising the way that it looks."""
+    rows = where.line.gradients.between(where.rear_m, where.front.max_m)
+    return [permille for _, _, permille in rows]
 
 
 class Holding:
@@ -157,12 +159,13 @@ class Holding:
     def _for_a_move_back(self, situation: Situation, where: Whereabouts) -> Raised | None:
         """One that nothing would stop in time: another roll, or any start with no link."""
         front, way = where.front, where.front.direction
-        if self.rolled and situation.facing_guessed:  # the next roll would pass for a start
-            return "held_unsensed", "direction not known"
-        if way in self.rolled:
+        if self.rolled and situation.facing_guessed and not situation.has_wheels:
+            return "held_unsensed", "direction not known"  # the next roll would pass for a start
+        steep = where.rear_leads and max(_under(where), default=0.0) > _STEEP_PERMILLE
+        if way in self.rolled or (steep and situation.standing and not situation.has_wheels):
             if cause := self._close_behind(way, where.rear_m - 2 * _RESTART_M, where.rear_max_m):
                 return "held_rolling", cause
-            self.rolled.remove(way)
+            self.rolled.discard(way)
         elif situation.speed_mps > PROVING_MPS:
             self.rolled.clear()
         unseen = not (situation.has_brake or where.place.under_way)
@@ -188,7 +191,8 @@ class Holding:
             if no_room(supervised, where.front, 2 * _RESTART_M) == self._too_close[1]:
                 return "held_short", self._too_close[1]
             self._too_close = None
-        if where and (cause := no_room(supervised, where.front, _ROLL_M)) and _falls(where):
+        cause = no_room(supervised, where.front, _ROLL_M) if where else ""
+        if where and cause and min(_under(where), default=0.0) < 0:
             return "held_short", cause  # cutting the power is not enough
         if where and (held := self._for_a_move_back(situation, where)):
             return held

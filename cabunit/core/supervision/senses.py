@@ -121,7 +121,8 @@ class Senses:
             bearings.way_in_doubt,
             gps_lost,
             self._speed_bound.top_mps,
-            bearings.belief is Belief.GUESSED and position.wheel_mps is None,
+            bearings.belief is Belief.GUESSED,
+            position.wheel_mps is not None,
         )
         return self.situation
 

@@ -48,7 +48,8 @@ class Situation(Struct, frozen=True):
     way_in_doubt: bool = False  # no run has yet shown that the train goes the supervised way
     gps_lost: bool = False
     top_mps: float = 0.0  # the fastest that a train with no known speed can be going
-    facing_guessed: bool = False  # and no wheels can tell a roll from a start
+    facing_guessed: bool = False  # from a move that may have been a roll, or from a jump
+    has_wheels: bool = True  # whose speed is believed
     ordered_loops: Mapping[str, bool] | None = None  # by loop: whether the train's order takes it
     # Never given, but worked out once from the above, since every rule reads them.
     where: Whereabouts | None = None  # only while the place and the direction are both known
