@@ -257,6 +257,7 @@ class Supervisor:
         ahead, passed = self._passed.sort(targets, where.front)
         for stop in passed:
             watched = self.mode in SUPERVISED and self.mode is not Mode.SHUNT
+            watched |= self.mode is Mode.DATA_ENTRY and not stop.assumed
             authorised = self._passing is not None and self._passing.covers(stop)
             self._passed.add(stop, where.front.direction)
             if not watched or stop.passing is Passing.FREE:
