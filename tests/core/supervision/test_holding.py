@@ -51,6 +51,15 @@ def test_a_train_stopped_too_close_is_held_until_there_are_30_m():
     assert reason(holding, at(4960), RED) is reason(holding, at(4970), RED) is None
 
 
+@pytest.mark.parametrize(
+    ("permille", "room_m", "held"), [(-1, 5 - TICK, True), (-1, 5, False), (0, 1, False)]
+)
+def test_within_5_m_of_a_stop_a_fall_under_any_of_the_train_holds_it(permille, room_m, held):
+    route = line(gradients=(Gradient(0, 4800, permille), Gradient(4800, 9000, 5)))
+    found = reason(knowing(), at(4990 - room_m, route=route), RED)
+    assert found == (("held_short", "red") if held else None)
+
+
 def test_looking_the_other_way_keeps_the_nearest_of_the_slowest_targets_while_it_is_in_reach():
     holding = knowing(SLOW, SILENT, replace(RED, x_m=6000, cause="far"), RED)
     red = KnownTarget(UP, 0, 5000, "red")

@@ -501,3 +501,17 @@ def test_a_fault_that_has_gone_is_shown_while_it_holds_the_brake_and_no_longer()
     unit.step(faults={E01: "A"}).acknowledge(STANDING)
     assert unit.step(faults={E01: "A"}).faults_shown == {E01: "A"}
     assert (unit.step().mode, unit.faults_shown) == ("full_supervision", {})
+
+
+def test_a_protection_can_cut_traction_but_does_not_rename_the_monitor_s_own_cut():
+    unit = Unit().step(coast="crossing X")
+    assert (unit.brake, unit.traction_cut, unit.verdict.cut_for) == ("none", True, "crossing X")
+    assert (
+        Unit().step(speed_mps=50, coast="crossing X").verdict == Unit().step(speed_mps=50).verdict
+    )
+
+
+def test_a_unit_that_starts_beyond_a_red_is_not_tripped():
+    new = Supervisor(ROUTE.settings, [])
+    new.update(situation(ROUTE, 0, 1001), Findings(track_targets=[RED]))
+    assert new.brake == "none"

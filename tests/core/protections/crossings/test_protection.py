@@ -348,3 +348,17 @@ def test_a_train_about_to_set_back_has_that_stop_wherever_it_could_beat_the_floo
 def test_the_limit_on_the_circuit_drops_for_a_train_that_gains_on_79_mph():
     (limit,) = Run().at(0, 19_100, 80 * MPH).targets
     assert limit.speed_mps == pytest.approx(75.6 * MPH, abs=0.1 * MPH)  # 79.6 less 3.9
+
+
+def coast(run, to_go_m, speed_mps, train=TRAIN):
+    found = situation(run.route, 10, 19_980 - to_go_m, speed_mps)
+    return run.see(replace(found, train=train and replace(train, traction_cut_off_s=1))).found.coast
+
+
+def test_power_is_cut_in_the_last_18_s_if_3_s_of_it_could_bring_the_train_within_1_m_of_the_floor():
+    # 18 s at 79 mph is 635.7 m. Over 500 m, 1 m is 0.07 m/s, and 33.45 + 3 x 20 / 33.45 is 35.24.
+    assert [coast(Run(), m, 35) for m in (636, 635)] == ["", "crossing X"]
+    assert [coast(Run(), 500, mps) for mps in (33.44, 33.46)] == ["", "crossing X"]
+    assert coast(Run().at(0, 19_100, 25).at(10, 19_350, 25), 500, 35) == ""  # 103 m in hand
+    assert coast(Run(), 500, 35, train=None) == coast(Run(), 500, None) == ""
+    assert coast(Run().at(10, 19_480, 35), 1001, 35) == ""
