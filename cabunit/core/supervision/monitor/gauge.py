@@ -1,6 +1,6 @@
 """The marks on the gauge, from the ceiling and all the targets."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from math import inf
 
 from msgspec import Struct
@@ -11,7 +11,8 @@ from cabunit.core.position.model import Motion
 from cabunit.core.supervision.monitor.forecast import Forecast
 from cabunit.core.supervision.monitor.target_watch import Assessment, Watch
 from cabunit.core.supervision.monitor.verdict import Ceiling, Verdict
-from cabunit.core.supervision.targets import Front, Target
+from cabunit.core.supervision.monitor.watches import Watches
+from cabunit.core.supervision.targets import Front
 
 _GAUGE_MPS = 0.05  # finer than the gauge can show
 _HELD_MPS2 = 0.1
@@ -47,7 +48,7 @@ def marks_of(ceiling: Ceiling, margins: Margins, motion: Motion, found: list[Ass
 
 def if_let_run(
     marks: Marks,
-    watches: Mapping[Target, Watch],
+    watches: Watches,
     found: list[Assessment],
     front: Front,
     motion: Motion,
@@ -64,10 +65,11 @@ def if_let_run(
         return marks
     free = Motion(speed_mps, motion.error_mps, forecast.free_mps2, standing=False)
     permitted_mps, to_permitted_m = marks.permitted_mps, marks.to_permitted_m
+    coming = watches.forecaster.forecast(free, watches.slopes[front.direction], front.x_m)
     for each in found:
+        let_run = watches.current[each.target].assess(front, free, coming)
+        permitted_mps = min(permitted_mps, max(let_run.permitted_mps, speed_mps))
         if speed_mps >= each.speed_mps:
-            let_run = watches[each.target].assess(front, free)
-            permitted_mps = min(permitted_mps, max(let_run.permitted_mps, speed_mps))
             to_permitted_m = min(to_permitted_m, max(let_run.to_permitted_m, 0.0))
     return replace(marks, permitted_mps=permitted_mps, to_permitted_m=to_permitted_m)
 

@@ -124,7 +124,7 @@ class Monitor:
         marks = marks_of(ceiling, margins_at(ceiling.speed_mps, self._profile), motion, found)
         monitored = self._choice.monitored(found, watches.current, marks.permitted_mps)
         if front and forecast and found:
-            marks = if_let_run(marks, watches.current, found, front, motion, forecast)
+            marks = if_let_run(marks, watches, found, front, motion, forecast)
 
         excess, cause = self._worst(motion, ceilings, found, forecast, air)
         cut_for = cut_for or self._overshoot.threatened(
