@@ -177,6 +177,26 @@ def test_with_no_link_a_stop_within_15_m_the_other_way_holds_a_train_not_yet_und
     assert reason(holding, replace(now, has_brake=True)) is None
 
 
+def test_a_roll_away_with_no_direction_and_no_wheel_speed_holds_the_train():
+    holding, unsensed = knowing(), at(5000, facing_guessed=True, has_wheels=False)
+    assert reason(holding, unsensed) is None
+    holding.rolled_away()
+    assert reason(holding, unsensed) == ("held_unsensed", "direction not known")
+    assert reason(holding, replace(unsensed, has_wheels=True)) is None
+    assert reason(holding, replace(unsensed, facing_guessed=False)) is None
+
+
+def test_with_no_wheel_speed_a_train_may_not_reverse_up_over_10_per_mille_from_a_stop():
+    def held(permille=10.5, speed_mps=0, rear_leads=True, has_wheels=False):
+        route = line(gradients=(Gradient(0, 600, permille), Gradient(600, 9000, 0)))
+        now = at(720, speed_mps, route=route, has_wheels=has_wheels)
+        outlook = replace(now.where, rear_leads=rear_leads)
+        return reason(knowing(), replace(now, outlooks=(outlook,)))
+
+    assert held() == ("held_rolling", "buffer stop END")
+    assert held(10) is held(speed_mps=1) is held(rear_leads=False) is held(has_wheels=True) is None
+
+
 def test_setting_back_is_held_while_the_driver_may_have_changed_ends():
     doubt = at(1000, ends_in_doubt=True, reversing=True)
     assert reason(knowing(), doubt) == ("held_ends", "which cab?")

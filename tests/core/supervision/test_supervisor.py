@@ -515,3 +515,9 @@ def test_a_unit_that_starts_beyond_a_red_is_not_tripped():
     new = Supervisor(ROUTE.settings, [])
     new.update(situation(ROUTE, 0, 1001), Findings(track_targets=[RED]))
     assert new.brake == "none"
+
+
+def test_in_data_entry_a_reported_red_trips_the_train_and_a_silent_one_does_not():
+    for assumed, brake in ((False, "emergency"), (True, "none")):
+        found = {"along_m": 1001, "track_targets": [replace(RED, assumed=assumed)]}
+        assert Unit(Trigger.DATA_ENTRY).step(**found).brake == brake
