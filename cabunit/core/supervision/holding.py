@@ -169,7 +169,9 @@ class Holding:
         elif situation.speed_mps > PROVING_MPS:
             self.rolled.clear()
         unseen = not (situation.has_brake or where.place.under_way)
-        if unseen and (cause := self._close_behind(way, front.min_m - _RESTART_M, front.max_m)):
+        # If the train has only set back, the cab's end is on the other side of the antenna.
+        end_m = front.min_m - 2 * (situation.train.antenna_m if situation.train else 0.0)
+        if unseen and (cause := self._close_behind(way, end_m - _RESTART_M, front.max_m)):
             return "held_either_way", cause
         return None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import StrEnum
+from math import inf
 
 from msgspec.structs import replace
 
@@ -48,7 +49,7 @@ class Supervisor:
         self._authority = Authority()
         self._passed = PassedStops()
         self._passing: PassStopSignal | None = None
-        self._last_s = 0.0
+        self._last_s = inf
         self._esrs: set[tuple[int, float, float]] = set()  # those that have had their brake
         self.holding = Holding(lines, barred)
         self.air_hold = AirHold()
@@ -183,7 +184,7 @@ class Supervisor:
             self.monitor.acknowledge()
 
     def update(self, situation: Situation, findings: Findings) -> None:
-        run_m = situation.speed_mps * (situation.now_s - self._last_s)
+        run_m = situation.speed_mps * max(situation.now_s - self._last_s, 0.0)
         where, self._last_s = situation.where, situation.now_s
         cut_out = self.mode in (Mode.SELF_TEST, Mode.COMPLETE_ISOLATION)
         self.link_out = Fault.LOCO_LINK_LOST in findings.faults and not cut_out
