@@ -11,20 +11,22 @@ _KEPT_M = 5000.0
 class PassedStops:
     """A stop is passed once the front is certainly beyond it.
 
-    It comes back only if the train does, and not because the position bound has widened.
+    It comes back only if the train does, and not because the position bound has widened. But a
+    train that has looked the other way may have come back by as much as its bound allows.
     """
 
     def __init__(self) -> None:
-        self._passed: list[tuple[Direction, Stop]] = []
+        self._passed: dict[tuple[Direction, Stop], bool] = {}  # and whether it has turned since
 
     def sort(self, targets: Sequence[Target], front: Front) -> tuple[list[Target], list[Stop]]:
         """The targets still to be met, and the stops that have just been passed."""
         if self._passed:
-            self._passed = [
-                each
-                for each in self._passed
-                if each[0] is not front.direction or 0 < front.x_m - each[1].x_m < _KEPT_M
-            ]
+            self._passed = {
+                (way, stop): turned or way is not front.direction
+                for (way, stop), turned in self._passed.items()
+                if way is not front.direction
+                or 0 < (front.min_m if turned else front.x_m) - stop.x_m < _KEPT_M
+            }
         ahead: list[Target] = []
         passed: list[Stop] = []
         for target in targets:
@@ -39,7 +41,7 @@ class PassedStops:
         return ahead, passed
 
     def add(self, stop: Stop, direction: Direction) -> None:
-        self._passed.append((direction, stop))
+        self._passed[direction, stop] = False
 
 
 class PassStopSignal:
