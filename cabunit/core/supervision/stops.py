@@ -57,7 +57,9 @@ class PassStopSignal:
         self, now_s: float, run_m: float, front: Front | None, ahead: Sequence[Target]
     ) -> bool:
         self._left_m -= run_m
-        if self.stop and front and front.direction is self._way and front.min_m > self.stop.x_m:
+        if self.stop and front and front.direction is not self._way:
+            return True  # or it could pass the same stop twice
+        if self.stop and front and front.min_m > self.stop.x_m:
             guarding = any(isinstance(each, Stop) and self.covers(each) for each in ahead)
             return not guarding or now_s > self._short_s + self._longest_s
         self._short_s = now_s
