@@ -37,6 +37,13 @@ def no_room(targets: Sequence[Target], front: Front, room_m: float = _RESTART_M)
     return ""
 
 
+def new_stop(targets: Sequence[Target], before: Sequence[Target], where: Whereabouts) -> str:
+    """One that has just been reported. With no speed, it may be inside braking distance."""
+    reach_m = where.front.max_m + where.horizon_m / 2
+    stops = (each for each in targets if isinstance(each, Stop) and not each.assumed)
+    return next((each.cause for each in stops if each.x_m < reach_m and each not in before), "")
+
+
 def _under(where: Whereabouts) -> list[float]:
     """The gradients under the train, rising the way that it looks."""
     rows = where.line.gradients.between(where.rear_m, where.front.max_m)

@@ -15,7 +15,7 @@ from cabunit.core.supervision.findings import (
     Findings,
     Raised,
 )
-from cabunit.core.supervision.holding import Holding, no_room
+from cabunit.core.supervision.holding import Holding, new_stop, no_room
 from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.modes import SUPERVISED, Mode, Trigger, transition
 from cabunit.core.supervision.monitor.monitor import Ceiling, Monitor, Verdict
@@ -291,8 +291,10 @@ class Supervisor:
         self.fire(Trigger.FAULT if self.unacknowledged else Trigger.FAULT_ENDED)
 
     def _supervise(self, situation: Situation, targets: list[Target], hold: Raised | None) -> None:
-        where, self.targets = situation.where, targets
+        where, before, self.targets = situation.where, self.targets, targets
         front = where.front if where else None
+        if where and situation.motion is None and (cause := new_stop(targets, before, where)):
+            self.applications.setdefault(Application.TOO_CLOSE, cause)
         assert self.monitor  # no supervised mode can be reached without a train
         own, held = self._ceiling(situation), self.holding.ceiling(situation)
         ceiling = _lower(own, held) if held else own
