@@ -10,7 +10,16 @@ from cabunit.core.supervision.line import Line
 from cabunit.core.supervision.monitor.verdict import Ceiling
 from cabunit.core.supervision.remembered import KnownTarget, Remembered
 from cabunit.core.supervision.situation import Situation, Whereabouts
-from cabunit.core.supervision.targets import Barred, Front, Stop, Target, place_of, speed_of
+from cabunit.core.supervision.targets import (
+    JUST_BEHIND_M,
+    Barred,
+    Front,
+    Passing,
+    Stop,
+    Target,
+    place_of,
+    speed_of,
+)
 from cabunit.route.direction import Direction
 from cabunit.units import KMH
 
@@ -58,6 +67,7 @@ class Holding:
         self._way: Direction | None = None  # in which those lie
         self._elsewhere: Sequence[KnownTarget] = ()  # known before the train turned or restarted
         self._recalled: Lowest | None = None
+        self.passed_while_off = ""  # a stop that has yet to have its trip
         self._blind_m = 0.0  # run since a restart, with no place
         self.rolled: set[Direction] = set()  # away; until there is room behind, looking that way
         self.either_way: Sequence[Target] = ()  # since, with no direction
@@ -80,7 +90,8 @@ class Holding:
         if not (ahead and self._way):
             return tuple(self._elsewhere)
         first = min(ahead, key=lambda each: (speed_of(each), place_of(each)))
-        known = KnownTarget(self._way, speed_of(first), place_of(first), first.cause)
+        trips = first.name if isinstance(first, Stop) and first.passing is Passing.TRIPS else ""
+        known = KnownTarget(self._way, speed_of(first), place_of(first), first.cause, trips)
         return *self._elsewhere, known
 
     @property
@@ -99,6 +110,9 @@ class Holding:
     def know(self, targets: Sequence[Target], where: Whereabouts) -> None:
         """Looking the other way ends no target: only running out of its reach does."""
         way, x_m = where.front.direction, where.front.x_m
+        for each in self._elsewhere if self._way is None else ():
+            if each.trips and each.way is way and 0 < where.front.min_m - each.x_m <= JUST_BEHIND_M:
+                self.passed_while_off = each.trips
         if before := (self._elsewhere if way is self._way else self.slowest):
             self._elsewhere = [
                 each for each in before if each.way is not way and each.x_m + x_m < where.horizon_m

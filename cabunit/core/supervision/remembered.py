@@ -19,6 +19,7 @@ class KnownTarget(Struct, frozen=True):
     speed_mps: float
     x_m: float
     cause: str
+    trips: str = ""  # its name, if passing it does
 
 
 class Remembered(Struct, frozen=True):

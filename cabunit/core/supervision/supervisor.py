@@ -201,6 +201,9 @@ class Supervisor:
             self.holding.know([*track, *wayside], where)
         elif situation.outlooks:
             self.holding.either_way = [*findings.track_targets, *findings.wayside_targets]
+        if self.holding.passed_while_off and not cut_out:
+            self.applications[Application.TRIP] = self.holding.passed_while_off
+            self.holding.passed_while_off = ""
         if self.mode is Mode.DATA_ENTRY:
             self.air_hold.update(situation, None)
             rolls = findings.rolled_away or self.air_hold.held
