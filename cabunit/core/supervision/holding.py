@@ -26,7 +26,7 @@ from cabunit.units import KMH
 # A train can move this far from a stand before it is seen to move and is stopped again.
 _RESTART_M = 15.0
 _ROLL_M = 5.0  # the same, if only gravity starts it
-_STEEP_PERMILLE = 10.0  # GPS alone would see a roll down this too late
+_STEEP_PERMILLE = 10.0  # a train that turns back up this may fail to start, and roll on
 _EITHER_WAY_M = 500.0  # kept from a stop that no curve is drawn to
 _LONGEST_BLIND_M, _BLIND_STEP_M = 500.0, 100.0  # enough to leave a roof
 _NO_SPEED: Raised = "held_blind", "no speed to supervise"
@@ -182,9 +182,11 @@ class Holding:
         front, way = where.front, where.front.direction
         if self.rolled and situation.facing_guessed and not situation.has_wheels:
             return "held_unsensed", "direction not known"  # the next roll would pass for a start
-        steep = where.rear_leads and max(_under(where), default=0.0) > _STEEP_PERMILLE
-        if way in self.rolled or (steep and situation.standing and not situation.has_wheels):
-            if cause := self._close_behind(way, where.rear_m - 2 * _RESTART_M, where.rear_max_m):
+        turned = where.rear_leads or not where.proved
+        steep = turned and max(_under(where), default=0.0) > _STEEP_PERMILLE
+        if way in self.rolled or (steep and situation.standing):
+            room_m = _ROLL_M if situation.has_wheels and way not in self.rolled else 2 * _RESTART_M
+            if cause := self._close_behind(way, where.rear_m - room_m, where.rear_max_m):
                 return "held_rolling", cause
             self.rolled.discard(way)
         elif situation.speed_mps > PROVING_MPS:
