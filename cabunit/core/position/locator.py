@@ -444,7 +444,8 @@ class Locator:
             if odometer := self._odometer:
                 carried_m = foot.along_m - odometer.gap_m
                 doubt_m = odometer.doubt_m + _RECEIVER_DELAY_S * speed_mps
-                places += [(carried_m, doubt_m), (carried_m + self._facing.unaccepted_m, doubt_m)]
+                others_m = {0.0, self._facing.unaccepted_m, odometer.recalled_m}
+                places += [(carried_m + other_m, doubt_m) for other_m in others_m]
         return places
 
     def _half_bound_m(self, offset_m: float, quality_m: float, speed_mps: float) -> float:

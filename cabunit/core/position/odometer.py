@@ -48,13 +48,14 @@ class Odometer:
     def _rejoin(self, gap_m: float = 0.0) -> None:
         self.gap_m = gap_m  # from where the measured run puts the train, to the fixes
         self.doubt_m = 0.0  # of that
+        self.recalled_m = 0.0  # the part of the gap that may have ended while the unit was off
         self.apart_until_s = -math.inf
         self._excused_m = 0.0  # what the measurement's own error may have added since they parted
         self._offset_m = self._worst_offset_m = self._last.foot.offset_m
 
     def part(self, gap_m: float, doubt_m: float) -> None:
         """The fixes were already known to be this far out."""
-        self.gap_m, self.doubt_m = gap_m, doubt_m
+        self.gap_m, self.doubt_m, self.recalled_m = gap_m, doubt_m, gap_m
         self.apart_until_s = self._last.at_s + self.grade.memory_s
 
     def excuse(self, moved_m: float) -> None:
@@ -144,6 +145,7 @@ class Odometer:
         aside_m = self._worst_offset_m - offset_m
         if aside_m > max(_SHOWS_ASIDE_M, gap_m / 10) and offset_m < self._offset_m + _WANDER_M:
             self.apart_until_s = min(self.apart_until_s, reading.at_s + _BRIEF_S)
+        gap_m = max(gap_m, abs(self.recalled_m))  # a drift that closes the gap proves nothing
         if reading.at_s > self.apart_until_s or gap_m < self._excused_m:
             self._rejoin()
         elif gap_m + self.doubt_m < _WANDER_M:
