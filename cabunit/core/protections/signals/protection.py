@@ -101,8 +101,12 @@ class Signals(Protection):
         waiting = False
         for watch in self._in_view:
             waiting |= watch.waiting
-            if watch.stop:
-                targets.append(watch.stop)
+            if stop := watch.stop:
+                targets.append(stop)
+                # A stop is met by the estimated front, which lags a train that has no GPS.
+                if situation.gps_lost and watch.aspect is Aspect.OCCUPIED and stop.release_mps:
+                    slow = Limit(stop.x_m, stop.x_m, stop.release_mps, stop.cause, until_rear=False)
+                    targets.append(slow)
         for where in situation.outlooks if self._restrictive else ():
             targets += self._turnouts(where)
         return Findings(
