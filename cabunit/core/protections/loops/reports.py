@@ -22,7 +22,8 @@ class Road(Struct, frozen=True):
 
     track: Track | None = None
     sure: bool = False
-    presumed: bool = False  # from silence, which is all that a wayside with no feed gives
+    presumed: bool = False  # from silence or old news
+    disputed: bool = False  # old news of moving points said one track, and fresh news the other
 
     @property
     def detected(self) -> bool:

@@ -103,8 +103,8 @@ class LoopTargets:
                 return
             elif track and fresh and where.rear_max_m < self._points_m:
                 loop.road = Road(track, sure=True)  # they are locked under the train
-            elif road.sure and fresh and track is Track.LOOP:
-                loop.road = Road()
+            elif road.presumed and fresh and track and road.track not in (None, track):
+                loop.road = Road(disputed=not road.sure)
             elif road.track is None and fresh and where.rear_m < self._points_m:
                 loop.road = Road(track)
             return
@@ -115,7 +115,7 @@ class LoopTargets:
         elif status is None or status.indicator is Indicator.MAIN:
             set_for = replace(ON_THE_MAIN, presumed=True)
         else:
-            set_for = Road(track)
+            set_for = Road(track, presumed=True)
         if road is None or front.max_m < self._points_m:
             loop.road = set_for
         elif (set_for.track, set_for.sure) != (road.track, road.sure):
@@ -163,11 +163,12 @@ class LoopTargets:
         lie, x_m = lie_of(status), self._clearance_m
         stop = Stop(x_m, x_m, name, name=name, passing=Passing.TRIPS)
         lapsed = lie is Lie.REVERSE and road.track is not Track.MAIN and not self._heard_lately
+        against = road.disputed or road.track not in (None, TRACK_OF.get(lie or Lie.UNDETECTED))
         if lapsed or (lie is None and road.track is not Track.MAIN):
             # An MLI at stop may be for points set for this very departure.
             if (status or road.track) and front.min_m <= x_m:
                 yield self._released(replace(stop, danger_m=self.far_points_m), far)
-        elif status and (lie not in TRACK_OF or road.track not in (None, TRACK_OF.get(lie))):
+        elif status and (lie not in TRACK_OF or against):
             yield stop
             if x_m < front.x_m:
                 yield from self._short_of_points(stop, self.far_points_m, far, front)
