@@ -76,7 +76,8 @@ class Bearings:
         # Rolling back a little is roll-away protection's affair, and must not hide a signal.
         if turning and not (turning < 0 and selector is not Selector.REVERSE and self.facing):
             self.sense = turning
-        elif standing or self.belief is Belief.GUESSED:  # the selector turns no moving train
+        elif standing or (motion and not motion.speed_mps) or self.belief is Belief.GUESSED:
+            # The selector turns no moving train, but does turn one that was last seen to stand.
             self.sense = -1 if selector is Selector.REVERSE else 1 if selector else self.sense
         if place is None:
             return
