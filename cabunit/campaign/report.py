@@ -55,7 +55,7 @@ def lines(figures: dict[str, Any]) -> Iterator[str]:
     for name in (*_COUNTS, "simulated_hours"):
         yield f"{name.replace('_', ' '):34}{figures[name]:>8}"
     for excuse, count in figures["excuses"].items():
-        yield f"excused: {excuse}".ljust(42 - len(str(count))) + str(count)
+        yield f"excused: {excuse} ".ljust(42 - len(str(count))) + str(count)
     for group, counts in figures["reached"].items():
         yield f"{group} reached".ljust(34) + f"{len(counts):>8}"
     for name, figure in figures["crossing_warnings"].items():
