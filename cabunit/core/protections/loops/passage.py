@@ -115,6 +115,8 @@ class Passage:
             self.road.follow(where.front, situation)
             if known:
                 self._choose_road(where, situation)
+            else:
+                self.road.doubt_road(where.front)
             self.past_mli = where.front.min_m > self.road.mli_m
             if where.rear_m > where.front.direction * self.approach.points_m:
                 self._outcome, self.release_ends_s = None, inf  # the wayside has dropped it too

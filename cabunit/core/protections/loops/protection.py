@@ -34,7 +34,7 @@ _SHOWN = {
 }
 
 
-class _KeptLoop(msgspec.Struct, array_like=True, omit_defaults=True):
+class _KeptLoop(msgspec.Struct, array_like=True):
     statuses: list[LoopStatus]
     track: Track | None
     met_at_stop: list[str] = []
@@ -58,7 +58,7 @@ class Loops(Protection):
 
     def remembered(self) -> Any:
         near = {passage.approach.name for passage in self._passages.values()} | self._recalled
-        kept: _Kept = {}
+        kept: dict[str, object] = {}
         for name, loop in self._loops.items():
             # No countdown is kept: it would be wrong, and would have to be saved at every report.
             statuses = [
@@ -69,7 +69,7 @@ class Loops(Protection):
             if statuses or loop.commanded_s or (name in near and loop.road):
                 track = loop.road.track if loop.road else None
                 ends = sorted(loop.met_at_stop), sorted(loop.commanded_s)
-                kept[name] = _KeptLoop(statuses, track, *ends)
+                kept[name] = (statuses, track, *ends) if any(ends) else (statuses, track)
         return msgspec.json.decode(msgspec.json.encode(kept))
 
     def recall(self, facts: Any) -> None:

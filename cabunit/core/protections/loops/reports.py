@@ -23,7 +23,7 @@ class Road(Struct, frozen=True):
     track: Track | None = None
     sure: bool = False
     presumed: bool = False  # from silence or old news
-    disputed: bool = False  # old news of moving points said one track, and fresh news the other
+    disputed: bool = False  # the points moved, and the train may have taken either lie
 
     @property
     def detected(self) -> bool:

@@ -123,6 +123,14 @@ class LoopTargets:
             short = front.x_m < self._points_m
             loop.road = Road((set_for.track if short else road.track) or road.track)
 
+    def doubt_road(self, front: Front) -> None:
+        """With no direction, points that move may be taken unseen."""
+        road, status = self._loop.road, self._loop.statuses.get(self._entry.end)
+        track = TRACK_OF.get(lie_of(status) or Lie.UNDETECTED)
+        moved = road and road.track and track not in (None, road.track)
+        if moved and front.min_m <= self._points_m <= front.max_m:
+            self._loop.road = Road(disputed=True)
+
     def targets(self, where: Whereabouts, *, requested: bool) -> Iterator[Target]:
         front, road = where.front, self._loop.road or Road()
         status = self.status
